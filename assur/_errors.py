@@ -1,0 +1,61 @@
+"""What the library raises and warns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+import pandas as pd
+
+
+class ModelError(ValueError):
+    """A model, motion or request that makes no sense. The message names the part and the remedy."""
+
+
+class AssemblyError(Exception):
+    """The mechanism cannot take, or cannot pass, a position of the motion.
+
+    Attributes:
+        group: the group at fault, as in "RRR(A, B, O4)".
+        position: the driver's first such position (rad or length); a tuple for several drivers.
+        reach: the ranges that work, as from `Mechanism.reach`; None for several drivers.
+    """
+
+    def __init__(
+        self,
+        message: str,
+        group: str = "",
+        position: float | tuple[float, ...] | None = None,
+        reach: pd.DataFrame | None = None,
+    ) -> None:
+        super().__init__(message)
+        self.group = group
+        self.position = position
+        self.reach = reach
+
+
+class SelfLockingError(AssemblyError):
+    """Friction jams a group, so that no single finite set of forces gives the motion."""
+
+
+class SingularityWarning(UserWarning):
+    """A solve met change points, limits or singular samples. `result.events` lists them."""
+
+
+def suggestion(name: object, known: Iterable[str]) -> str:
+    """Return the end of a message about an unknown name: the likely one, or else the choices."""
+    names = list(known)
+    folded = {each.casefold(): each for each in reversed(names)}
+    text = str(name).casefold()
+    close = get_close_matches(text, folded, n=len(folded) or 1, cutoff=0.5)
+    if text in folded or len(close) == 1:
+        return f'did you mean "{folded[close[0]]}"?'
+    if close:
+        return "did you mean " + " or ".join(f'"{folded[each]}"' for each in close[:3]) + "?"
+    if not names:
+        return "there are none to choose from."
+    return (
+        "choose from "
+        + ", ".join(f'"{each}"' for each in names[:12])
+        + (", …" if len(names) > 12 else ".")
+    )

@@ -1,0 +1,1 @@
+"""What a user describes: links, loads and motions."""

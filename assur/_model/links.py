@@ -1,0 +1,117 @@
+"""Rigid bodies: links, the frame, and the guides that they carry."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from attrs import field, frozen
+
+from assur._errors import ModelError
+from assur._model import values
+from assur._plane import XY, is_zero
+
+GROUND = "ground"
+
+
+@frozen
+class Guide:
+    """A directed straight line on a link or on the frame, along which another link slides.
+
+    Args:
+        origin: where travel is zero, in the carrier's axes (m).
+        angle: its direction, counter-clockwise from the carrier's x axis (rad).
+    """
+
+    origin: XY = (0.0, 0.0)
+    angle: float = 0.0
+
+    def __attrs_post_init__(self) -> None:
+        values.settle(
+            self,
+            origin=values.pair(self.origin, "Guide: origin"),
+            angle=values.number(self.angle, "Guide: angle"),
+        )
+
+
+@frozen(repr=False)
+class Link:
+    """A moving rigid body. The group that holds it says where its own axes lie.
+
+    Args:
+        name: unique among the links; "ground" is the frame's.
+        length: from pin to pin (m). On other links it sets only the default centre and the drawing.
+        mass: kg.
+        inertia: about the centre of mass (kg·m²).
+        center: the centre of mass in the link's axes (m); by default halfway along its length.
+        points: further named points, in the link's axes (m).
+        guides: named guides, in the link's axes.
+    """
+
+    name: str
+    length: float | None = None
+    mass: float = field(default=0.0, kw_only=True)
+    inertia: float = field(default=0.0, kw_only=True)
+    # Kept as given, so that a default centre follows the length through `attrs.evolve`.
+    _center: XY | None = field(default=None, kw_only=True)
+    points: Mapping[str, XY] = field(factory=dict, kw_only=True)
+    guides: Mapping[str, Guide] = field(factory=dict, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        part = f'Link "{values.text(self.name, "Link: name")}"'
+        if self.name == GROUND:
+            raise ModelError(f"{part}: that name is the frame's; give the link another.")
+        if self.length is not None:
+            values.settle(self, length=values.positive(self.length, f"{part}: length"))
+        if self._center is not None:
+            values.settle(self, _center=values.pair(self._center, f"{part}: center"))
+        values.settle(
+            self,
+            mass=values.non_negative(self.mass, f"{part}: mass"),
+            inertia=values.non_negative(self.inertia, f"{part}: inertia"),
+        )
+        _settle_features(self, part)
+
+    @property
+    def center(self) -> XY:
+        """The centre of mass in the link's own axes (m)."""
+        if self._center is not None:
+            return self._center
+        return (0.0 if self.length is None else self.length / 2, 0.0)
+
+    def __repr__(self) -> str:
+        shown = [repr(self.name)] + ([] if self.length is None else [repr(self.length)])
+        options = {
+            "mass": self.mass,
+            "inertia": self.inertia,
+            "center": self._center,
+            "points": self.points or None,
+            "guides": self.guides or None,
+        }
+        shown += [f"{k}={v!r}" for k, v in options.items() if v is not None and not is_zero(v)]
+        return f"Link({', '.join(shown)})"
+
+
+@frozen
+class Ground:
+    """The frame, which is the link "ground": its named points and guides, in world axes (m)."""
+
+    points: Mapping[str, XY] = field(factory=dict)
+    guides: Mapping[str, Guide] = field(factory=dict)
+
+    def __attrs_post_init__(self) -> None:
+        _settle_features(self, "Ground")
+
+
+def _settle_features(body: Link | Ground, part: str) -> None:
+    for kind, example in (("points", '{"A": (0, 0)}'), ("guides", '{"rail": Guide((0, 0))}')):
+        given = getattr(body, kind)
+        if not isinstance(given, Mapping):
+            raise ModelError(f"{part}: {kind} must be a dict such as {example}.")
+        for name in given:
+            values.text(name, f"{part}: each key of {kind}")
+    points = {k: values.pair(v, f'{part}: point "{k}"') for k, v in body.points.items()}
+    for name, guide in body.guides.items():
+        values.instance(guide, Guide, f'{part}: guide "{name}"', "a Guide(origin, angle)")
+        if name in points:
+            raise ModelError(f'{part}: "{name}" names both a point and a guide; rename one.')
+    values.settle(body, points=values.Named(points), guides=values.Named(body.guides))

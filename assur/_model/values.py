@@ -1,0 +1,152 @@
+"""Checks on the numbers and names of a model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
+from numbers import Integral, Real
+from typing import Any, TypeVar
+
+import numpy as np
+
+from assur._errors import ModelError
+from assur._plane import XY, Mask, Scalar
+
+T = TypeVar("T")
+
+_conditions: ContextVar[list[Mask] | None] = ContextVar("conditions", default=None)
+
+
+@contextmanager
+def many_designs() -> Iterator[list[Mask]]:
+    """Let a model's numbers stand for many designs, and collect what each design must satisfy."""
+    conditions: list[Mask] = []
+    token = _conditions.set(conditions)
+    try:
+        yield conditions
+    finally:
+        _conditions.reset(token)
+
+
+def varies(value: object) -> bool:
+    """Tell whether a value stands for many designs: a column of numbers, or a traced value."""
+    if _conditions.get() is None:
+        return False
+    if isinstance(value, np.ndarray):
+        return value.ndim == 2 and value.shape[1] == 1
+    return getattr(value, "traced", False) is True
+
+
+def require(condition: Mask, message: str) -> None:
+    """Refuse the model unless the condition holds. In a sweep, mark only the designs that fail."""
+    conditions = _conditions.get()
+    if conditions is not None and varies(condition):
+        conditions.append(condition)
+    elif not condition:
+        raise ModelError(message)
+
+
+def number(value: Any, what: str) -> Scalar:
+    """Return a finite real number as a float."""
+    if varies(value):
+        require(np.isfinite(value), what)
+        return value
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, Real):
+        raise ModelError(f"{what} must be a number, not {_shown(value)}.")
+    if not math.isfinite(value):
+        raise ModelError(f"{what} must be a finite number, not {value}.")
+    return float(value)
+
+
+def positive(value: Any, what: str) -> Scalar:
+    """Return a number above zero."""
+    value = number(value, what)
+    require(value > 0, f"{what} must be above zero, not {_shown(value)}.")
+    return value
+
+
+def non_negative(value: Any, what: str) -> Scalar:
+    """Return a number that is zero or more."""
+    value = number(value, what)
+    require(value >= 0, f"{what} must be zero or more, not {_shown(value)}.")
+    return value
+
+
+def count(value: Any, what: str, most: int) -> int:
+    """Return a whole number from 1 to `most`."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 1:
+        raise ModelError(f"{what} must be a whole number from 1 up, not {_shown(value)}.")
+    if int(value) > most:
+        raise ModelError(f"{what} is {int(value):,}, and the limit is {most:,}; ask for fewer.")
+    return int(value)
+
+
+def two(value: Any, what: str, form: str = "an (x, y) pair") -> tuple[Any, Any]:
+    """Return the two items of a tuple, list or array."""
+    listed = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim > 0)
+    if not listed or len(value) != 2:
+        raise ModelError(f"{what} must be {form}, not {_shown(value)}.")
+    return value[0], value[1]
+
+
+def pair(value: Any, what: str) -> XY:
+    """Return an (x, y) pair of finite numbers."""
+    x, y = two(value, what)
+    return number(x, f"{what}: x"), number(y, f"{what}: y")
+
+
+def text(value: Any, what: str) -> str:
+    """Return a name."""
+    if not isinstance(value, str) or not value.strip():
+        raise ModelError(f'{what} must be a name in quotes, such as "A", not {_shown(value)}.')
+    return str(value)
+
+
+def instance(value: Any, kind: type, what: str, example: str) -> None:
+    """Refuse an object of another class."""
+    if not isinstance(value, kind):
+        raise ModelError(f"{what} must be {example}, not {_shown(value)}.")
+
+
+def settle(model: object, **fields: object) -> None:
+    """Store checked values on a frozen object while it is being built."""
+    for name, value in fields.items():
+        object.__setattr__(model, name, value)
+
+
+class Named(Mapping[str, T]):
+    """A read-only, hashable dict, so that a model cannot change after it is checked."""
+
+    def __init__(self, items: Mapping[str, T]) -> None:
+        self._items = dict(items)
+
+    def __getitem__(self, name: str) -> T:
+        return self._items[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __hash__(self) -> int:
+        return hash(frozenset(self._items.items()))
+
+    def __or__(self, other: Mapping[str, T]) -> dict[str, T]:
+        return {**self._items, **other}
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def _shown(value: object) -> str:
+    if varies(value):
+        return "a varying value"
+    shown = repr(value)
+    return shown if len(shown) <= 60 else shown[:59] + "…"
