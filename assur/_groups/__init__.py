@@ -1,0 +1,1 @@
+"""Drivers and Assur groups, one file of equations each."""

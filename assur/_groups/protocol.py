@@ -1,0 +1,155 @@
+"""All that the solver knows of a group."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, ClassVar
+
+from attrs import field, frozen
+
+from assur._errors import ModelError
+from assur._model.links import Guide, Link
+from assur._plane import XY, Movement, Pose, Scalar, Vector, Wrench, vector
+
+
+@frozen
+class Pin:
+    """A revolute pair: `link` is pinned, at its own place `at`, to the point `name`.
+
+    If `driven`, the driver's coordinate is the link's angle from the point's owner (rad).
+    """
+
+    name: str
+    link: Link
+    at: XY = (0.0, 0.0)
+    driven: bool = field(default=False, kw_only=True)
+
+
+@frozen
+class Slide:
+    """A sliding pair: the line of `link` through its place `at`, at `angle`, lies on guide `name`.
+
+    Travel runs from the guide's origin to `at`. If `driven`, it is the driver's coordinate (m),
+    and the effort acts at the link's origin.
+    """
+
+    name: str
+    link: Link
+    at: XY = (0.0, 0.0)
+    angle: float = 0.0
+    driven: bool = field(default=False, kw_only=True)
+
+
+@frozen
+class Scheme:
+    """What a group is made of.
+
+    Attributes:
+        links: its links, in the order in which its methods take and return them.
+        pairs: its pairs, in the order of its reactions. A pair whose name is not in `creates` is
+            an outer joint. At most one is driven.
+        creates: the new points and guides: name → (owning link, place or Guide in its axes).
+    """
+
+    links: Sequence[Link]
+    pairs: Sequence[Pin | Slide]
+    creates: Mapping[str, tuple[Link, XY | Guide]] = field(factory=dict)
+
+
+@frozen(eq=False)
+class Given:
+    """What a group is told besides its outer joints. Each may be a number or an array.
+
+    Attributes:
+        size: the mechanism's largest dimension (m), to make a margin dimensionless.
+        branch: +1 or −1 at each position, for a group with two assemblies.
+        position, velocity, acceleration: a driver's coordinate and its rates (rad or m, and s).
+        guess: for a group that iterates, its links' poses close to the answer; None at the start.
+    """
+
+    size: Scalar
+    branch: Scalar = 1.0
+    position: Scalar = 0.0
+    velocity: Scalar = 0.0
+    acceleration: Scalar = 0.0
+    guess: Sequence[Pose] | None = None
+
+
+@frozen(eq=False)
+class Placement:
+    """A group's answer to the position problem.
+
+    Attributes:
+        poses: one for each link.
+        margin: smooth, dimensionless and about 1 at its best: positive where the group closes,
+            zero where it is singular, negative out of reach. For a dyad it is the square of the
+            determinant of its 2×2 system, such as sin² of the transmission angle.
+    """
+
+    poses: Sequence[Pose]
+    margin: Scalar = 1.0
+
+
+class Group(ABC):
+    """A driver or an Assur group: links that can be solved once their outer joints are known.
+
+    A group with two assemblies has a `branch` of ±1, or else a place `near`. A driver may have a
+    `name`. The methods get numbers or whole arrays, and must not branch on their values.
+
+    A group with no closed form sets `iterates`. It starts from its own drawing, made at the driver
+    position `drawn_at` (by default the first one), and from there on is handed a guess.
+    """
+
+    __slots__ = ()
+
+    iterates: ClassVar[bool] = False
+
+    if TYPE_CHECKING:
+        # Read-only for type checkers, so that frozen classes may declare them as fields.
+        @property
+        def branch(self) -> int | None: ...
+        @property
+        def near(self) -> XY | None: ...
+        @property
+        def name(self) -> str | None: ...
+        @property
+        def drawn_at(self) -> float | Mapping[str, float] | None: ...
+    else:
+        branch = near = name = drawn_at = None
+
+    @abstractmethod
+    def scheme(self) -> Scheme:
+        """Return the group's links, pairs, and new points and guides."""
+
+    @abstractmethod
+    def position(self, outer: Mapping[str, Pose], given: Given) -> Placement:
+        """Return the poses of the links. `outer` holds the outer points and guides by name."""
+
+    @abstractmethod
+    def motion(
+        self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given
+    ) -> Sequence[Movement]:
+        """Return the poses with their velocities and accelerations."""
+
+    @abstractmethod
+    def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
+        """Return what each pair exerts on its `link` to balance the loads, without friction.
+
+        Each load is about its link's origin, and each reaction about its pair's `at`. The
+        reaction of a driven pair includes the driver's effort.
+        """
+
+    def landmark(self, poses: Sequence[Pose]) -> Vector:
+        """Return the place that `near` is compared with: by default the first new point."""
+        scheme = self.scheme()
+        for owner, place in scheme.creates.values():
+            if not isinstance(place, Guide):
+                index = [link.name for link in scheme.links].index(owner.name)
+                return poses[index].at(vector(place)).position
+        raise ModelError(f"{self} has no inner pin for near= to pick by; give branch= instead.")
+
+    def __str__(self) -> str:
+        scheme = self.scheme()
+        names = dict.fromkeys([pair.name for pair in scheme.pairs] + list(scheme.creates))
+        return f"{type(self).__name__}({', '.join(names)})"
