@@ -1,0 +1,1 @@
+"""Independent methods in absolute coordinates. They share no equation with the groups."""

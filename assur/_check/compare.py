@@ -1,0 +1,233 @@
+"""Solving a result's samples again by the independent methods, and comparing."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from assur._check import newton
+from assur._check.constraints import ALONG, Constraints, Places, inner, solve
+from assur._check.newton_euler import NewtonEuler, unknowns
+from assur._model.motion import Array
+from assur._solver import margins
+from assur._solver.solve import Solution
+
+_ROWS = [
+    ("Newton-Raphson", "position"),
+    ("Jacobian", "velocity"),
+    ("Jacobian", "acceleration"),
+    ("matrix method", "reactions"),
+    ("matrix method", "effort"),
+    ("virtual power", "effort"),
+]
+# Near a singularity rounding grows as this power of the condition number, in either method.
+_SENSITIVITY = np.array([1, 2, 3, 4, 3, 3])
+_STRICTEST, _LOOSEST = 1e-9, 1e-2
+_CHUNK_ENTRIES = 2_000_000
+
+
+class Comparison:
+    """A solution's frames, as the user holds them, beside the independent methods."""
+
+    def __init__(self, solution: Solution, frames: Mapping[str, pd.DataFrame]) -> None:
+        self._solution, self._plan, self._frames = solution, solution.plan, frames
+        self._constraints = Constraints(self._plan)
+        self._units = np.array([self._plan.unit(name) for name in self._plan.drivers])
+        self._points = Places(self._plan, [self._plan.sites[name] for name in self._plan.points])
+        self._slides = [i for i, pair in enumerate(self._plan.pairs) if pair.slides]
+
+    def verdict(self) -> pd.DataFrame:
+        rows = np.flatnonzero(self._solution.valid())
+        error, passed = np.full(len(_ROWS), np.nan), np.zeros(len(_ROWS), bool)
+        if rows.size:
+            previous = self._previous(rows)
+            chunks = -(-len(rows) * (3 * len(self._plan.links)) ** 2 // _CHUNK_ENTRIES)
+            parts = np.array_split(np.arange(len(rows)), min(chunks, len(rows)))
+            with np.errstate(all="ignore"):
+                found = [self._compare(rows[part], previous[part]) for part in parts]
+                miss, scale, condition = (np.concatenate(x) for x in zip(*found, strict=True))
+                scale = np.fmax(scale, np.median(np.nan_to_num(scale), axis=0))
+                errors = np.where(miss == 0, 0.0, miss / scale)
+            noise = 10 * margins.rounding(self._plan) * condition[:, None] ** _SENSITIVITY
+            error = errors.max(axis=0)
+            passed = (errors <= np.minimum(_STRICTEST + noise, _LOOSEST)).all(axis=0)
+        index = pd.MultiIndex.from_tuples(_ROWS, names=["method", "quantity"])
+        return pd.DataFrame({"error": error, "passed": passed}, index)
+
+    def matrix(self, row: int) -> pd.DataFrame:
+        rows, plan = np.array([row]), self._plan
+        equations, _, _ = self._equations(rows, rows)
+        names = unknowns(self._constraints)
+        turning = [q == "moment" for _, _, q in names[: self._constraints.held]]
+        turning += [plan.turns(name) for name in plan.drivers]
+        table = np.column_stack([equations.matrix()[0], equations.known()[0]])
+        table[2::3] *= plan.size
+        table[:, np.flatnonzero(turning)] /= plan.size
+        index = pd.MultiIndex.from_product(
+            [list(plan.links), ["fx", "fy", "moment"]], names=["link", "equation"]
+        )
+        columns = pd.MultiIndex.from_tuples(
+            [*names, ("known", "", "")], names=["joint", "link", "unknown"]
+        )
+        return pd.DataFrame(table + 0.0, index, columns)
+
+    def _previous(self, rows: np.ndarray) -> np.ndarray:
+        """Return the sample that each comes from: the one before, if no gap is between."""
+        solution = self._solution
+        previous = np.append(rows[0], rows[:-1])
+        if not solution.schedule.continuous:
+            return rows
+        limits = np.sort([event.s for event in solution.barriers()])
+        stretch = np.searchsorted(limits, solution.path.samples)
+        return np.where(stretch[previous] == stretch[rows], previous, rows)
+
+    def _drivers(self, rows: np.ndarray, quantity: str) -> Array:
+        drives = self._solution.schedule.drives.values()
+        return np.asarray(
+            np.column_stack([getattr(d, quantity)[rows] for d in drives]) / self._units
+        )
+
+    def _claimed(
+        self, frame: str, keys: list[tuple[str, ...]], rows: np.ndarray, *quantities: str
+    ) -> Array:
+        table = self._frames[frame]
+        columns = [table.columns.get_loc((*key, each)) for key in keys for each in quantities]
+        return np.array(table.to_numpy()[np.ix_(rows, np.array(columns, int))], float).reshape(
+            len(rows), len(keys), len(quantities)
+        )
+
+    def _equations(
+        self, rows: np.ndarray, previous: np.ndarray
+    ) -> tuple[NewtonEuler, tuple[Array, Array, Array], Array]:
+        constraints, plan, count = self._constraints, self._plan, len(self._solution.schedule)
+        # Each sample is reached from the one before, which by induction is one long continuation.
+        poses = [self._solution.layout.scene.links[name] for name in plan.links]
+        at, towards = (
+            np.column_stack(
+                [np.broadcast_to(getattr(pose, part), count)[previous] for pose in poses]
+            )
+            for part in ("position", "direction")
+        )
+        q = np.stack([at.real / plan.size, at.imag / plan.size, np.angle(towards)], axis=-1)
+        start, end = self._drivers(previous, "position"), self._drivers(rows, "position")
+        q = newton.follow(constraints, newton.correct(constraints, q, start), start, end)
+        jacobian = constraints.jacobian(q)
+        inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
+        demand = constraints.demand(self._drivers(rows, "velocity"))
+        v = (inverse @ demand[..., None]).reshape(q.shape)
+        coasting = constraints.relative_acceleration(q, v, np.zeros_like(q))
+        excess = constraints.excess(coasting, self._drivers(rows, "acceleration"))
+        a = -(inverse @ excess[..., None]).reshape(q.shape)
+        claimed = self._reactions([(pair.name, pair.link) for pair in plan.pairs], rows)
+        return (
+            NewtonEuler(constraints, self._solution, rows, (q, v, a), claimed),
+            (q, v, a),
+            inverse,
+        )
+
+    def _reactions(self, keys: list[tuple[str, ...]], rows: np.ndarray) -> Array:
+        return np.asarray(
+            self._claimed("reactions", keys, rows, "fx", "fy", "moment") / [1, 1, self._plan.size]
+        )
+
+    def _compare(self, rows: np.ndarray, previous: np.ndarray) -> tuple[Array, Array, Array]:
+        """Return each sample's misses, the scales to judge them by, and its condition number."""
+        equations, (q, v, a), inverse = self._equations(rows, previous)
+        misses, scales = self._kinematics(rows, q, v, a)
+        found = solve(equations.matrix(), equations.known()[..., None])[..., 0]
+        reactions = equations.reactions(found)
+        misses.append(self._reaction_miss(rows, q, reactions))
+        claimed = self._claimed(
+            "drive", [(name,) for name in self._plan.drivers], rows, "effort", "power"
+        )
+        claimed = claimed / self._plan.size
+        speed = self._drivers(rows, "velocity")
+        for efforts in (
+            found[:, self._constraints.held :],
+            self._virtual_power(equations, q, inverse),
+        ):
+            power = (claimed[..., 1] - efforts * speed) / np.where(speed == 0, 1.0, speed)
+            misses.append(_largest(claimed[..., 0] * self._units - efforts, power))
+        scales += [_largest(found, reactions, equations.loads)] * 3
+        return np.column_stack(misses), np.column_stack(scales), _largest(inverse)
+
+    def _kinematics(
+        self, rows: np.ndarray, q: Array, v: Array, a: Array
+    ) -> tuple[list[Array], list[Array]]:
+        constraints, plan, points = self._constraints, self._plan, self._points
+        slides: list[tuple[str, ...]] = [
+            (plan.pairs[i].name, plan.pairs[i].link) for i in self._slides
+        ]
+        speed = constraints.relative_velocity(q, v)[..., ALONG]
+        coriolis = 2 * constraints.other.of(v)[..., 2] * speed
+        gain = constraints.relative_acceleration(q, v, a)[..., ALONG]
+        orders = [
+            (points.position(q), "", q, "angle", {"travel": constraints.relative(q)[..., ALONG]}),
+            (points.velocity(q, v), "v", v, "omega", {"velocity": speed}),
+            (
+                points.acceleration(q, v, a),
+                "a",
+                a,
+                "alpha",
+                {"acceleration": gain, "coriolis": coriolis},
+            ),
+        ]
+        misses = []
+        for linear, prefix, links, angular, sliding in orders:
+            own = self._claimed(
+                "points", [(x,) for x in plan.points], rows, prefix + "x", prefix + "y"
+            )
+            turned = (
+                self._claimed("links", [(x,) for x in plan.links], rows, angular)[..., 0]
+                - links[..., 2]
+            )
+            slid = self._claimed("slides", slides, rows, *sliding) / plan.size
+            misses.append(
+                _largest(
+                    own / plan.size - linear,
+                    2 * np.sin(turned / 2) if links is q else turned,
+                    slid - np.stack(list(sliding.values()), axis=-1)[:, self._slides],
+                )
+            )
+        return misses, [np.ones(len(rows)), _largest(v), _largest(a, v * v[..., 2:])]
+
+    def _reaction_miss(self, rows: np.ndarray, q: Array, reactions: Array) -> Array:
+        plan = self._plan
+        keys: list[tuple[str, ...]] = [(pair.name, pair.link) for pair in plan.pairs]
+        points, owners = self._constraints.own.position(q), []
+        index = {pair: i for i, pair in enumerate(plan.pairs)}
+        for name, pairs in plan.joints().items():
+            here = [index[pair] for pair in pairs]
+            total = reactions[:, here].sum(axis=1)
+            arms = points[:, here] - points[:, here[:1]]
+            total[:, 2] += (
+                arms[..., 0] * reactions[:, here, 1] - arms[..., 1] * reactions[:, here, 0]
+            ).sum(axis=1)
+            keys.append((name, pairs[0].owner))
+            owners.append(-total)
+        expected = np.concatenate([reactions, np.stack(owners, axis=1)], axis=1)
+        force = self._claimed("reactions", keys, rows, "force")[..., 0]
+        return _largest(
+            self._reactions(keys, rows) - expected,
+            force - np.hypot(expected[..., 0], expected[..., 1]),
+        )
+
+    def _virtual_power(self, equations: NewtonEuler, q: Array, inverse: Array) -> Array:
+        """Return each effort as minus the loads' power when that driver alone has unit speed."""
+        constraints, efforts = self._constraints, []
+        pairs = np.arange(len(constraints.free))
+        for column in range(constraints.held, inverse.shape[2]):
+            v = inverse[:, :, column].reshape(q.shape)
+            centers = np.concatenate([equations.centers.velocity(q, v), v[..., 2:]], axis=-1)
+            rubbing = constraints.relative_velocity(q, v)[:, pairs, constraints.free]
+            efforts.append(
+                -inner(equations.loads, centers).sum(axis=1) - inner(equations.friction, rubbing)
+            )
+        return np.column_stack(efforts)
+
+
+def _largest(*arrays: Array) -> Array:
+    """Return the largest magnitude in each row."""
+    return np.asarray(np.hstack([np.abs(x).reshape(len(x), x[0].size) for x in arrays]).max(axis=1))

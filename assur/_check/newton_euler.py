@@ -1,0 +1,135 @@
+"""The matrix method: Newton's and Euler's equations of every link in one linear system.
+
+Lengths are in units of the mechanism's size, so a moment here is a force.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from assur._check.constraints import Constraints, Places, inner, left
+from assur._model.motion import Array
+from assur._solver.plan import Site
+from assur._solver.solve import Solution
+
+
+def unknowns(constraints: Constraints) -> list[tuple[str, str, str]]:
+    """Return the joint, link and quantity of each unknown."""
+    plan = constraints.plan
+    names = [
+        (pair.name, pair.link, quantity)
+        for pair in plan.pairs
+        for quantity in (("normal", "moment") if pair.slides else ("fx", "fy"))
+    ]
+    return names + [(pair.name, pair.link, "effort") for pair in plan.drivers.values()]
+
+
+class NewtonEuler:
+    """The equations at some samples: Σ forces = m·a, and Σ moments about the centre = I·α.
+
+    `claimed` holds the result's fx, fy and moment in each pair. Friction is worked out from them,
+    so the solution agrees with them only if they obey Coulomb's law.
+    """
+
+    def __init__(
+        self,
+        constraints: Constraints,
+        solution: Solution,
+        rows: np.ndarray,
+        motion: tuple[Array, Array, Array],
+        claimed: Array,
+    ) -> None:
+        plan = constraints.plan
+        self._constraints, self._solution, self._rows = constraints, solution, rows
+        self._q, self._v, self._a = q, _, _ = motion
+        links = plan.links.values()
+        self.centers = Places(plan, [Site(link.name, complex(*link.center)) for link in links])
+        self._center = self.centers.position(q)
+        # Each unknown is so much of a unit wrench (fx, fy, moment) on a pair's link.
+        along, across = (np.pad(axis, ((0, 0), (0, 0), (0, 1))) for axis in constraints.axes(q))
+        fx, fy, couple = (np.broadcast_to(unit, along.shape) for unit in np.eye(3))
+        slides = np.array([pair.slides for pair in plan.pairs])[:, None]
+        self._free = np.where(slides, along, couple)
+        self._held = np.stack([np.where(slides, across, fx), np.where(slides, couple, fy)], axis=2)
+        self._driven = [plan.pairs.index(pair) for pair in plan.drivers.values()]
+        self.friction = self._coulomb(claimed, across)
+        self.loads = self._applied()
+
+    def matrix(self) -> Array:
+        count, pairs = self._free.shape[:2]
+        # An effort acts at its link's origin, which may lie beside the guide.
+        efforts = _about(self._constraints.own.arms(self._q), np.zeros(2), self._free)
+        units = np.concatenate([self._held.reshape(count, -1, 3), efforts[:, self._driven]], 1)
+        return self._columns(np.append(np.repeat(np.arange(pairs), 2), self._driven), units)
+
+    def known(self) -> Array:
+        """Return the right-hand side: inertia, less gravity, loads and friction."""
+        rubbing = self._columns(
+            np.arange(self._free.shape[1]), self._free * self.friction[..., None]
+        )
+        return np.asarray(-self.loads.reshape(len(self._rows), -1) - rubbing.sum(axis=2))
+
+    def reactions(self, found: Array) -> Array:
+        """Return fx, fy and the moment in each pair, from the solved unknowns."""
+        amounts = found[:, : self._constraints.held].reshape(len(found), -1, 2, 1)
+        return np.asarray(
+            (self._held * amounts).sum(axis=2) + self._free * self.friction[..., None]
+        )
+
+    def _columns(self, pairs: np.ndarray, units: Array) -> Array:
+        """Return what a wrench in each of these pairs adds to the equations of its two links."""
+        constraints, (count, links, _) = self._constraints, self._q.shape
+        point = constraints.own.position(self._q)[:, pairs]
+        matrix = np.zeros((count, len(pairs), links + 1, 3))
+        centers = np.pad(self._center, ((0, 0), (0, 1), (0, 0)))
+        for sign, on in (
+            (1.0, constraints.own.links[pairs]),
+            (-1.0, constraints.other.links[pairs]),
+        ):
+            matrix[:, np.arange(len(pairs)), on] = sign * _about(centers[:, on], point, units)
+        return matrix[:, :, :-1].reshape(count, len(pairs), -1).swapaxes(1, 2)
+
+    def _applied(self) -> Array:
+        """Return the weight, loads and d'Alembert loads on each link, about its centre."""
+        solution, size = self._solution, self._solution.plan.size
+        links, count = solution.plan.links.values(), len(solution.schedule)
+        gravity = np.array([solution.loading.gravity.real, solution.loading.gravity.imag])
+        acceleration = self.centers.acceleration(self._q, self._v, self._a) * size
+        force = np.array([link.mass for link in links])[:, None] * (gravity - acceleration)
+        couple = -np.array([link.inertia for link in links]) * self._a[..., 2] / size
+        loads = np.concatenate([force, couple[..., None]], axis=-1)
+        for action in solution.forces.actions:
+            place = Places(solution.plan, [action.site])
+            if (link := place.links[0]) < len(links):
+                wrench = action.wrench
+                parts = (wrench.force.real, wrench.force.imag, wrench.moment / size)
+                load = np.stack([np.broadcast_to(x, count)[self._rows] for x in parts], axis=-1)
+                loads[:, link] += _about(self._center[:, link], place.position(self._q)[:, 0], load)
+        return loads
+
+    def _coulomb(self, claimed: Array, across: Array) -> Array:
+        constraints, plan = self._constraints, self._solution.plan
+        speeds = constraints.relative_velocity(self._q, self._v)
+        pace = np.abs(speeds.reshape(len(speeds), -1)[:, constraints.rows]).sum(axis=1)
+        friction = np.zeros(claimed.shape[:2])
+        for i, pair in enumerate(plan.pairs):
+            if (law := self._solution.loading.friction.get(pair)) is None:
+                continue
+            if law.radius is not None:
+                pressing = np.hypot(claimed[:, i, 0], claimed[:, i, 1]) * law.radius / plan.size
+            else:
+                pressing = np.abs(inner(claimed[:, i], across[:, i]))
+            if law.length is not None:
+                pressing = np.maximum(
+                    pressing, 2 * np.abs(claimed[:, i, 2]) * plan.size / law.length
+                )
+            speed, full = speeds[:, i, constraints.free[i]], law.coefficient * pressing
+            # Where the speed is lost in rounding, any friction up to the full value is right.
+            still = np.clip(inner(claimed[:, i], self._free[:, i]), -full, full)
+            friction[:, i] = np.where(np.abs(speed) < 1e-9 * pace, still, -np.sign(speed) * full)
+        return friction
+
+
+def _about(center: Array, point: Array, wrench: Array) -> Array:
+    moment = wrench[..., 2] + inner(left(point - center), wrench[..., :2])
+    return np.concatenate([wrench[..., :2], moment[..., None]], axis=-1)

@@ -1,0 +1,103 @@
+"""The mechanism: a frame, a chain of groups, and loads."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, Literal
+
+import pandas as pd
+from attrs import field, frozen
+
+from assur._errors import ModelError, SingularityWarning
+from assur._groups.protocol import Group
+from assur._model import values
+from assur._model.links import Ground
+from assur._model.loads import Load
+from assur._model.motion import Motion
+from assur._plane import XY
+from assur._result.result import Result
+from assur._solver import verdict
+from assur._solver.loading import Loading, resolve_loads
+from assur._solver.plan import Plan, make_plan
+from assur._solver.reach import reach
+from assur._solver.schedule import make_schedule
+from assur._solver.solve import Solution
+
+
+@frozen
+class Mechanism:
+    """A planar linkage.
+
+    Args:
+        ground: the frame.
+        groups: drivers and Assur groups, each after those that it hangs on.
+        loads: forces, torques, springs and friction.
+        gravity: its acceleration (m/s²); (0, -9.81) for a vertical plane.
+        name: for headings.
+    """
+
+    ground: Ground
+    groups: Sequence[Group]
+    loads: Sequence[Load] = field(default=(), kw_only=True)
+    gravity: XY = field(default=(0.0, 0.0), kw_only=True)
+    name: str = field(default="", kw_only=True)
+    _plan: Plan = field(init=False, eq=False, repr=False)
+    _loading: Loading = field(init=False, eq=False, repr=False)
+
+    def __attrs_post_init__(self) -> None:
+        values.instance(self.ground, Ground, "Mechanism: ground", "a Ground(points={...})")
+        values.instance(self.name, str, "Mechanism: name", "text")
+        values.settle(
+            self,
+            groups=_listed(self.groups, "groups"),
+            loads=_listed(self.loads, "loads"),
+            gravity=values.pair(self.gravity, "Mechanism: gravity"),
+        )
+        plan = make_plan(self.ground, self.groups)
+        values.settle(self, _plan=plan, _loading=resolve_loads(plan, self.loads, self.gravity))
+
+    def solve(
+        self, motion: Motion | Mapping[str, Motion], errors: Literal["raise", "nan"] = "raise"
+    ) -> Result:
+        """Find the motion of every link, the reactions and the drivers' efforts.
+
+        Args:
+            motion: the driver's, or a dict of motions by driver name.
+            errors: "nan" leaves NaN where the chain cannot close or is self-locking.
+
+        Raises:
+            AssemblyError: the motion cannot take or pass some position.
+
+        Warns:
+            SingularityWarning: once, if `result.events` is not empty.
+        """
+        if errors not in ("raise", "nan"):
+            raise ModelError(f'solve: errors must be "raise" or "nan", not {errors!r}.')
+        solution = self._solution(motion)
+        if errors == "raise":
+            error = verdict.assembly_error(solution) or verdict.locking_error(solution)
+            if error:
+                raise error
+        if message := verdict.warning(solution):
+            warnings.warn(message, SingularityWarning, stacklevel=2)
+        return Result(self, solution)
+
+    def reach(self, start: float | None = None) -> pd.DataFrame:
+        """Return the ranges of the only driver in which the chain closes, one to a row.
+
+        The columns are start and end (rad or m; infinite if a slider has no limit), for a crank
+        start_deg and end_deg, and start_group and end_group, which set the limits. A crank that
+        turns fully has one row, 0° to 360°, with no groups. `branch` and `near` hold at the first
+        regular position from `start` upwards: by default 0° for a crank, and a slider's lowest.
+        """
+        return reach(self._plan, None if start is None else values.number(start, "reach: start"))
+
+    def _solution(self, motion: Motion | Mapping[str, Motion]) -> Solution:
+        return Solution(self._plan, self._loading, make_schedule(self._plan, motion))
+
+
+def _listed(items: Any, what: str) -> tuple[Any, ...]:
+    if isinstance(items, str | Mapping | set) or not isinstance(items, Iterable):
+        raise ModelError(f"Mechanism: {what} must be a list, as in {what}=[...].")
+    return tuple(items)

@@ -1,0 +1,1 @@
+"""A solution as pandas frames and text."""

@@ -1,0 +1,48 @@
+"""Where the power goes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from assur._errors import ModelError
+from assur._plane import Scalar, dot
+from assur._solver.solve import Solution
+from assur._solver.statics import weight_and_inertia
+
+
+def losses(solution: Solution) -> dict[str, Scalar]:
+    """Return the power that friction takes in each joint that has it."""
+    lost: dict[str, Scalar] = {}
+    for pair in solution.loading.friction:
+        power = -solution.forces.rubbing[pair] * solution.kinematics.relative_speed(pair)
+        lost[pair.name] = lost.get(pair.name, 0.0) + power
+    return lost
+
+
+def efficiency(solution: Solution) -> float:
+    """Return the share of the work put in that friction leaves."""
+    forces, scene = solution.forces, solution.kinematics.scene
+    if not solution.valid().all():
+        raise ModelError("Efficiency needs every position; this result has NaN. See its events.")
+    powers: dict[object, Scalar] = {
+        name: forces.effort(name) * drive.velocity
+        for name, drive in solution.schedule.drives.items()
+    }
+    # Gravity and inertia count as one source: the energy that the links themselves give up.
+    powers[None] = 0.0
+    for name, link in solution.plan.links.items():
+        movement = scene.links[name]
+        load = weight_and_inertia(link, movement, forces.gravity)
+        powers[None] = (
+            powers[None] + dot(load.force, movement.velocity) + load.moment * movement.omega
+        )
+    for action in forces.actions:
+        point, load = scene.site(action.site), action.wrench
+        power = dot(load.force, point.velocity) + load.moment * point.omega
+        powers[id(action.load)] = powers.get(id(action.load), 0.0) + power
+    weights = solution.schedule.weights()
+    put_in = sum(max(float((weights * power).sum()), 0.0) for power in powers.values())
+    flowing = sum(float((weights * np.abs(power)).sum()) for power in powers.values())
+    if put_in <= 1e-9 * flowing:
+        raise ModelError("No work is put in, so there is no efficiency; add a load and a speed.")
+    return 1 - float((weights * sum(losses(solution).values())).sum()) / put_in

@@ -1,0 +1,133 @@
+"""From a solution's sections to labelled frames."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assur._errors import ModelError
+from assur._model import values
+from assur._solver.solve import Solution
+from assur._solver.state import Key, Section
+
+_UNITS = {
+    "m": "x y travel center_x center_y",
+    "m/s": "vx vy velocity center_vx center_vy",
+    "m/s²": "ax ay acceleration coriolis center_ax center_ay",
+    "rad": "angle",
+    "rad/s": "omega",
+    "rad/s²": "alpha",
+    "N": "fx fy force shaking_fx shaking_fy frame_fx frame_fy",
+    "N·m": "moment shaking_moment frame_moment",
+    "W": "power",
+    "J": "kinetic_energy potential_energy",
+    "deg": "angle_deg",
+    "s": "time",
+}
+UNITS = {quantity: unit for unit, quantities in _UNITS.items() for quantity in quantities.split()}
+_DRIVER_UNITS = {
+    "position": ("m", "rad"),
+    "velocity": ("m/s", "rad/s"),
+    "acceleration": ("m/s²", "rad/s²"),
+    "effort": ("N", "N·m"),
+    "equivalent_inertia": ("kg", "kg·m²"),
+}
+
+
+def unit_of(solution: Solution, frame: str, column: Key) -> str:
+    """Return the SI unit of a frame's column."""
+    plan = solution.plan
+    if frame in ("drive", "totals") and column[-1] in _DRIVER_UNITS:
+        driver = column[0] if frame == "drive" else next(iter(plan.drivers))
+        return _DRIVER_UNITS[column[-1]][plan.turns(driver)]
+    return UNITS.get(column[-1], "")
+
+
+def make_index(solution: Solution) -> Any:
+    """Return the rows' labels, rounded so that `.loc[350]` finds its row."""
+    schedule, (driver, *others) = solution.schedule, solution.plan.drivers
+    if schedule.time is not None and (others or not schedule.spans):
+        return pd.Index(_tidy(schedule.time), name="time")
+    if others:
+        return pd.RangeIndex(len(schedule), name="sample")
+    position = schedule.positions[driver]
+    if solution.plan.turns(driver):
+        return pd.Index(np.degrees(position).round(9) + 0.0, name="angle_deg", copy=False)
+    return pd.Index(_tidy(position), name="travel")
+
+
+def _tidy(labels: np.ndarray) -> np.ndarray:
+    largest = np.abs(labels).max() or 1.0
+    return np.asarray(labels.round(13 - int(np.ceil(np.log10(largest)))) + 0.0)
+
+
+def make_frame(section: Section, index: pd.Index[Any]) -> pd.DataFrame:
+    parts, columns = _columns(section.levels, tuple(section.parts), section.quantities)
+    table = np.empty((len(columns), len(index)))
+    rows = iter(table)
+    with np.errstate(all="ignore"):
+        for part in parts:
+            read = section.reader(*part)
+            for quantity in section.quantities:
+                np.add(read(quantity), 0.0, out=next(rows))  # adding turns −0 into 0
+    return pd.DataFrame(table.T, index.view(), columns.view(), copy=False)
+
+
+@lru_cache(maxsize=64)
+def _columns(
+    levels: Key, parts: tuple[Key, ...], quantities: Key
+) -> tuple[list[Key], pd.Index[Any]]:
+    """Return the parts in an order that pandas can search without sorting, and their columns."""
+    if not levels:
+        return list(parts), pd.Index(quantities, name="quantity")
+    ranks = [
+        {name: rank for rank, name in enumerate(dict.fromkeys(part[i] for part in parts))}
+        for i in range(len(levels))
+    ]
+    ordered = sorted(parts, key=lambda part: [rank[x] for rank, x in zip(ranks, part, strict=True)])
+    codes = [
+        [rank[part[i]] for part in ordered for _ in quantities] for i, rank in enumerate(ranks)
+    ]
+    columns = pd.MultiIndex(
+        levels=[*(list(rank) for rank in ranks), list(quantities)],
+        codes=[*codes, [*range(len(quantities))] * len(parts)],
+        names=[*levels, "quantity"],
+    )
+    return ordered, columns
+
+
+def row_of(index: pd.Index[Any], at: float | None) -> int:
+    """Return the row that has the label `at`, or the first. Angles may differ by whole turns."""
+    if at is None:
+        return 0
+    labels = index.to_numpy(float)
+    miss = labels - values.number(at, "at")
+    tolerance = 1e-9 * (np.abs(labels).max() or 1.0)
+    if index.name == "angle_deg" and np.abs(miss).min() > tolerance:
+        miss = (miss + 180) % 360 - 180
+    row = int(np.abs(miss).argmin())
+    if abs(miss[row]) > tolerance:
+        raise ModelError(
+            f"The result has no row at {index.name} = {at:g}; the nearest is {labels[row]:.12g}. "
+            "Use that, or solve again with Motion.at."
+        )
+    return row
+
+
+class TotalsOfSeveralDrivers(pd.DataFrame):
+    """Totals that explain their missing column."""
+
+    def __getitem__(self, key: Any) -> Any:
+        if isinstance(key, str) and key == "equivalent_inertia":
+            raise ModelError(
+                "A mechanism with several drivers has no single equivalent inertia; "
+                "read kinetic_energy instead."
+            )
+        return super().__getitem__(key)
+
+    @property
+    def equivalent_inertia(self) -> Any:
+        return self["equivalent_inertia"]

@@ -1,0 +1,132 @@
+"""The table that an engineer reads first, as a frame, as text and as HTML."""
+
+from __future__ import annotations
+
+from html import escape
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from assur._result.frames import UNITS, unit_of
+from assur._solver.solve import Solution
+
+
+def statistics(solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame) -> pd.DataFrame:
+    """Return the peak and its place, the mean and the RMS of each joint's load and each effort."""
+    columns: dict[tuple[str, str, str], tuple[pd.Series[float], str]] = {}
+    for joint, pairs in solution.plan.joints().items():
+        # Two links feel the same force; with more, each has its own.
+        links = [pair.link for pair in pairs] + [pairs[0].owner] * (len(pairs) > 1)
+        turns = pairs[0].slides or pairs[0] in solution.loading.friction
+        for link in links:
+            for quantity in ("force", "moment")[: 1 + turns]:
+                columns[joint, link, quantity] = reactions[joint, link, quantity], UNITS[quantity]
+    for name, pair in solution.plan.drivers.items():
+        for quantity in ("effort", "power"):
+            unit = unit_of(solution, "drive", (name, quantity))
+            columns[f"driver {name}", pair.link, quantity] = drive[name, quantity], unit
+    weights = solution.schedule.weights()
+    rows = [(unit, *_figures(series, weights)) for series, unit in columns.values()]
+    index = pd.MultiIndex.from_tuples(list(columns), names=["joint", "link", "quantity"])
+    return pd.DataFrame(rows, index, ["unit", "peak", "peak_at", "mean", "rms"])
+
+
+def _figures(series: pd.Series[float], weights: np.ndarray) -> tuple[float, float, float, float]:
+    known = series.notna().to_numpy()
+    if not known.any():
+        return np.nan, np.nan, np.nan, np.nan
+    found, weights = series.to_numpy()[known], weights[known] / weights[known].sum()
+    top = int(np.abs(found).argmax())
+    return found[top], series.index[known][top], weights @ found, np.sqrt(weights @ found**2)
+
+
+def figure(value: float, scale: float = 0.0) -> str:
+    """Return six digits, and 0 for what is only rounding beside `scale`."""
+    if abs(value) < 1e-11 * scale:
+        return "0"
+    return (
+        f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value + 0.0:.6g}".replace("nan", "NaN")
+    )
+
+
+class Sheet:
+    """What `print(result)` shows: a heading, a table of text, and notes."""
+
+    def __init__(
+        self, name: str, solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame
+    ) -> None:
+        count, self.notes = len(reactions), []
+        if count == 1:
+            self.heading = f"{name or 'Mechanism'} at {solution.where(0)}"
+            self._one_position(solution, reactions, drive)
+        else:
+            ends = f"from {solution.where(0)} to {solution.where(count - 1)}"
+            self.heading = f"{name or 'Mechanism'}: {count:,} positions {ends}"
+            self._many_positions(statistics(solution, reactions, drive), str(reactions.index.name))
+        if undefined := int((~solution.valid()).sum()):
+            self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
+        if solution.events:
+            self.notes.append("The motion meets limits or change points: see result.events.")
+
+    def _one_position(
+        self, solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame
+    ) -> None:
+        table = reactions.to_numpy().reshape(-1, 4)
+        force = np.nan_to_num(table[:, 2]).max()
+        scales = [force, force, force, force * solution.plan.size]
+        self.header = ["joint", "on link", "fx [N]", "fy [N]", "force [N]", "moment [N·m]"]
+        self.words = 2
+        self.rows = [
+            [joint, link, *(figure(x, scale) for x, scale in zip(row, scales, strict=True))]
+            for (joint, link, _), row in zip(list[Any](reactions.columns[::4]), table, strict=True)
+        ]
+        for name in solution.plan.drivers:
+            turns = solution.plan.turns(name)
+            effort = figure(drive[name, "effort"].iloc[0], scales[3 if turns else 0])
+            label, unit = ("Motor moment", "N·m") if turns else ("Driving force", "N")
+            self.notes.append(f'{label} of "{name}": {effort} {unit}')
+
+    def _many_positions(self, table: pd.DataFrame, index: str) -> None:
+        at = {"angle_deg": "at [°]", "travel": "at [m]", "time": "at [s]"}.get(index, "at sample")
+        self.header, self.words = ["joint", "on link", "quantity", "peak", at, "mean", "RMS"], 3
+        scales = table["peak"].abs().groupby(table["unit"]).transform("max")
+        self.rows = [
+            [
+                joint,
+                link,
+                f"{quantity} [{unit}]",
+                figure(peak, scale),
+                figure(where),
+                figure(mean, scale),
+                figure(rms, scale),
+            ]
+            for (joint, link, quantity), (unit, peak, where, mean, rms), scale in zip(
+                table.index.to_list(), table.to_numpy(), scales, strict=True
+            )
+        ]
+
+    def text(self) -> str:
+        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        lines = [
+            "  ".join(
+                cell.ljust(width) if i < self.words else cell.rjust(width)
+                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+            )
+            for row in (self.header, *self.rows)
+        ]
+        return "\n".join([self.heading, *lines, *self.notes])
+
+    def html(self) -> str:
+        def line(row: list[str], tag: str) -> str:
+            sides = ["left"] * self.words + ["right"] * (len(row) - self.words)
+            cells = (
+                f'<{tag} style="text-align:{side}">{escape(x)}</{tag}>'
+                for x, side in zip(row, sides, strict=True)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        head, body = line(self.header, "th"), "".join(line(row, "td") for row in self.rows)
+        notes = "".join(f"<p>{escape(note)}</p>" for note in self.notes)
+        table = f"<table><thead>{head}</thead><tbody>{body}</tbody></table>"
+        return f"<div><p><b>{escape(self.heading)}</b></p>{table}{notes}</div>"

@@ -1,0 +1,1 @@
+"""The forward and backward passes, and the guards around them."""

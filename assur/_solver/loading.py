@@ -1,0 +1,165 @@
+"""From a mechanism's loads to forces and couples on its links."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import define, field, frozen
+
+from assur._errors import ModelError, suggestion
+from assur._model import values
+from assur._model.links import GROUND
+from assur._model.loads import Force, Friction, Load, Spring, Torque
+from assur._plane import XY, Scalar, Vector, Wrench, dot, vector
+from assur._solver.plan import Pair, Plan, Site
+from assur._solver.state import Kinematics
+
+
+@frozen(eq=False)
+class Action:
+    """What one load does to one link: a wrench about a site."""
+
+    load: Load
+    site: Site
+    wrench: Wrench
+    # Elastic energy, counted with one end of a spring.
+    energy: Scalar = 0.0
+
+
+@define(eq=False)
+class Loading:
+    """A mechanism's loads with their names resolved."""
+
+    gravity: Vector
+    applied: list[tuple[Force | Torque | Spring, tuple[Site, ...]]] = field(factory=list)
+    friction: dict[Pair, Friction] = field(factory=dict)
+
+
+class Evaluator:
+    """What loads need from the engine that runs them: a solve, or one of a sweep's."""
+
+    def call(self, load: Load, function: Callable[[Any], Any], parts: int) -> Sequence[Scalar]:
+        """Return the `parts` numbers that a function of the state gives."""
+        raise NotImplementedError
+
+    def wound(self, angle: Scalar) -> Scalar:
+        """Return an angle, less the whole turns that it has when its history starts."""
+        raise NotImplementedError
+
+
+def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
+    """Find the sites and pairs that the loads act on, refusing any that are not there."""
+    loading = Loading(vector(gravity))
+    joints = plan.joints()
+    for index, load in enumerate(loads):
+        if isinstance(load, Force | Torque):
+            plan.link(load.link, load)
+            at = load.at if isinstance(load, Force) else (0.0, 0.0)
+            site = (
+                plan.point_on(load.link, at, load)
+                if isinstance(at, str)
+                else Site(load.link, vector(at))
+            )
+            loading.applied.append((load, (site,)))
+        elif isinstance(load, Spring):
+            loading.applied.append((load, _spring_ends(plan, load, joints)))
+        else:
+            values.instance(
+                load, Friction, f"Mechanism: loads[{index}]", "a Force, Torque, Spring or Friction"
+            )
+            for pair in _rubbing_pairs(load, joints):
+                if pair in loading.friction:
+                    raise ModelError(f"{load} is given twice; keep one.")
+                loading.friction[pair] = load
+    return loading
+
+
+def _rubbing_pairs(load: Friction, joints: dict[str, list[Pair]]) -> list[Pair]:
+    if load.joint not in joints:
+        raise ModelError(f"{load}: there is no such joint; {suggestion(load.joint, joints)}")
+    pairs = joints[load.joint]
+    if pairs[0].slides and load.radius is not None:
+        raise ModelError(f"{load}: a guide has no radius; leave it out, or give length=.")
+    if not pairs[0].slides and (load.radius is None or load.length is not None):
+        raise ModelError(f"{load}: a pin needs its journal's radius=, and no length.")
+    return pairs
+
+
+def _spring_ends(plan: Plan, spring: Spring, joints: dict[str, list[Pair]]) -> tuple[Site, ...]:
+    names = (spring.a, spring.b or spring.a)
+    links = spring.links or tuple(plan.point(name, spring).link for name in names)
+    if spring.b is None and spring.links is None:
+        pairs = joints.get(spring.a, [])
+        if not pairs:
+            raise ModelError(f"{spring}: no links meet there; name a pin, or a second point.")
+        if len(pairs) > 1:
+            raise ModelError(f"{spring}: more than two links meet there; choose two with links=.")
+        links = (pairs[0].owner, pairs[0].link)
+    for link in links:
+        if link != GROUND:
+            plan.link(link, spring)
+    if links[0] == links[1]:
+        raise ModelError(f'{spring}: both ends are on "{links[0]}"; move one, or give links=.')
+    return tuple(plan.point_on(link, name, spring) for link, name in zip(links, names, strict=True))
+
+
+def apply(loading: Loading, kinematics: Kinematics, evaluator: Evaluator) -> list[Action]:
+    """Evaluate every load."""
+    actions: list[Action] = []
+    for load, sites in loading.applied:
+        if isinstance(load, Spring):
+            kind = _torsional if load.b is None else _linear
+            wrench, energy = kind(load, sites, kinematics, evaluator)
+            actions += [Action(load, sites[0], wrench, energy), Action(load, sites[1], -wrench)]
+        elif isinstance(load, Torque):
+            actions.append(Action(load, sites[0], Wrench(0j, _amount(load, load.value, evaluator))))
+        else:
+            if callable(load.value):
+                x, y = evaluator.call(load, load.value, 2)
+            else:
+                x, y = (_amount(load, part, evaluator) for part in load.value)
+            force = vector((x, y))
+            if load.local:
+                force = force * kinematics.scene.links[load.link].direction
+            actions.append(Action(load, sites[0], Wrench(force)))
+    return actions
+
+
+def _amount(load: Load, value: Any, evaluator: Evaluator) -> Scalar:
+    return evaluator.call(load, value, 1)[0] if callable(value) else value
+
+
+def _tension(spring: Spring, stretch: Scalar, rate: Scalar) -> tuple[Scalar, Scalar]:
+    """Return the tension, and the energy stored since the stretch was zero."""
+    tension = spring.preload + spring.stiffness * stretch + spring.damping * rate
+    return tension, (spring.preload + spring.stiffness * stretch / 2) * stretch
+
+
+def _linear(
+    spring: Spring, sites: Sequence[Site], kinematics: Kinematics, _: Evaluator
+) -> tuple[Wrench, Scalar]:
+    a, b = (kinematics.scene.site(site) for site in sites)
+    length = np.abs(b.position - a.position)
+    # Where the ends meet the pull has no direction, which the solver reports.
+    axis = (b.position - a.position) * np.where(
+        length > 1e-12 * kinematics.plan.size, 1 / length, np.nan
+    )
+    free = 0.0 if spring.free_length is None else spring.free_length
+    tension, energy = _tension(spring, length - free, dot(axis, b.velocity - a.velocity))
+    return Wrench(tension * axis), energy
+
+
+def _torsional(
+    spring: Spring, sites: Sequence[Site], kinematics: Kinematics, evaluator: Evaluator
+) -> tuple[Wrench, Scalar]:
+    first, second = (site.link for site in sites)
+    free = 0.0 if spring.free_angle is None else spring.free_angle
+    twist = kinematics.angle(second) - kinematics.angle(first) - free
+    motors = [{pair.link, pair.owner} for pair in kinematics.plan.drivers.values()]
+    if {first, second} not in motors:  # a crank's coordinate counts its own turns
+        twist = evaluator.wound(twist)
+    links = kinematics.scene.links
+    tension, energy = _tension(spring, twist, links[second].omega - links[first].omega)
+    return Wrench(0j, tension), energy

@@ -1,0 +1,97 @@
+"""What a group's margin means, and the search for its zeros between the points of a scan."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+
+from assur._model.links import GROUND
+from assur._model.motion import Array
+from assur._plane import Mask, Scalar
+from assur._solver.plan import Plan, Step
+
+# Below this margin (a transmission angle of 1e-4 rad) accelerations lose their digits.
+SINGULAR = 1e-8
+# A dip is looked into when its lowest scanned margin is under this many second differences.
+DEPTH = 2.0
+
+Margin = Callable[[Array], Array]
+_ZOOM = np.linspace(0, 1, 33)
+
+
+def rounding(plan: Plan) -> Scalar:
+    """Return the relative rounding of a coordinate, which grows far from the world's origin."""
+    farthest = 0.0
+    for pair in plan.pairs:
+        if pair.owner == GROUND:
+            farthest = np.maximum(farthest, abs(pair.other.at))
+    return np.finfo(float).eps * (1 + farthest / plan.size)
+
+
+def tolerance(plan: Plan) -> Scalar:
+    """Return the margin that cannot be told from zero."""
+    return np.maximum(1e-10, 32 * rounding(plan))
+
+
+def closes(step: Step, margin: Scalar, zero: Scalar) -> Mask:
+    """Tell where a group can be assembled. With one assembly, zero puts its joint at infinity."""
+    return margin > zero if step.has_one_assembly else margin >= -zero
+
+
+def is_clear(margin: Array) -> bool:
+    """Tell quickly that a margin stays well above zero, between the points of the scan too."""
+    least = margin.min()
+    return bool(least > SINGULAR + 2 * DEPTH * np.abs(margin[1:] - margin[:-1]).max())
+
+
+def dips(s: Array, margin: Array, zero: float) -> np.ndarray:
+    """Return the indices of the local minima that may hide a zero between their neighbours."""
+    before, here, after = margin[:-2], margin[1:-1], margin[2:]
+    back, ahead = s[1:-1] - s[:-2], s[2:] - s[1:-1]
+    curvature = 2 * ((after - here) / ahead + (before - here) / back) / (back + ahead)
+    deep = here <= DEPTH * curvature * np.maximum(back, ahead) ** 2 + SINGULAR
+    flat = np.maximum(before, after) - here <= zero
+    return 1 + np.flatnonzero((here < before) & (here <= after) & (here >= -zero) & deep & ~flat)
+
+
+def _sampled(margin: Margin, s: Array) -> Array:
+    return margin(s.ravel()).reshape(s.shape)
+
+
+def lowest(margin: Margin, low: Array, high: Array) -> tuple[Array, Array]:
+    """Return the place and value of the minimum in each bracket, all brackets at once."""
+    rows = np.arange(len(low))
+    for _ in range(13):
+        s = low[:, None] + (high - low)[:, None] * _ZOOM
+        found = np.nan_to_num(_sampled(margin, s), nan=np.inf)
+        best = found.argmin(axis=1)
+        low, high = s[rows, np.maximum(best - 1, 0)], s[rows, np.minimum(best + 1, len(_ZOOM) - 1)]
+    return s[rows, best], found[rows, best]
+
+
+def edge(margin: Margin, inside: Array, outside: Array) -> Array:
+    """Return the last place with a margin of zero or more on the way from inside to outside."""
+    rows = np.arange(len(inside))
+    for _ in range(11):
+        s = inside[:, None] + (outside - inside)[:, None] * _ZOOM
+        failed = ~(_sampled(margin, s) >= 0)
+        failed[:, -1] = True
+        first = failed.argmax(axis=1)
+        inside, outside = s[rows, np.maximum(first - 1, 0)], s[rows, first]
+    return inside
+
+
+def touch(margin: Margin, s: Array) -> tuple[Array, Mask]:
+    """Sharpen the places where a margin touches zero, and tell where its root changes sign.
+
+    Rounding hides the bottom of a parabola to 1e-8, but not the zero of its slope. The signed root
+    of a margin like δ² passes through zero; that of one like δ⁴ turns back.
+    """
+    step = 1e-3
+    found = _sampled(margin, s[:, None] + step * np.array([-2.0, -1.0, 1.0, 2.0, -4.0, 4.0]))
+    slope = found[:, :4] @ np.array([1.0, -8.0, 8.0, -1.0]) / (12 * step)
+    shift = slope / ((found[:, 1] + found[:, 2]) / step**2)
+    growth = (found[:, 4] + found[:, 5]) / (found[:, 0] + found[:, 3])
+    turns_back = np.abs(np.log2(growth) - 4) < 0.5
+    return s - np.where(np.abs(shift) < 1e-4, shift, 0.0), ~turns_back

@@ -1,0 +1,82 @@
+"""Small mechanisms that many tests share."""
+
+import warnings
+
+import numpy as np
+
+from assur import (
+    PRP,
+    RPP,
+    RPR,
+    RRP,
+    RRR,
+    Crank,
+    Ground,
+    Guide,
+    Link,
+    Mechanism,
+    SingularityWarning,
+    deg,
+)
+
+
+def bar(name, length, **options):
+    return Link(name, length, **{"mass": 1.0, "inertia": length**2 / 12, **options})
+
+
+def four_bar(frame, crank, coupler, rocker, *, scale=1.0, shift=(0, 0), loads=(), **assembly):
+    x, y = shift
+    ground = Ground({"O2": (x, y), "O4": (x + frame * scale, y)})
+    dyad = RRR("A", "B", "O4", bar("3", coupler * scale), bar("4", rocker * scale), **assembly)
+    return Mechanism(ground, [Crank("O2", "A", bar("2", crank * scale)), dyad], loads=loads)
+
+
+def _cranked(crank, dyad, points, guides, scale, shift, loads, crank_guides=None):
+    def moved(point):
+        return tuple(np.multiply(point, scale) + shift)
+
+    ground = Ground(
+        {name: moved(point) for name, point in {"O2": (0, 0), **points}.items()},
+        {name: Guide(moved(origin), angle) for name, (origin, angle) in guides.items()},
+    )
+    link = bar("2", crank * scale, guides=crank_guides or {})
+    return Mechanism(ground, [Crank("O2", "A", link), dyad], loads=loads)
+
+
+def slider_crank(crank, rod, height=0, angle=0, *, scale=1.0, shift=(0, 0), loads=(), **options):
+    dyad = RRP("A", "B", "rail", bar("3", rod * scale), Link("4", mass=1), **options)
+    return _cranked(crank, dyad, {}, {"rail": ((0, height), angle)}, scale, shift, loads)
+
+
+def slotted_lever(frame, crank, offset=0, *, scale=1.0, shift=(0, 0), loads=(), **options):
+    links = Link("3", mass=1), bar("4", 3 * scale)
+    dyad = RPR("A", "slot", "O4", *links, offset=offset * scale, **options)
+    return _cranked(crank, dyad, {"O4": (frame, 0)}, {}, scale, shift, loads)
+
+
+def tangent(distance=1, *, scale=1.0, shift=(0, 0), loads=()):
+    dyad = PRP("arm", "B", "rail", Link("3", mass=1), Link("4", mass=1))
+    rail = {"rail": ((distance, 0), deg(90))}
+    return _cranked(1, dyad, {}, rail, scale, shift, loads, {"arm": Guide()})
+
+
+def yoke(crank=1, angle=0, *, scale=1.0, shift=(0, 0), loads=()):
+    dyad = RPP("A", "slot", "rail", Link("3", mass=1), Link("4", mass=1))
+    return _cranked(crank, dyad, {}, {"rail": ((0, 0), angle)}, scale, shift, loads)
+
+
+def quietly(mechanism, motion, **options):
+    """Solve where the warning is not what the test is about."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", SingularityWarning)
+        return mechanism.solve(motion, **options)
+
+
+def angles_of(result, kind):
+    return result.events.angle_deg[result.events.kind == kind].to_list()
+
+
+def close(actual, expected, tolerance=1e-9):
+    """Assert agreement, relative to the largest expected value or to 1, with no NaN."""
+    scale = max(np.abs(np.asarray(expected)).max(), 1.0)
+    np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * scale, equal_nan=False)
