@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence, Sized
+from typing import Any
 
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from assur._errors import ModelError
-from assur._model import values
-from assur._plane import XY, is_zero
+from assur._model import masses, values
+from assur._plane import XY, is_zero, vector
 
 GROUND = "ground"
 
@@ -77,6 +78,71 @@ class Link:
         if self._center is not None:
             return self._center
         return (0.0 if self.length is None else self.length / 2, 0.0)
+
+    @classmethod
+    def bar(
+        cls,
+        name: str,
+        length: float,
+        *,
+        width: float,
+        thickness: float,
+        density: float,
+        **features: Any,
+    ) -> Link:
+        """Return a rectangular bar from pin to pin (m, kg/m³). `width` lies in the plane.
+
+        Further keywords are `points` and `guides`.
+        """
+        length = values.positive(length, f'Link "{name}": length')
+        half = values.positive(width, f'Link "{name}": width') / 2
+        outline = [(0.0, -half), (length, -half), (length, half), (0.0, half)]
+        return cls.plate(
+            name, length, outline=outline, thickness=thickness, density=density, **features
+        )
+
+    @classmethod
+    def plate(
+        cls,
+        name: str,
+        length: float | None = None,
+        *,
+        outline: Sequence[XY],
+        thickness: float,
+        density: float,
+        **features: Any,
+    ) -> Link:
+        """Return a flat plate (m, kg/m³), whose `outline` is its corners in the link's own axes.
+
+        Further keywords are `points` and `guides`.
+        """
+        part = f'Link "{name}"'
+        if not isinstance(outline, Sized) or len(outline) < 3:
+            raise ModelError(f"{part}: outline must list three or more (x, y) corners.")
+        corners = [vector(values.pair(corner, f"{part}: outline")) for corner in outline]
+        thickness = values.positive(thickness, f"{part}: thickness")
+        density = values.non_negative(density, f"{part}: density")
+        mass, center, inertia = masses.polygon(corners, thickness * density, part)
+        return cls(
+            name, length, mass=mass, inertia=inertia, center=(center.real, center.imag), **features
+        )
+
+    def with_mass(self, mass: float, at: str | XY, inertia: float = 0.0) -> Link:
+        """Return this link with a mass added (kg), at one of its `points` or at (x, y) in its axes.
+
+        `inertia` is the added body's own, about its centre (kg·m²).
+        """
+        part = f'Link "{self.name}": the added mass'
+        if isinstance(at, str) and at not in self.points:
+            raise ModelError(f'{part}: the link has no point "{at}"; give (x, y) in its axes.')
+        place = vector(self.points[at] if isinstance(at, str) else values.pair(at, f"{part}: at"))
+        added = (
+            values.non_negative(mass, part),
+            place,
+            values.non_negative(inertia, f"{part}: inertia"),
+        )
+        mass, center, inertia = masses.joined((self.mass, vector(self.center), self.inertia), added)
+        return evolve(self, mass=mass, inertia=inertia, center=(center.real, center.imag))
 
     def __repr__(self) -> str:
         shown = [repr(self.name)] + ([] if self.length is None else [repr(self.length)])

@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-from typing import Any
+from os import PathLike
 
 import numpy as np
-from attrs import cmp_using, field, frozen
-from numpy.typing import ArrayLike, NDArray
+from attrs import field, frozen
+from numpy.typing import ArrayLike
 
 from assur._errors import ModelError
-from assur._model import values
+from assur._files import recording
+from assur._files.columns import Sheet
+from assur._model import laws, values
+from assur._model.values import MAX_POSITIONS, SAME_ARRAY, Array
 from assur._plane import TURN
-
-MAX_POSITIONS = 10_000_000
-
-Array = NDArray[np.float64]
-_SAME = cmp_using(eq=np.array_equal, require_same_type=False)
 
 
 @frozen(init=False, repr=False)
@@ -26,10 +24,10 @@ class Motion:
     number stands for every sample. Units are s, and rad for a crank or m for a slider or cylinder.
     """
 
-    time: Array | None = field(eq=_SAME, hash=False)
-    position: Array = field(eq=_SAME, hash=False)
-    velocity: Array = field(eq=_SAME, hash=False)
-    acceleration: Array = field(eq=_SAME, hash=False)
+    time: Array | None = field(eq=SAME_ARRAY, hash=False)
+    position: Array = field(eq=SAME_ARRAY, hash=False)
+    velocity: Array = field(eq=SAME_ARRAY, hash=False)
+    acceleration: Array = field(eq=SAME_ARRAY, hash=False)
     # The signed angle that a cycle turns through, its left-out end included.
     _span: float | None
 
@@ -45,7 +43,7 @@ class Motion:
         given = {"position": position, "velocity": velocity, "acceleration": acceleration}
         if time is not None:
             given["time"] = time
-        columns = {name: _samples(column, name) for name, column in given.items()}
+        columns = {name: values.column(column, f"Motion: {name}") for name, column in given.items()}
         lengths = {len(column) for column in columns.values()}
         if len(lengths - {1}) > 1:
             found = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
@@ -86,6 +84,104 @@ class Motion:
         time = np.abs(turned / speed) if speed else None
         return cls(time, start + turned, speed, 0, span=span)
 
+    @classmethod
+    def between(
+        cls,
+        start: float,
+        end: float,
+        duration: float,
+        law: str = "cycloidal",
+        steps: int = 100,
+        *,
+        ramp: float = 1 / 3,
+    ) -> Motion:
+        """A move from `start` to `end` (rad or m) in `duration` (s), both ends included.
+
+        Args:
+            law: "cycloidal", "harmonic", "3-4-5", "constant acceleration" or "trapezoidal", all
+                from rest to rest; or "constant velocity", which is at speed from end to end.
+            steps: equal steps of time, so there is one position more.
+            ramp: the share of the time in which the trapezoidal law speeds up, at most 0.5.
+        """
+        start = values.number(start, "Motion.between: start")
+        stroke = values.number(end, "Motion.between: end") - start
+        duration = values.positive(duration, "Motion.between: duration")
+        if not 0 < values.number(ramp, "Motion.between: ramp") <= 0.5:
+            raise ModelError(f"Motion.between: ramp must be above 0 and at most 0.5, not {ramp}.")
+        u = np.linspace(0, 1, values.count(steps, "Motion.between: steps", MAX_POSITIONS) + 1)
+        rise, pace, gain = laws.rise(law, u, ramp)
+        rate = stroke / duration
+        return cls(u * duration, start + stroke * rise, rate * pace, rate / duration * gain)
+
+    @classmethod
+    def read(
+        cls,
+        path: str | PathLike[str],
+        time: str | int | None = None,
+        position: str | int | None = None,
+        *,
+        unit: str | float | None = None,
+        smoothing: float = 0,
+        steps: int | None = None,
+        sheet: str | None = None,
+        decimal: str | None = None,
+        encoding: str | None = None,
+    ) -> Motion:
+        """Read time and position from a CSV, TSV or xlsx file of up to 20 MB, into s and rad or m.
+
+        Args:
+            time, position: column names, or numbers from 0; by default the first two numeric ones.
+            unit: of the position, unless its heading states it: "deg", "rad", "rev", "m", "cm",
+                "mm" or "in"; or a factor, as 1 to keep the numbers as written.
+            smoothing: the RMS noise in the positions, in the file's units. With 0 the spline that
+                gives the rates passes through every point.
+            steps: equal steps of time, in place of the file's own times.
+            sheet, decimal, encoding: settle what a file leaves open.
+        """
+        noise = values.non_negative(smoothing, "Motion.read: smoothing")
+        times, found, factor = recording.read(
+            Sheet(path, sheet, encoding, decimal), time, position, unit
+        )
+        at = times
+        if steps is not None:
+            at = np.linspace(
+                at[0], at[-1], values.count(steps, "Motion.read: steps", MAX_POSITIONS) + 1
+            )
+        return cls(at, *(factor * x for x in recording.differentiate(times, found, noise, at)))
+
+    def then(self, other: Motion) -> Motion:
+        """Return this motion followed by another, which must start where and as this one ends.
+
+        The shared position keeps the larger of its two accelerations, so that no peak is lost.
+        """
+        values.instance(other, Motion, "Motion.then: the next motion", "a Motion")
+        if self.time is None or other.time is None or self._span or other._span:
+            raise ModelError("Motion.then joins motions over time, as from Motion.between.")
+        for name in ("position", "velocity"):
+            first, second = getattr(self, name), getattr(other, name)
+            if abs(first[-1] - second[0]) > 1e-9 * max(np.abs(first).max(), np.abs(second).max()):
+                raise ModelError(
+                    f"Motion.then: the {name} would jump from {first[-1]:g} to {second[0]:g}; "
+                    "start each motion as the one before it ends."
+                )
+        shared = max(self.acceleration[-1], other.acceleration[0], key=abs)
+        return Motion(
+            np.append(self.time, other.time[1:] - other.time[0] + self.time[-1]),
+            np.append(self.position, other.position[1:]),
+            np.append(self.velocity, other.velocity[1:]),
+            np.concatenate([self.acceleration[:-1], [shared], other.acceleration[1:]]),
+        )
+
+    def dwell(self, duration: float, steps: int | None = None) -> Motion:
+        """Return this motion followed by a rest of `duration` (s), by default at its last step."""
+        duration = values.positive(duration, "Motion.dwell: duration")
+        if steps is None:
+            step = duration if self.time is None or len(self) < 2 else self.time[-1] - self.time[-2]
+            steps = max(1, round(duration / step))
+        return self.then(
+            Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
+        )
+
     def __len__(self) -> int:
         return len(self.position)
 
@@ -93,19 +189,3 @@ class Motion:
         kind = "cycle" if self._span else "states" if self.time is None else "over time"
         ends = f"{self.position[0]:g} to {self.position[-1]:g}"
         return f"<Motion, {kind}: {len(self)} positions from {ends}>"
-
-
-def _samples(given: Any, name: str) -> Array:
-    what = f"Motion: {name}"
-    if hasattr(given, "__len__") and getattr(given, "ndim", None) != 0 and len(given):
-        values.count(len(given), f"{what}: the number of values", MAX_POSITIONS)
-    try:
-        column = np.atleast_1d(given)
-    except ValueError:
-        column = np.empty(0)
-    if column.dtype.kind not in "iuf" or column.ndim != 1 or not column.size:
-        raise ModelError(f"{what} must be a number or a flat, non-empty list of numbers.")
-    if not np.isfinite(column).all():
-        first = np.flatnonzero(~np.isfinite(column))[0]
-        raise ModelError(f"{what} must be finite, and is {column[first]} at sample {first}.")
-    return np.array(column, dtype=np.float64)

@@ -10,11 +10,17 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import numpy as np
+from attrs import cmp_using
+from numpy.typing import NDArray
 
 from assur._errors import ModelError
 from assur._plane import XY, Mask, Scalar
 
+MAX_POSITIONS = 10_000_000
+
 T = TypeVar("T")
+Array = NDArray[np.float64]
+SAME_ARRAY = cmp_using(eq=np.array_equal, require_same_type=False)
 
 _conditions: ContextVar[list[Mask] | None] = ContextVar("conditions", default=None)
 
@@ -87,6 +93,24 @@ def count(value: Any, what: str, most: int) -> int:
     return int(value)
 
 
+def column(given: Any, what: str) -> Array:
+    """Return a number, or a flat list of them, as a read-only array of its own."""
+    if hasattr(given, "__len__") and getattr(given, "ndim", None) != 0 and len(given):
+        count(len(given), f"{what}: the number of values", MAX_POSITIONS)
+    try:
+        found = np.atleast_1d(given)
+    except ValueError:
+        found = np.empty(0)
+    if found.dtype.kind not in "iuf" or found.ndim != 1 or not found.size:
+        raise ModelError(f"{what} must be a number or a flat, non-empty list of numbers.")
+    if not np.isfinite(found).all():
+        first = np.flatnonzero(~np.isfinite(found))[0]
+        raise ModelError(f"{what} must be finite, and is {found[first]} at index {first}.")
+    copy = np.array(found, dtype=np.float64)
+    copy.flags.writeable = False
+    return copy
+
+
 def two(value: Any, what: str, form: str = "an (x, y) pair") -> tuple[Any, Any]:
     """Return the two items of a tuple, list or array."""
     listed = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim > 0)
@@ -108,7 +132,7 @@ def text(value: Any, what: str) -> str:
     return str(value)
 
 
-def instance(value: Any, kind: type, what: str, example: str) -> None:
+def instance(value: Any, kind: type | tuple[type, ...], what: str, example: str) -> None:
     """Refuse an object of another class."""
     if not isinstance(value, kind):
         raise ModelError(f"{what} must be {example}, not {_shown(value)}.")

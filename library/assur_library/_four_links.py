@@ -1,0 +1,108 @@
+"""A crank and one dyad."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from assur import PRP, RPP, RPR, RRP, RRR, Crank, Ground, Guide, Link, Mechanism, deg
+from assur_library._parts import Options, bar
+
+
+def four_bar(
+    *,
+    frame: float = 0.4,
+    crank: float = 0.1,
+    coupler: float = 0.35,
+    rocker: float = 0.3,
+    branch: int = 1,
+    mass_per_length: float = 2.0,
+    **options: Unpack[Options],
+) -> Mechanism:
+    """Return the four-bar O2-A-B-O4, with its pivots on the x axis (m, kg/m)."""
+    links = bar("coupler", coupler, mass_per_length), bar("rocker", rocker, mass_per_length)
+    groups = [
+        Crank("O2", "A", bar("crank", crank, mass_per_length)),
+        RRR("A", "B", "O4", *links, branch=branch),
+    ]
+    return Mechanism(Ground({"O2": (0, 0), "O4": (frame, 0)}), groups, name="Four-bar", **options)
+
+
+def slider_crank(
+    *,
+    crank: float = 0.1,
+    rod: float = 0.35,
+    offset: float = 0.0,
+    branch: int = 1,
+    slider_mass: float = 1.0,
+    mass_per_length: float = 2.0,
+    **options: Unpack[Options],
+) -> Mechanism:
+    """Return a slider-crank whose "rail" runs along +x, `offset` above the pivot (m, kg, kg/m)."""
+    ground = Ground({"O": (0, 0)}, {"rail": Guide((0, offset))})
+    links = bar("rod", rod, mass_per_length), Link("slider", mass=slider_mass)
+    groups = [
+        Crank("O", "A", bar("crank", crank, mass_per_length)),
+        RRP("A", "B", "rail", *links, branch=branch),
+    ]
+    return Mechanism(ground, groups, name="Slider-crank", **options)
+
+
+def inverted_slider_crank(
+    *,
+    frame: float = 0.3,
+    crank: float = 0.1,
+    lever: float = 0.5,
+    offset: float = 0.0,
+    block_mass: float = 0.5,
+    mass_per_length: float = 2.0,
+    **options: Unpack[Options],
+) -> Mechanism:
+    """Return a crank whose block runs in a lever's "slot", `offset` from O4 (m, kg, kg/m)."""
+    links = Link("block", mass=block_mass), bar("lever", lever, mass_per_length)
+    groups = [
+        Crank("O2", "A", bar("crank", crank, mass_per_length)),
+        RPR("A", "slot", "O4", *links, offset=offset),
+    ]
+    ground = Ground({"O2": (0, 0), "O4": (frame, 0)})
+    return Mechanism(ground, groups, name="Inverted slider-crank", **options)
+
+
+def scotch_yoke(
+    *,
+    crank: float = 0.1,
+    slot_angle: float = deg(90),
+    block_mass: float = 0.5,
+    yoke_mass: float = 2.0,
+    mass_per_length: float = 2.0,
+    **options: Unpack[Options],
+) -> Mechanism:
+    """Return a Scotch yoke, whose travel along "rail" is harmonic (m, rad, kg, kg/m)."""
+    links = Link("block", mass=block_mass), Link("yoke", mass=yoke_mass)
+    groups = [
+        Crank("O", "A", bar("crank", crank, mass_per_length)),
+        RPP("A", "slot", "rail", *links, angle=slot_angle),
+    ]
+    return Mechanism(
+        Ground({"O": (0, 0)}, {"rail": Guide()}), groups, name="Scotch yoke", **options
+    )
+
+
+def tangent_mechanism(
+    *,
+    distance: float = 0.2,
+    arm: float = 0.45,
+    block_mass: float = 0.5,
+    slider_mass: float = 1.0,
+    mass_per_length: float = 2.0,
+    **options: Unpack[Options],
+) -> Mechanism:
+    """Return a slotted crank that moves a slider by distance·tan(angle) (m, kg, kg/m).
+
+    It cannot pass ±90°, so drive it with `Motion.between`.
+    """
+    ground = Ground({"O": (0, 0)}, {"rail": Guide((distance, 0), deg(90))})
+    groups = [
+        Crank("O", "A", bar("crank", arm, mass_per_length, guides={"slot": Guide()})),
+        PRP("slot", "B", "rail", Link("block", mass=block_mass), Link("slider", mass=slider_mass)),
+    ]
+    return Mechanism(ground, groups, name="Tangent mechanism", **options)

@@ -1,0 +1,61 @@
+"""A tractor's front loader."""
+
+from __future__ import annotations
+
+from typing import Unpack
+
+from assur import Cylinder, Force, Ground, Link, Mechanism
+from assur_library._parts import Options
+
+
+def front_loader(
+    *,
+    height: float = 1.6,
+    lift_base: tuple[float, float] = (0.2, 0.9),
+    lift_arm: float = 1.2,
+    boom: float = 2.6,
+    tilt_base: tuple[float, float] = (1.3, 0.45),
+    tilt_arm: float = 0.4,
+    boom_mass: float = 220.0,
+    bucket_mass: float = 180.0,
+    payload: float = 10_000.0,
+    **options: Unpack[Options],
+) -> Mechanism:
+    """Return a boom and bucket under gravity, driven by the cylinders "lift" and "tilt" (m, kg).
+
+    The boom's pivot is at `height`, and `tilt_base` is on the boom. `payload` is a weight in the
+    bucket (N). The defaults work with "lift" from 0.8 to 1.7 m and "tilt" from 1.1 to 1.7 m.
+    """
+    arm = Link(
+        "boom",
+        lift_arm,
+        mass=boom_mass,
+        inertia=boom_mass * boom**2 / 12,
+        center=(boom / 2, 0),
+        points={"S": tilt_base, "T": (boom, -0.1)},
+    )
+    bucket = Link(
+        "bucket",
+        tilt_arm,
+        mass=bucket_mass,
+        inertia=bucket_mass * 0.35**2,
+        center=(0.1, -0.4),
+        points={"load": (0.15, -0.5)},
+    )
+    groups = [
+        Cylinder("A", "B", "O", *_ram("lift", 25, 12), arm, name="lift", branch=-1),
+        Cylinder("S", "U", "T", *_ram("tilt", 18, 9), bucket, name="tilt"),
+    ]
+    loads = [Force("bucket", "load", (0, -payload)), *options.get("loads", ())]
+    ground, gravity = Ground({"O": (0, height), "A": lift_base}), options.get("gravity", (0, -9.81))
+    return Mechanism(ground, groups, loads=loads, gravity=gravity, name="Front loader")
+
+
+def _ram(name: str, barrel: float, rod: float) -> tuple[Link, Link]:
+    length = 0.7
+    return (
+        Link(
+            f"{name} barrel", mass=barrel, inertia=barrel * length**2 / 12, center=(length / 2, 0)
+        ),
+        Link(f"{name} rod", mass=rod, inertia=rod * length**2 / 12, center=(-length / 2, 0)),
+    )

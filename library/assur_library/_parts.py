@@ -1,0 +1,40 @@
+"""Links that the library's mechanisms share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any, TypedDict
+
+import numpy as np
+
+from assur import Force, Friction, Link, Spring, Torque
+
+
+class Options(TypedDict, total=False):
+    """What every function passes on to `Mechanism`."""
+
+    loads: Sequence[Force | Torque | Spring | Friction]
+    gravity: tuple[float, float]
+
+
+def bar(
+    name: str, length: float, mass_per_length: float, span: float | None = None, **features: Any
+) -> Link:
+    """Return a slender uniform bar along its x axis, `span` long if it reaches past its pin."""
+    span = length if span is None else span
+    mass = mass_per_length * span
+    return Link(
+        name, length, mass=mass, inertia=mass * span**2 / 12, center=(span / 2, 0), **features
+    )
+
+
+def triangle(
+    name: str, length: float, corner: str, at: tuple[float, float], mass_per_length: float
+) -> Link:
+    """Return a ternary link, as a frame of three slender bars."""
+    link, (x, y) = bar(name, length, mass_per_length, points={corner: at}), at
+    for foot in (0, length):
+        side = np.hypot(x - foot, y)
+        mass = mass_per_length * side
+        link = link.with_mass(mass, ((x + foot) / 2, y / 2), mass * side**2 / 12)
+    return link
