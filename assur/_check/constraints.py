@@ -12,7 +12,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from assur._model.links import GROUND
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._solver.plan import Plan, Site
 
 ALONG, ACROSS, ANGLE = range(3)
@@ -130,14 +130,3 @@ class Constraints:
                 matrix[:, pairs, places.links, k, 2] = sign * inner(axis, swing)
             matrix[:, pairs, places.links, ANGLE, 2] = sign
         return matrix[:, :, :-1].swapaxes(2, 3).reshape(count, 3 * len(pairs), -1)[:, self.rows]
-
-
-def solve(matrix: Array, known: Array) -> Array:
-    """Solve a stack of linear systems, with NaN for any that is singular."""
-    try:
-        return np.asarray(np.linalg.solve(matrix, known), float)
-    except np.linalg.LinAlgError:
-        regular = np.abs(np.linalg.slogdet(matrix)[0]) == 1
-        found = np.full(known.shape, np.nan)
-        found[regular] = np.linalg.solve(matrix[regular], known[regular])
-        return found

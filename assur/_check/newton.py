@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from assur._check.constraints import Constraints, solve
-from assur._model.motion import Array
+from assur._check.constraints import Constraints
+from assur._linear import solve
+from assur._model.values import Array
 
 _LONGEST_MOVE = 0.1
 # A step this short may pass through a singularity: then it is a change point, not a near miss.

@@ -8,7 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from assur._check.constraints import Constraints, Places, inner, left
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._solver.plan import Site
 from assur._solver.solve import Solution
 

@@ -15,7 +15,9 @@ from assur._model.links import Guide, Link
 from assur._plane import (
     Movement,
     Pose,
+    Scalar,
     Wrench,
+    angle_between,
     coriolis,
     resolve,
 )
@@ -82,6 +84,9 @@ class Cylinder(TwoAssemblies):
         barrel = base.pivoted(axis, omega1, alpha1)
         rod = barrel.at(given.position).slid(given.velocity, given.acceleration)
         return [barrel, rod, pivot.pivoted(poses[2].direction, omega2, alpha2)]
+
+    def transmission(self, poses: Sequence[Pose]) -> Scalar:
+        return angle_between(poses[0].direction, poses[2].direction)
 
     def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
         on_barrel, on_rod, on_arm = loads

@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from copy import copy
 from typing import TYPE_CHECKING, ClassVar
 
 from attrs import field, frozen
 
 from assur._errors import ModelError
+from assur._model import values
 from assur._model.links import Guide, Link
 from assur._plane import XY, Movement, Pose, Scalar, Vector, Wrench, vector
+
+
+def _link_name(link: Link | str) -> str:
+    return link.name if isinstance(link, Link) else values.text(link, "A pair's link")
 
 
 @frozen
@@ -21,9 +27,12 @@ class Pin:
     """
 
     name: str
-    link: Link
+    link: str = field(converter=_link_name)
     at: XY = (0.0, 0.0)
     driven: bool = field(default=False, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        values.settle(self, at=values.pair(self.at, f'Pin "{values.text(self.name, "Pin")}": at'))
 
 
 @frozen
@@ -35,10 +44,15 @@ class Slide:
     """
 
     name: str
-    link: Link
+    link: str = field(converter=_link_name)
     at: XY = (0.0, 0.0)
     angle: float = 0.0
     driven: bool = field(default=False, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        part = f'Slide "{values.text(self.name, "Slide")}"'
+        at, angle = values.pair(self.at, f"{part}: at"), values.number(self.angle, f"{part}: angle")
+        values.settle(self, at=at, angle=angle)
 
 
 @frozen
@@ -148,6 +162,21 @@ class Group(ABC):
                 index = [link.name for link in scheme.links].index(owner.name)
                 return poses[index].at(vector(place)).position
         raise ModelError(f"{self} has no inner pin for near= to pick by; give branch= instead.")
+
+    def transmission(self, poses: Sequence[Pose]) -> Scalar | None:
+        """Return the transmission angle (rad), or None if its sin² is simply the margin."""
+        return None
+
+    def assemblies(
+        self, outer: Mapping[str, Pose], given: Given, at: float | Mapping[str, float]
+    ) -> Sequence[Group]:
+        """Return a copy of this group for each assembly that it may have at the position `at`."""
+        if self.branch is None and self.near is None:
+            return [self]
+        copies = [copy(self), copy(self)]
+        for each, branch in zip(copies, (1, -1), strict=True):
+            values.settle(each, branch=branch, **({} if self.near is None else {"near": None}))
+        return copies
 
     def __str__(self) -> str:
         scheme = self.scheme()

@@ -13,8 +13,10 @@ from assur._model.links import Guide, Link
 from assur._plane import (
     Movement,
     Pose,
+    Scalar,
     Vector,
     Wrench,
+    angle_between,
     coriolis,
     dot,
     from_moments,
@@ -74,6 +76,10 @@ class RPR(TwoAssemblies):
         known = coriolis(omega, speed * axis) - omega * omega * span
         alpha, _ = resolve(a.acceleration - c.acceleration - known, 1j * span, axis)
         return [a.pivoted(axis, omega, alpha), c.pivoted(axis, omega, alpha)]
+
+    def transmission(self, poses: Sequence[Pose]) -> Scalar:
+        block, lever = poses
+        return angle_between(1j * lever.direction, block.position - lever.position)
 
     def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
         on_block, on_lever = loads

@@ -16,6 +16,7 @@ from assur._plane import (
     Scalar,
     Vector,
     Wrench,
+    angle_between,
     dot,
     from_moments,
     resolve,
@@ -67,6 +68,9 @@ class RRR(TwoAssemblies):
         normal = omega1 * omega1 * arm1 - omega2 * omega2 * arm2
         alpha1, alpha2 = resolve(c.acceleration - a.acceleration + normal, swing1, swing2)
         return [a.pivoted(axis1, omega1, alpha1), c.pivoted(axis2, omega2, alpha2)]
+
+    def transmission(self, poses: Sequence[Pose]) -> Scalar:
+        return angle_between(poses[0].direction, poses[1].direction)
 
     def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
         arm1, arm2 = self.first.length * links[0].direction, self.second.length * links[1].direction

@@ -7,13 +7,25 @@ from collections.abc import Callable
 import numpy as np
 
 from assur._model.links import GROUND
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import TURN, Scalar, Vector
 from assur._solver.assembly import Layout
 from assur._solver.plan import Plan
 
 
-def link_angle(
+def link_angle(layout: Layout, scan: Layout | None, link: str) -> Scalar:
+    """Return a link's continuous angle on a layout; `scan` is the survey's, if there is one."""
+
+    def unwrapped(name: str) -> Scalar:
+        direction = layout.scene.links[name].direction
+        if scan is None:
+            return unwrap(direction, layout.s.shape)
+        return _unwrap_along(scan, name, layout.s, direction)
+
+    return summed_angle(layout.scene.plan, link, layout.positions.__getitem__, unwrapped)
+
+
+def summed_angle(
     plan: Plan, link: str, position: Callable[[str], Scalar], unwrapped: Callable[[str], Scalar]
 ) -> Scalar:
     """Return a link's angle. A crank's is its carrier's plus its coordinate, turns and all."""
@@ -34,7 +46,7 @@ def unwrap(direction: Vector, shape: tuple[int, ...]) -> Array:
     return angle
 
 
-def unwrap_along(scan: Layout, link: str, s: Array, direction: Vector) -> Array:
+def _unwrap_along(scan: Layout, link: str, s: Array, direction: Vector) -> Array:
     """Return a link's angles at the places `s`, with the turns counted on the survey's scan.
 
     So the step size does not matter. The first one is within half a turn of zero.

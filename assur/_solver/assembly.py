@@ -10,7 +10,7 @@ from attrs import define, field
 
 from assur._errors import ModelError
 from assur._groups.protocol import Placement
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import Mask, Pose, Scalar
 from assur._solver import margins
 from assur._solver.continuation import Track

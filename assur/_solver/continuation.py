@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assur._groups.protocol import Placement
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import Pose
 
 Attempt = Callable[[Array, Sequence[Pose] | None], Placement]

@@ -9,7 +9,7 @@ import numpy as np
 
 from assur._errors import ModelError
 from assur._model.loads import Load
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import Mask, Scalar, wrap
 from assur._solver.angles import first_known
 from assur._solver.kinematics import blank
@@ -90,7 +90,7 @@ class SampleEvaluator(Evaluator):
             np.logical_or(unknown, np.isnan(value), out=unknown)
             return np.broadcast_to(value, self._shape)
 
-        returned = call(who, function, State(sections, extra, present))
+        returned = call(who, function, State(self._kinematics.plan, sections, extra, present))
         if parts == 2 and self._shape == (2,) and isinstance(returned, np.ndarray):
             raise ModelError(f"{who}: with two positions an array is ambiguous; return (x, y).")
         found = [series(who, part, self._shape) for part in split(who, returned, parts)]

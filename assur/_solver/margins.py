@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from assur._model.links import GROUND
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import Mask, Scalar
 from assur._solver.plan import Plan, Step
 

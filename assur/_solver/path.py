@@ -8,7 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from assur._errors import ModelError
-from assur._model.motion import MAX_POSITIONS, Array
+from assur._model.values import MAX_POSITIONS, Array
 from assur._plane import TURN
 from assur._solver.plan import Plan
 from assur._solver.schedule import Schedule

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import reduce
 
 import numpy as np
@@ -63,7 +63,8 @@ class Step:
 
     @property
     def has_branches(self) -> bool:
-        return self.group.branch is not None or self.group.near is not None
+        group = self.group
+        return not group.iterates and (group.branch is not None or group.near is not None)
 
     @property
     def has_one_assembly(self) -> bool:
@@ -150,6 +151,13 @@ def make_plan(ground: Ground, groups: Sequence[Group]) -> Plan:
         _add_group(plan, groups, index)
     if not plan.drivers:
         raise ModelError("The mechanism has no driver; begin with a Crank, Slider or Cylinder.")
+    for group in groups:
+        at = group.drawn_at
+        named = set(at) == set(plan.drivers) if isinstance(at, Mapping) else len(plan.drivers) == 1
+        if at is not None and not named:
+            raise ModelError(
+                f"{group}: drawn_at needs a position for each of {list(plan.drivers)}."
+            )
     plan.size = _size(plan)
     return plan
 
@@ -169,7 +177,13 @@ def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
     for name, (owner, place) in scheme.creates.items():
         _add_site(plan, name, owner.name, place, group)
     for link in scheme.links:
-        _add_features(plan, link.name, link, f'Link "{link.name}"')
+        # A group may name one of its links' own points or guides as an inner joint.
+        inner = {
+            name
+            for name, (owner, place) in scheme.creates.items()
+            if owner is link and place is (link.points.get(name) or link.guides.get(name))
+        }
+        _add_features(plan, link.name, link, f'Link "{link.name}"', inner)
 
     pairs = tuple(_resolve_pair(plan, pair, group) for pair in scheme.pairs)
     driven = [pair for pair in pairs if pair.driven]
@@ -201,17 +215,19 @@ def _resolve_pair(plan: Plan, pair: Pin | Slide, group: Group) -> Pair:
     if (axis is None) != (other.axis is None):
         found, wanted = ("guide", "point") if axis is None else ("point", "guide")
         raise ModelError(f'{group}: "{pair.name}" is a {found}; name a {wanted} in that place.')
-    own = Site(pair.link.name, vector(pair.at), axis)
+    own = Site(pair.link, vector(pair.at), axis)
     if axis is None:
         plan.points_on[own.link][pair.name] = own.at
     return Pair(pair.name, own, other, pair.driven)
 
 
-def _add_features(plan: Plan, link: str, body: Link | Ground, part: str) -> None:
-    for name, place in body.points.items():
-        _add_site(plan, name, link, place, part)
-    for name, guide in body.guides.items():
-        _add_site(plan, name, link, guide, part)
+def _add_features(
+    plan: Plan, link: str, body: Link | Ground, part: str, done: Container[str] = ()
+) -> None:
+    features: dict[str, XY | Guide] = {**body.points, **body.guides}
+    for name, place in features.items():
+        if name not in done:
+            _add_site(plan, name, link, place, part)
 
 
 def _add_site(plan: Plan, name: str, link: str, place: XY | Guide, part: object) -> None:

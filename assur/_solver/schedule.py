@@ -9,7 +9,8 @@ from attrs import frozen
 
 from assur._errors import ModelError, suggestion
 from assur._model import values
-from assur._model.motion import Array, Motion
+from assur._model.motion import Motion
+from assur._model.values import Array
 from assur._solver.kinematics import Drive
 from assur._solver.plan import Plan
 

@@ -8,7 +8,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from assur._errors import ModelError
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import Mask, Movement, Scalar
 from assur._solver import angles, wording
 from assur._solver.assembly import Assembly, Layout
@@ -76,7 +76,7 @@ class Solution:
     @cached_property
     def kinematics(self) -> Kinematics:
         scene = self.moved(self.layout, self.schedule.drives)
-        angle = partial(_angle, self.layout, self.survey.layout if self.survey else None)
+        angle = partial(angles.link_angle, self.layout, self.survey.layout if self.survey else None)
         return Kinematics(scene, self.schedule.drives, angle, self.schedule.time)
 
     @cached_property
@@ -88,8 +88,9 @@ class Solution:
             self._refuse_unexplained_nan(forces)
         return forces
 
-    @cached_property
+    @property
     def sections(self) -> dict[str, Section]:
+        # Not cached: they refer back to this, and the cycle would keep large arrays alive.
         return self.forces.sections | {"totals": Totals(self.forces, self.geared).section()}
 
     def valid(self, forces: Forces | None = None) -> Mask:
@@ -145,13 +146,3 @@ class Solution:
                 if (bad := ~np.isfinite(array) & self.valid(forces)).any():
                     where = self.where(int(bad.argmax()))
                     raise ModelError(f"{part} has no finite result at {where}; {remedy}.")
-
-
-def _angle(layout: Layout, scan: Layout | None, link: str) -> Scalar:
-    def unwrapped(name: str) -> Scalar:
-        direction = layout.scene.links[name].direction
-        if scan is None:
-            return angles.unwrap(direction, layout.s.shape)
-        return angles.unwrap_along(scan, name, layout.s, direction)
-
-    return angles.link_angle(layout.scene.plan, link, layout.positions.__getitem__, unwrapped)

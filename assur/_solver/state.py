@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
 from typing import Any
 
 import numpy as np
+from attrs import frozen
 
 from assur._errors import ModelError, suggestion
 from assur._plane import Movement, Scalar, Wrench
 from assur._solver.kinematics import Drive, Scene, Sliding, sliding
-from assur._solver.plan import Pair
+from assur._solver.plan import Pair, Plan
 
 Key = tuple[str, ...]
 
@@ -22,19 +22,15 @@ REACTION = ("fx", "fy", "force", "moment")
 DRIVE = ("position", "velocity", "acceleration", "effort", "power")
 
 
+@frozen(eq=False)
 class Section:
     """The columns of one frame: its parts, their quantities, and how to get each."""
 
-    def __init__(
-        self,
-        name: str,
-        levels: Key,
-        parts: list[Key],
-        quantities: Key,
-        reader: Callable[..., Callable[[str], Scalar]],
-    ) -> None:
-        self.name, self.levels, self.parts = name, levels, parts
-        self.quantities, self.reader = quantities, reader
+    name: str
+    levels: Key
+    parts: list[Key]
+    quantities: Key
+    reader: Callable[..., Callable[[str], Scalar]]
 
 
 class View:
@@ -98,7 +94,7 @@ class Kinematics:
             return self.sliding(pair).velocity
         return self.scene.links[pair.link].omega - self.scene.links[pair.owner].omega
 
-    @cached_property
+    @property
     def sections(self) -> dict[str, Section]:
         plan = self.plan
         slides: dict[Key, Pair] = {(p.name, p.link): p for p in plan.pairs if p.slides}
@@ -147,11 +143,22 @@ class State:
 
     def __init__(
         self,
+        plan: Plan,
         sections: Mapping[str, Section],
         series: Mapping[str, Callable[[], Scalar]],
         present: Callable[[Scalar], Any],
     ) -> None:
-        self._sections, self._series, self._present = sections, series, present
+        self._plan, self._sections, self._series, self._present = plan, sections, series, present
+
+    def _column(self, key: Key) -> tuple[Any, bool]:
+        """Return a column, by default the only driver's position, and whether it is an angle."""
+        key = key or ("drive", self._plan.only_driver("a table with no column named"), "position")
+        found = getattr(self, key[0])
+        found = found[key[1:]] if isinstance(found, View) else found
+        if isinstance(found, View):
+            raise ModelError(f"{key} is no whole column; add one of {list(found)}.")
+        turns = key[0] == "drive" and key[-1] == "position" and self._plan.turns(key[1])
+        return found, turns or key[-1] == "angle"
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

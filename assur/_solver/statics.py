@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import partial
 
 from attrs import define, field
 
@@ -61,7 +61,7 @@ class Forces:
         rubbing: Wrench = unit_effort(scene, pair) * self.rubbing[pair]
         return _without_effort(scene, pair, passed - rubbing) + rubbing
 
-    @cached_property
+    @property
     def sections(self) -> dict[str, Section]:
         joints = self.kinematics.plan.joints()
         parts: list[Key] = [

@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 from attrs import frozen
 
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._solver import margins
 from assur._solver.assembly import CHANGE_ZONE, Assembly, Layout, near_any
 from assur._solver.path import SPACING

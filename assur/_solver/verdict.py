@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assur._errors import AssemblyError, SelfLockingError
-from assur._model.motion import Array
+from assur._model.values import Array
 from assur._plane import TURN, Mask
 from assur._solver import wording
 from assur._solver.plan import Step

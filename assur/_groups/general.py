@@ -1,0 +1,151 @@
+"""Any Assur group of pins and sliding pairs, solved from a drawing."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from collections.abc import Mapping, Sequence
+from typing import ClassVar, Self
+
+import numpy as np
+from attrs import evolve, field, frozen
+
+from assur._errors import ModelError, suggestion
+from assur._groups.loops import Loops
+from assur._groups.protocol import Given, Group, Pin, Placement, Scheme, Slide
+from assur._model import values
+from assur._model.links import Guide, Link
+from assur._plane import XY, Movement, Pose, Wrench, unit
+
+_FROM_A_GUESS, _FROM_A_DRAWING = 12, 80
+_STARTS_PER_LINK = 400
+
+
+@frozen
+class Drawn(Group):
+    """A group that is solved by its loop equations, starting from a rough drawing."""
+
+    iterates: ClassVar[bool] = True
+
+    drawn_at: float | Mapping[str, float] | None = field(default=None, kw_only=True)
+    _loops: Loops = field(init=False, eq=False, repr=False)
+
+    def _prepare(self) -> None:
+        what = f"{self}: drawn_at"
+        if isinstance(self.drawn_at, Mapping):
+            at = {name: values.number(each, what) for name, each in self.drawn_at.items()}
+            values.settle(self, drawn_at=values.Named(at))
+        elif self.drawn_at is not None:
+            values.settle(self, drawn_at=values.number(self.drawn_at, what))
+        values.settle(self, _loops=Loops(self.scheme(), self))
+
+    @abstractmethod
+    def _drawing(self, outer: Mapping[str, Pose]) -> Sequence[Pose]:
+        """Return the links' poses as drawn."""
+
+    @abstractmethod
+    def _redrawn(self, poses: Sequence[Pose], at: float | Mapping[str, float]) -> Self:
+        """Return this group, drawn in these poses."""
+
+    def position(self, outer: Mapping[str, Pose], given: Given) -> Placement:
+        guess = given.guess or self._drawing(outer)
+        iterations = _FROM_A_GUESS if given.guess else _FROM_A_DRAWING
+        return Placement(*self._loops.place(outer, given, guess, iterations))
+
+    def motion(
+        self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given
+    ) -> Sequence[Movement]:
+        return self._loops.move(outer, poses, given)
+
+    def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
+        return self._loops.balance(links, loads)
+
+    def assemblies(
+        self, outer: Mapping[str, Pose], given: Given, at: float | Mapping[str, float]
+    ) -> Sequence[Self]:
+        poses, margin = self._loops.place(outer, given, self._starts(outer, given), _FROM_A_DRAWING)
+        shapes = np.array([x for p in poses for x in (p.direction, p.position / given.size)]).T
+        found, rows = [], np.flatnonzero(margin >= 0)
+        while rows.size:
+            found.append(rows[0])
+            rows = rows[np.abs(shapes[rows] - shapes[rows[0]]).max(axis=1) > 1e-6]
+        found.sort(key=lambda row: np.angle(shapes[row, ::2]).round(6).tolist())
+        return [
+            self._redrawn([Pose(p.position[i], p.direction[i]) for p in poses], at) for i in found
+        ]
+
+    def _starts(self, outer: Mapping[str, Pose], given: Given) -> Sequence[Pose]:
+        """Return guesses that between them lead to every assembly: here, many at random."""
+        drawing, random = self._drawing(outer), np.random.default_rng(0)
+        count = _STARTS_PER_LINK * len(drawing)
+        return [
+            Pose(
+                pose.position + given.size * (random.normal(size=(count, 2)) @ [1, 1j]),
+                unit(random.uniform(0, 2 * np.pi, count)),
+            )
+            for pose in drawing
+        ]
+
+
+@frozen
+class AssurGroup(Drawn):
+    """Any Assur group of pins and sliding pairs, solved by Newton–Raphson with continuation.
+
+    Args:
+        links: its links, in axes of your choice. Their `points` and `guides` are its inner joints.
+        pairs: a `Pin` or `Slide` for each pair. One may be `driven`, which makes it a driver.
+        drawing: each link's rough pose by name, as (x, y, angle) in world axes (m, rad).
+        drawn_at: the driver's position in the drawing, or a dict by driver. By default, the first
+            position of each motion.
+        name: the driver's, if a pair is driven.
+    """
+
+    links: Sequence[Link]
+    pairs: Sequence[Pin | Slide]
+    drawing: Mapping[str, tuple[float, float, float]]
+    name: str | None = field(default=None, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        for part, kinds, example in (
+            ("links", (Link,), "a Link"),
+            ("pairs", (Pin, Slide), "a Pin or a Slide"),
+        ):
+            values.instance(getattr(self, part), (list, tuple), f"AssurGroup: {part}", "a list")
+            values.settle(self, **{part: tuple(getattr(self, part))})
+            for each in getattr(self, part):
+                values.instance(each, kinds, f"AssurGroup: each of its {part}", example)
+        values.instance(
+            self.drawing, Mapping, f"{self}: drawing", "a dict of (x, y, angle) by link"
+        )
+        drawing = {}
+        for link in self.links:
+            pose = self.drawing.get(link.name)
+            if not isinstance(pose, tuple | list) or len(pose) != 3:
+                raise ModelError(f'{self}: the drawing needs (x, y, angle) for link "{link.name}".')
+            drawing[link.name] = tuple(values.number(x, f"{self}: drawing") for x in pose)
+        values.settle(self, drawing=values.Named(drawing))
+        creates = self.scheme().creates
+        for pair in self.pairs:
+            if pair.link not in drawing:
+                raise ModelError(
+                    f'{self}: it has no link "{pair.link}"; {suggestion(pair.link, drawing)}'
+                )
+            if pair.name in creates and creates[pair.name][0].name == pair.link:
+                raise ModelError(
+                    f'{self}: "{pair.name}" is on "{pair.link}" itself; pair another link with it.'
+                )
+        self._prepare()
+
+    def scheme(self) -> Scheme:
+        features: dict[str, tuple[Link, XY | Guide]] = {}
+        for link in self.links:
+            features |= {name: (link, at) for name, at in link.points.items()}
+            features |= {name: (link, guide) for name, guide in link.guides.items()}
+        creates = {pair.name: features[pair.name] for pair in self.pairs if pair.name in features}
+        return Scheme(self.links, self.pairs, creates)
+
+    def _drawing(self, outer: Mapping[str, Pose]) -> Sequence[Pose]:
+        return [Pose(x + 1j * y, unit(angle)) for x, y, angle in self.drawing.values()]
+
+    def _redrawn(self, poses: Sequence[Pose], at: float | Mapping[str, float]) -> Self:
+        drawn = [(p.position.real, p.position.imag, np.angle(p.direction)) for p in poses]
+        return evolve(self, drawing=dict(zip(self.drawing, drawn, strict=True)), drawn_at=at)

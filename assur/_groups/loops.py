@@ -1,0 +1,226 @@
+"""The loop equations of any group of pins and sliding pairs.
+
+Each pair says: link's origin − owner's origin + span = 0, where the span depends only on angles and
+travels. Summing pairs around a loop cancels the origins, which leaves one real unknown per link: an
+angle for each set of links that turn together, and a travel for each free sliding pair.
+Arrays are (position, link) or (position, pair).
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assur._errors import ModelError
+from assur._groups.protocol import Given, Scheme, Slide
+from assur._linear import solve
+from assur._model.links import Guide
+from assur._plane import Movement, Pose, Scalar, Wrench, cross, dot, unit, vector
+
+Table = NDArray[Any]
+
+_LONGEST_STEP = 0.5
+
+
+def table(columns: Sequence[Scalar], count: int, kind: type = complex) -> Table:
+    found: Table = np.empty((count, len(columns)), kind)
+    for i, column in enumerate(columns):
+        found[:, i] = column
+    return found
+
+
+class Loops:
+    """The constant part of a group's equations, and their solution."""
+
+    def __init__(self, scheme: Scheme, who: object) -> None:
+        index = {link.name: i for i, link in enumerate(scheme.links)}
+        self.pairs = pairs = scheme.pairs
+        shape = len(pairs), len(index)
+        self.incidence, self.arms = np.zeros(shape), np.zeros(shape, complex)
+        self.own = np.array([index[pair.link] for pair in pairs])
+        self.axes = np.array([unit(p.angle) if isinstance(p, Slide) else 0j for p in pairs])
+        self.twists = -np.angle(self.axes)
+        self.outer = [pair.name not in scheme.creates for pair in pairs]
+        for row, pair in enumerate(pairs):
+            self.incidence[row, self.own[row]] = 1
+            self.arms[row, self.own[row]] = vector(pair.at)
+            if not self.outer[row]:
+                owner, place = scheme.creates[pair.name]
+                self.incidence[row, index[owner.name]] = -1
+                at = place.origin if isinstance(place, Guide) else place
+                self.arms[row, index[owner.name]] = -vector(at)
+                self.twists[row] += place.angle if isinstance(place, Guide) else 0.0
+        self.slides = self.axes != 0
+        self.driven = np.array([pair.driven for pair in pairs])
+        self.sliding = np.flatnonzero(self.slides & ~self.driven)
+        # Sliding pairs and motors fix the angle between their two links.
+        self.fixing = np.flatnonzero(self.slides | self.driven & ~self.slides)
+        tied = self.incidence[self.fixing]
+        if np.linalg.matrix_rank(self.incidence) < len(index):
+            raise ModelError(f"{who}: some links hang on no outer joint; connect them.")
+        if self.fixing.size and np.linalg.matrix_rank(tied) < len(tied):
+            raise ModelError(f"{who}: its sliding pairs form a loop, which fixes no position.")
+        self.to_angles = np.linalg.pinv(tied)
+        together = np.abs(np.eye(len(index)) - self.to_angles @ tied) > 1e-9
+        self.sets = np.unique(together[together.any(axis=1)], axis=0).T.astype(float)
+        self.to_origins = -np.linalg.pinv(self.incidence)
+        self.loops = np.linalg.svd(self.incidence)[0][:, len(index) :]
+        self.loop_arms = self.arms.T @ self.loops
+
+    def count(self, outer: Mapping[str, Pose], given: Given) -> int:
+        sizes = [np.size(x) for pose in outer.values() for x in (pose.position, pose.direction)]
+        return max(
+            *sizes, np.size(given.position), np.size(given.velocity), np.size(given.acceleration)
+        )
+
+    def _outside(self, outer: Mapping[str, Pose], quantity: str, count: int) -> Table:
+        columns = [
+            getattr(outer[p.name], quantity) if out else 0
+            for p, out in zip(self.pairs, self.outer, strict=True)
+        ]
+        return table(columns, count)
+
+    def _prescribed(self, turning: Table, coordinate: Scalar) -> tuple[Table, Table]:
+        """Return the angles and travels, or their rates, with every unknown at zero."""
+        drive = np.multiply.outer(np.broadcast_to(coordinate, len(turning)), self.driven)
+        return (turning + drive * ~self.slides)[
+            :, self.fixing
+        ] @ self.to_angles.T, drive * self.slides
+
+    def _changed(self, angles: Table, travels: Table, change: Table) -> tuple[Table, Table]:
+        travels = travels.copy()
+        travels[:, self.sliding] += change[:, self.sets.shape[1] :]
+        return angles + change[:, : self.sets.shape[1]] @ self.sets.T, travels
+
+    def _slid(self, directions: Table, travels: Table) -> Table:
+        return np.asarray(-travels * directions[:, self.own] * self.axes)
+
+    def _spans(self, directions: Table, travels: Table) -> Table:
+        spans: Table = directions @ self.arms.T
+        return spans + self._slid(directions, travels) if self.slides.any() else spans
+
+    def _closure(self, spans: Table) -> Table:
+        """Return each loop's x and y."""
+        return np.ascontiguousarray(spans @ self.loops).view(float)
+
+    def _transposed_jacobian(self, directions: Table, travels: Table) -> Table:
+        count, sets = len(directions), self.sets.shape[1]
+        rows = np.zeros((count, sets + len(self.sliding), self.loops.shape[1]), complex)
+        for link, turns in zip(*np.nonzero(self.sets), strict=True):
+            rows[:, turns] += directions[:, link, None] * (1j * self.loop_arms[link])
+        for pair in np.flatnonzero(self.slides):
+            along = -directions[:, self.own[pair], None] * (self.axes[pair] * self.loops[pair])
+            for turns in np.flatnonzero(self.sets[self.own[pair]]):
+                rows[:, turns] += 1j * travels[:, pair, None] * along
+            rows[:, sets + np.flatnonzero(self.sliding == pair)] = along[:, None]
+        return rows.view(float)
+
+    def _travels(self, origins: Table, directions: Table, fixed: Scalar) -> Table:
+        gap = origins @ self.incidence.T + directions @ self.arms.T - fixed
+        return np.asarray(dot(directions[:, self.own] * self.axes, gap))
+
+    def place(
+        self, outer: Mapping[str, Pose], given: Given, guess: Sequence[Pose], iterations: int
+    ) -> tuple[list[Pose], Table]:
+        """Return the poses by Newton–Raphson, and the margin: −1 where it does not converge."""
+        count = max(self.count(outer, given), np.size(guess[0].direction))
+        fixed, size = self._outside(outer, "position", count), given.size
+        turning = np.angle(self._outside(outer, "direction", count)) + self.twists
+        angles, travels = self._prescribed(turning, given.position)
+        directions = table([pose.direction for pose in guess], count)
+        drawn = self._travels(table([pose.position for pose in guess], count), directions, fixed)
+        start = np.hstack(
+            [np.angle((directions * unit(-angles)) @ self.sets), drawn[:, self.sliding]]
+        )
+        angles, travels = self._changed(angles, travels, start)
+        scale = np.append(np.ones(self.sets.shape[1]), np.full(len(self.sliding), size))
+        noise = 2e-15 * (size + np.abs(fixed).sum(axis=1) + np.abs(travels).sum(axis=1))
+        rows, closed = np.arange(count), np.zeros(count, bool)
+        for _ in range(iterations):
+            directions[rows] = now = unit(angles[rows])
+            miss = self._closure(self._spans(now, travels[rows]) - fixed[rows])
+            worst = np.abs(miss).max(axis=1)
+            closed[rows] = worst <= noise[rows]
+            going = worst > noise[rows]
+            if not (rows := rows[going]).size:
+                break
+            jacobian = self._transposed_jacobian(now[going], travels[rows]).swapaxes(1, 2)
+            change = solve(jacobian, -miss[going, :, None])[..., 0]
+            change /= np.maximum(
+                1, np.abs(change / scale).max(axis=1, keepdims=True) / _LONGEST_STEP
+            )
+            angles[rows], travels[rows] = self._changed(angles[rows], travels[rows], change)
+        directions[~closed] = np.nan
+        origins = (self._spans(directions, travels) - fixed) @ self.to_origins.T
+        determinant = np.linalg.det(self._transposed_jacobian(directions, travels))
+        margin = np.where(closed, (determinant / self._largest_determinant(size)) ** 2, -1.0)
+        return [Pose(*pose) for pose in zip(origins.T, directions.T, strict=True)], margin
+
+    def _largest_determinant(self, size: float) -> float:
+        """Return the product of the usual lengths of the Jacobian's columns."""
+        share = (self.loops**2).sum(axis=1)
+        squares = (np.abs(self.loop_arms) ** 2).sum(axis=1)
+        squares = squares + np.bincount(self.own, self.slides * share * size**2, len(squares))
+        return float(np.sqrt(np.append(squares @ self.sets, share[self.sliding])).prod())
+
+    def move(
+        self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given
+    ) -> list[Movement]:
+        """Return the exact rates: the loops stay closed, so their derivatives are zero."""
+        count = len(poses[0].direction)
+        directions = table([pose.direction for pose in poses], count)
+        origins = table([pose.position for pose in poses], count)
+        travels = self._travels(origins, directions, self._outside(outer, "position", count))
+        jacobian = self._transposed_jacobian(directions, travels).swapaxes(1, 2)
+
+        def rates(angular: str, coordinate: Scalar, known: Table) -> tuple[Table, Table, Table]:
+            def spans(turning: Table, sliding: Table) -> Table:
+                return np.asarray(
+                    self._spans(1j * turning * directions, travels)
+                    + self._slid(directions, sliding)
+                    + known
+                )
+
+            set_rates = self._prescribed(self._outside(outer, angular, count).real, coordinate)
+            change = solve(jacobian, -self._closure(spans(*set_rates))[..., None])[..., 0]
+            turning, sliding = self._changed(*set_rates, change)
+            return turning, sliding, spans(turning, sliding) @ self.to_origins.T
+
+        omega, speed, velocity = rates(
+            "omega", given.velocity, -self._outside(outer, "velocity", count)
+        )
+        # The normal and Coriolis terms need only velocities.
+        known = self._spans(-(omega**2) * directions, travels) + self._slid(
+            2j * omega * directions, speed
+        )
+        alpha, _, acceleration = rates(
+            "alpha", given.acceleration, known - self._outside(outer, "acceleration", count)
+        )
+        columns = (origins, directions, velocity, omega, acceleration, alpha)
+        return [Movement(*link) for link in zip(*(each.T for each in columns), strict=True)]
+
+    def balance(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> list[Wrench]:
+        """Return the reactions: forces that balance each link, plus one round each loop."""
+        count = len(links[0].direction)
+        directions = table([link.direction for link in links], count)
+        # An outer guide's travel is no lever on any link here, so its origin does not matter.
+        travels = self._travels(table([link.position for link in links], count), directions, 0j)
+        travels = travels * np.logical_not(self.outer)
+        applied = table([load.moment for load in loads], count, float)
+        slid = self._slid(directions, travels)
+
+        def moments(forces: Table) -> Table:
+            on_owners = cross(slid, forces) @ (self.incidence < 0)
+            return np.asarray(applied + cross(directions, forces @ self.arms.conj()) + on_owners)
+
+        forces = table([load.force for load in loads], count) @ self.to_origins
+        along = dot(directions[:, self.own] * self.axes, forces)[:, self.sliding]
+        unbalanced = np.hstack([-moments(forces) @ self.sets, along])
+        round_loops = solve(self._transposed_jacobian(directions, travels), unbalanced[..., None])
+        forces = forces + np.ascontiguousarray(round_loops[..., 0]).view(complex) @ self.loops.T
+        couples = np.zeros(forces.shape)
+        couples[:, self.fixing] = -moments(forces) @ self.to_angles
+        return [Wrench(*pair) for pair in zip(forces.T, couples.T, strict=True)]

@@ -1,0 +1,42 @@
+"""Every way in which a chain can be put together at one position."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from copy import copy
+
+import numpy as np
+
+from assur._errors import ModelError
+from assur._groups.protocol import Given, Group
+from assur._plane import Pose
+from assur._solver import margins
+from assur._solver.kinematics import Scene, at_rest
+from assur._solver.plan import Plan
+
+MAX_ASSEMBLIES = 4_096
+
+
+def assemblies(plan: Plan, positions: Mapping[str, float]) -> list[tuple[Group, ...]]:
+    """Return the groups of each assembly."""
+    at = dict(positions) if len(positions) > 1 else next(iter(positions.values()))
+    zero = margins.tolerance(plan)
+    found: list[tuple[tuple[Group, ...], Scene[Pose]]] = [((), at_rest(plan))]
+    for step in plan.steps:
+        position = np.array([positions[step.driver] if step.driver else 0.0])
+        earlier, found = found, []
+        for groups, scene in earlier:
+            outer = scene.outer(step)
+            for group in step.group.assemblies(outer, Given(plan.size, position=position), at):
+                placement = group.position(outer, Given(plan.size, group.branch or 1, position))
+                if np.all(margins.closes(step, placement.margin, zero)):
+                    longer = copy(scene)
+                    longer.links = dict(scene.links)
+                    found.append(((*groups, group), longer.add(step, placement.poses)))
+                    if step.has_branches and np.all(placement.margin <= zero):
+                        break  # both branches are the same here
+            if len(found) > MAX_ASSEMBLIES:
+                raise ModelError(
+                    f"The chain has over {MAX_ASSEMBLIES:,} assemblies, which is the limit."
+                )
+    return [groups for groups, _ in found]

@@ -1,0 +1,165 @@
+"""From a sketch to a frame and a chain of groups."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+from attrs import evolve
+
+from assur._groups.protocol import Group
+from assur._model.links import GROUND, Ground, Guide, Link
+from assur._plane import Pose, dot
+from assur._structure.framing import Framing, Joint, reversed_slide
+from assur._structure.ordering import order_groups
+from assur._structure.sketch import Motor, Sketch, Sliding
+
+
+def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
+    """Return the frame and the groups of a sketch, which this uses up."""
+    order = order_groups(sketch)
+    rank = {GROUND: -1} | {link: i for i, links in enumerate(order) for link in links}
+    _orient_slides(sketch, order, rank)
+    owners = _owners(sketch, rank)
+    lines = {slide.name: slide.line for slide in sketch.slides}
+    framing = Framing(sketch, {GROUND: Pose(0j, 1 + 0j)}, lines=lines)
+    makers = []
+    for links in order:
+        joints = _joints(sketch, links, owners)
+        motor = next((joint.motor for joint in joints if joint.motor), None)
+        makers.append(framing.group(links, joints, motor))
+    made = {link: _link(framing, link, owners) for links in order for link in links}
+    drawn = {
+        motor.name: _coordinate(framing, motor)
+        for motor in sorted(sketch.motors, key=lambda m: m.name)
+    }
+    at = drawn if len(drawn) > 1 else next(iter(drawn.values()), 0.0)
+    return Ground(*_features(framing, GROUND, owners)), [make(made, at) for make in makers]
+
+
+def _orient_slides(sketch: Sketch, order: Sequence[Sequence[str]], rank: dict[str, int]) -> None:
+    """Put each guide on the link that is solved first, and an RPP's slot on its yoke."""
+
+    def rides_earlier(link: str) -> bool:
+        return any(
+            link in (s.link, s.carrier) and min(rank[s.link], rank[s.carrier]) < rank[link]
+            for s in sketch.slides
+        )
+
+    sharing = Counter(slide.name for slide in sketch.slides)
+    slides = []
+    for slide in sorted(sketch.slides, key=lambda slide: (slide.name, slide.link)):
+        in_dyad = rank[slide.link] == rank[slide.carrier] and len(order[rank[slide.link]]) == 2
+        if rank[slide.link] < rank[slide.carrier] or (in_dyad and rides_earlier(slide.link)):
+            name = slide.name if sharing[slide.name] == 1 else f"{slide.name} on {slide.link}"
+            turned = evolve(reversed_slide(slide), name=name)
+            sketch.motors = [
+                Motor(m.name, name, turned.link, turned.carrier)
+                if sketch.slide_of(m) is slide
+                else m
+                for m in sketch.motors
+            ]
+            slide = turned
+        slides.append(slide)
+    sketch.slides = slides
+
+
+def _owners(sketch: Sketch, rank: dict[str, int]) -> dict[str, str]:
+    """Give each point to the first link that has it; within a group, to the one most joined."""
+    pins = sketch.pins()
+
+    def claim(link: str) -> tuple[int, int, int, str]:
+        on = [pins[point] for point in sketch.bodies[link].points if point in pins]
+        inner = sum(
+            min(rank[x] for x in links) == rank[link]
+            and sum(rank[x] == rank[link] for x in links) > 1
+            for links in on
+        )
+        hangs_on = max(
+            (low for links in on if (low := min(rank[x] for x in links)) < rank[link]), default=-2
+        )
+        return rank[link], -inner, -hangs_on, link
+
+    owners: dict[str, str] = {}
+    for link in sorted(sketch.bodies, key=claim):
+        for point in sketch.bodies[link].points:
+            owners.setdefault(point, link)
+    for i, motor in enumerate(sketch.motors):
+        if sketch.slide_of(motor):
+            continue
+        if rank[motor.link] < rank[motor.carrier]:
+            sketch.motors[i] = motor = evolve(motor, link=motor.carrier, carrier=motor.link)
+        if rank[owners[motor.joint]] == rank[motor.carrier] == rank[motor.link]:
+            owners[motor.joint] = motor.carrier
+        elif owners[motor.joint] != motor.carrier:
+            # A motor reacts on the owner of its pivot, so the carrier gets a point of its own.
+            name = f"{motor.joint} on {motor.carrier}"
+            sketch.points[name], owners[name] = sketch.points[motor.joint], motor.carrier
+            sketch.bodies[motor.carrier].points.append(name)
+            own = sketch.bodies[motor.link].points
+            own[own.index(motor.joint)] = name
+            sketch.motors[i] = evolve(motor, joint=name)
+    return owners
+
+
+def _joints(sketch: Sketch, links: Sequence[str], owners: dict[str, str]) -> list[Joint]:
+    ends: list[tuple[str, str, str, Sliding | None]] = [
+        (point, link, owners[point], None)
+        for link in links
+        for point in sketch.bodies[link].points
+        if owners[point] != link
+    ]
+    ends += [(s.name, s.link, s.carrier, s) for s in sketch.slides if s.link in links]
+    motors = {(motor.joint, motor.link): motor for motor in sketch.motors}
+    return [Joint(*end, motors.get(end[:2])) for end in sorted(ends, key=lambda end: end[:2])]
+
+
+def _features(
+    framing: Framing, link: str, owners: dict[str, str]
+) -> tuple[dict[str, tuple[float, float]], dict[str, Guide]]:
+    sketch, axes = framing.sketch, framing.axes[link]
+    points = {
+        name: framing.local(link, sketch.points[name])
+        for name in sorted(sketch.bodies[link].points)
+        if owners.get(name) == link and name not in framing.created
+    }
+    guides = {
+        name: Guide(
+            framing.local(link, line.position), float(np.angle(line.direction / axes.direction))
+        )
+        for name in sorted({s.name for s in sketch.slides if s.carrier == link} - framing.created)
+        for line in [framing.lines[name]]
+    }
+    return points, guides
+
+
+def _link(framing: Framing, name: str, owners: dict[str, str]) -> Link:
+    sketch, body = framing.sketch, framing.sketch.bodies[name]
+    points, guides = _features(framing, name, owners)
+    center = body.center
+    if center is None and body.mass and (drawn := sorted(set(body.points) & set(owners))):
+        center = sum(sketch.points[point] for point in drawn) / len(drawn)
+    return Link(
+        name,
+        framing.lengths.get(name),
+        mass=body.mass,
+        inertia=body.inertia,
+        center=None if center is None else framing.local(name, center),
+        points=points,
+        guides=guides,
+    )
+
+
+def _coordinate(framing: Framing, motor: Motor) -> float:
+    """Return a driver's position in the drawing."""
+    axes = framing.axes[motor.link]
+    if slide := framing.sketch.slide_of(motor):
+        line = framing.lines[slide.name]
+        return float(
+            dot(
+                line.direction,
+                (axes.position if slide.shoe is None else slide.shoe) - line.position,
+            )
+        )
+    return float(np.angle(axes.direction / framing.axes[motor.carrier].direction))

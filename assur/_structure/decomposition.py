@@ -1,0 +1,147 @@
+"""A mechanism from joint coordinates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from assur._errors import ModelError, suggestion
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.links import GROUND
+from assur._model.loads import Load
+from assur._plane import XY, Pose, cross, unit, vector
+from assur._structure.composing import compose
+from assur._structure.sketch import Body, Motor, Sketch, Sliding
+
+Driver = str | tuple[str, str]
+
+
+def decompose(
+    points: Mapping[str, XY],
+    links: Mapping[str, Sequence[str]],
+    drivers: Sequence[Driver] = (),
+    *,
+    slides: Mapping[str, tuple[str, str, float] | tuple[str, str, float, XY]] | None = None,
+    cylinders: Mapping[str, tuple[str, str]] | None = None,
+    masses: Mapping[str, Mapping[str, Any]] | None = None,
+    loads: Sequence[Load] = (),
+    gravity: XY = (0.0, 0.0),
+    name: str = "",
+) -> Mechanism:
+    """Find the Assur groups of a drawing, and return the mechanism in the assembly drawn.
+
+    Args:
+        points: world coordinates (m). A point on two or more links is a pin.
+        links: the points on each link, "ground" among them.
+        drivers: links driven on the frame, or (link, carrier) pairs. A crank's angle is the
+            direction from its pivot to its first other point.
+        slides: by guide name, (sliding link, carrier, world angle in rad), and optionally the
+            guide's origin. By default it runs through the sliding link's point, and its origin is
+            nearest the world's.
+        cylinders: by name, (base, eye). Each is a driver, with links "NAME barrel" and "NAME rod".
+        masses: by link, a dict of `mass` (kg), `inertia` (kg·m²) and `center` (a point's name, or
+            world coordinates; by default the middle of the link's points).
+        loads, gravity, name: as for `Mechanism`.
+    """
+    sketch = Sketch()
+    for point, place in _items(points, "points"):
+        sketch.points[point] = vector(values.pair(place, f'decompose: point "{point}"'))
+    for link, own in _items(links, "links"):
+        values.instance(own, (list, tuple), f'decompose: link "{link}"', "a list of point names")
+        known = [_known(point, sketch.points, "point", f'link "{link}"') for point in own]
+        sketch.bodies[link] = Body(list(dict.fromkeys(known)))
+    if GROUND not in sketch.bodies or len(sketch.bodies) < 2:
+        raise ModelError('decompose: links needs the frame, named "ground", and a moving link.')
+    if unused := sorted(set(points).difference(*links.values())):
+        raise ModelError(f"decompose: {', '.join(unused)} lie on no link; list or remove them.")
+    for guide, given in _items(slides, "slides"):
+        sketch.slides.append(_slide(sketch, guide, given))
+    for cylinder, ends in _items(cylinders, "cylinders"):
+        _add_cylinder(sketch, cylinder, ends)
+    for link, given in _items(masses, "masses"):
+        _weigh(sketch, link, given)
+    sketch.motors += motors(sketch, drivers, "decompose")
+    return Mechanism(*compose(sketch), loads=loads, gravity=gravity, name=name)
+
+
+def motors(sketch: Sketch, drivers: Sequence[Driver], who: str) -> list[Motor]:
+    """Return a motor in the joint between each driven link and its carrier."""
+    values.instance(drivers, (list, tuple), f"{who}: drivers", 'a list, as in drivers=["AB"]')
+    found = []
+    for driver in drivers:
+        if any(driver == motor.name for motor in sketch.motors):
+            continue  # a cylinder, which is driven anyway
+        pair = (driver, GROUND) if isinstance(driver, str) else driver
+        link, carrier = (
+            _known(each, sketch.bodies, "link", "drivers")
+            for each in values.two(pair, f"{who}: a driver", "a link, or (link, carrier)")
+        )
+        joints = sorted(set(sketch.bodies[link].points) & set(sketch.bodies[carrier].points))
+        joints += [s.name for s in sketch.slides if {s.link, s.carrier} == {link, carrier}]
+        if not joints or link in (carrier, GROUND):
+            raise ModelError(
+                f'{who}: "{link}" has no joint with "{carrier}" to be driven in; '
+                f'name its carrier, as in ("{link}", "other").'
+            )
+        found.append(Motor(link, joints[0], link, carrier))
+    return found
+
+
+def _items(given: Mapping[str, Any] | None, what: str) -> list[tuple[str, Any]]:
+    given = {} if given is None else given
+    values.instance(given, Mapping, f"decompose: {what}", "a dict by name")
+    return [(values.text(key, f"decompose: each key of {what}"), x) for key, x in given.items()]
+
+
+def _known(name: Any, among: Mapping[str, Any], kind: str, where: str) -> str:
+    if not isinstance(name, str) or name not in among:
+        raise ModelError(f'In {where}: there is no {kind} "{name}"; {suggestion(name, among)}')
+    return name
+
+
+def _slide(sketch: Sketch, name: str, given: Any) -> Sliding:
+    part = f'slide "{name}"'
+    if not isinstance(given, tuple | list) or len(given) not in (3, 4) or given[0] == given[1]:
+        raise ModelError(f"decompose: {part} must be (sliding link, carrier, angle).")
+    if name in sketch.points:
+        raise ModelError(f"decompose: {part} has a point's name; rename one of them.")
+    link, carrier = (_known(each, sketch.bodies, "link", part) for each in given[:2])
+    axis = complex(unit(values.number(given[2], f"decompose: {part}: angle")))
+    if len(given) == 4:
+        origin = vector(values.pair(given[3], f"decompose: {part}: origin"))
+        return Sliding(name, link, carrier, Pose(origin, axis))
+    own = sketch.bodies[link].points
+    shared = [point for point in own if point in sketch.pins()] or own
+    through = sketch.points[min(shared)] if shared else 0j
+    return Sliding(name, link, carrier, Pose(1j * axis * cross(axis, through), axis))
+
+
+def _add_cylinder(sketch: Sketch, name: str, ends: Any) -> None:
+    part = f'cylinder "{name}"'
+    base, eye = (
+        _known(x, sketch.points, "point", part) for x in values.two(ends, part, "(base, eye)")
+    )
+    barrel, rod, ram = f"{name} barrel", f"{name} rod", sketch.points[eye] - sketch.points[base]
+    if not ram or {barrel, rod} & set(sketch.bodies) or name in sketch.points:
+        raise ModelError(f"decompose: {part} needs two distinct points, and a name of its own.")
+    line = Pose(sketch.points[base], ram / abs(ram))
+    sketch.bodies[barrel] = Body([base], axes=line)
+    sketch.bodies[rod] = Body([eye], axes=line.at(abs(ram)))
+    sketch.slides.append(Sliding(name, rod, barrel, line, sketch.points[eye]))
+    sketch.motors.append(Motor(name, name, rod, barrel))
+
+
+def _weigh(sketch: Sketch, link: str, given: Any) -> None:
+    moving = {name: body for name, body in sketch.bodies.items() if name != GROUND}
+    body, part = moving[_known(link, moving, "moving link", "masses")], f'the mass of "{link}"'
+    values.instance(
+        given, Mapping, f"decompose: {part}", 'a dict, as in {"mass": 2, "inertia": 0.1}'
+    )
+    for key in given:
+        _known(key, dict.fromkeys(("mass", "inertia", "center")), "key", part)
+    body.mass, body.inertia = given.get("mass", 0.0), given.get("inertia", 0.0)
+    if isinstance(center := given.get("center"), str):
+        body.center = sketch.points[_known(center, sketch.points, "point", part)]
+    elif center is not None:
+        body.center = vector(values.pair(center, f"decompose: {part}: center"))

@@ -1,0 +1,79 @@
+"""The same chain with another link fixed, or another driver."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from assur._errors import ModelError
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.links import GROUND
+from assur._model.motion import Motion
+from assur._plane import Pose, vector
+from assur._solver.kinematics import Scene
+from assur._structure.composing import compose
+from assur._structure.decomposition import Driver, motors
+from assur._structure.sketch import Body, Motor, Sketch, Sliding
+
+
+def invert(
+    mechanism: Mechanism,
+    fixed: str = GROUND,
+    drivers: Sequence[Driver] | None = None,
+    *,
+    at: float | Mapping[str, float] = 0.0,
+    frame: str = "frame",
+) -> Mechanism:
+    """Return the chain with the link `fixed` as its frame, driven by `drivers`.
+
+    The fixed link's axes become the world's, and it is called "ground"; the old frame becomes the
+    link `frame`. A link that joins another kind of group gets that group's axes, which adds a
+    constant to its angle. Masses are kept. Loads and gravity are not, since they were given in the
+    old axes; add them with `attrs.evolve`.
+
+    Args:
+        drivers: as for `decompose`, by the new names. By default the same pairs stay driven.
+        at: the old drivers' position (rad or m, or a dict) at which the assembly is taken over.
+    """
+    values.instance(mechanism, Mechanism, "invert: the first argument", "a Mechanism")
+    plan, renamed = mechanism._plan, {}
+    if fixed != GROUND:
+        plan.link(fixed, "invert")
+        if values.text(frame, "invert: frame") in plan.links or frame == GROUND:
+            raise ModelError(f'invert: there is already a link "{frame}"; give another frame=.')
+        renamed = {fixed: GROUND, GROUND: frame}
+    states = {k: Motion.at(x) for k, x in at.items()} if isinstance(at, Mapping) else Motion.at(at)
+    placed = mechanism.solve(states)._solution.layout.scene
+    sketch = _sketch(placed, fixed, renamed)
+    if drivers is None:
+        for name, pair in plan.drivers.items():
+            ends = (renamed.get(link, link) for link in (pair.link, pair.owner))
+            sketch.motors.append(Motor(name, pair.name, *ends))
+    else:
+        sketch.motors = motors(sketch, drivers, "invert")
+    return Mechanism(*compose(sketch), name=f"{mechanism.name}, inverted" if mechanism.name else "")
+
+
+def _sketch(placed: Scene[Pose], fixed: str, renamed: Mapping[str, str]) -> Sketch:
+    plan, base = placed.plan, placed.links[fixed]
+
+    def seen(pose: Pose) -> Pose:
+        parts = (pose.position - base.position) / base.direction, pose.direction / base.direction
+        return Pose(*(complex(np.ravel(part)[0]) for part in parts))
+
+    sketch = Sketch({name: seen(placed.site(plan.sites[name])).position for name in plan.points})
+    for name, pose in placed.links.items():
+        body = sketch.bodies[renamed.get(name, name)] = Body(
+            list(plan.points_on[name]), axes=seen(pose)
+        )
+        if own := plan.links.get(name):
+            body.mass, body.inertia = own.mass, own.inertia
+            body.center = seen(pose.at(vector(own.center))).position
+    for pair in plan.pairs:
+        if pair.slides:
+            link, carrier = (renamed.get(each, each) for each in (pair.link, pair.owner))
+            line, shoe = seen(placed.site(pair.other)), seen(placed.site(pair.own)).position
+            sketch.slides.append(Sliding(pair.name, link, carrier, line, shoe))
+    return sketch
