@@ -27,12 +27,12 @@ def statistics(solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame)
             unit = unit_of(solution, "drive", (name, quantity))
             columns[f"driver {name}", pair.link, quantity] = drive[name, quantity], unit
     weights = solution.schedule.weights()
-    rows = [(unit, *_figures(series, weights)) for series, unit in columns.values()]
+    rows = [(unit, *figures(series, weights)) for series, unit in columns.values()]
     index = pd.MultiIndex.from_tuples(list(columns), names=["joint", "link", "quantity"])
     return pd.DataFrame(rows, index, ["unit", "peak", "peak_at", "mean", "rms"])
 
 
-def _figures(series: pd.Series[float], weights: np.ndarray) -> tuple[float, float, float, float]:
+def figures(series: pd.Series[float], weights: np.ndarray) -> tuple[float, float, float, float]:
     known = series.notna().to_numpy()
     if not known.any():
         return np.nan, np.nan, np.nan, np.nan

@@ -1,0 +1,121 @@
+"""Counterweights against the shaking force."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+import attrs
+import numpy as np
+import pandas as pd
+
+from assur._analysis.requests import whole
+from assur._errors import ModelError
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.links import Link
+from assur._result.result import Result
+from assur._result.summary import figures
+
+
+@attrs.frozen(eq=False)
+class Balance:
+    """The outcome of `balance`.
+
+    Attributes:
+        counterweights: by link, the point mass (kg) and its x and y in the link's axes (m).
+        mechanism: the mechanism with them on.
+        figures: peak and RMS shaking, joint forces and efforts, `before` and `after`.
+    """
+
+    counterweights: pd.DataFrame
+    mechanism: Mechanism
+    figures: pd.DataFrame
+
+    def __repr__(self) -> str:
+        places = self.counterweights.round(12) + 0.0
+        return f"Counterweights [kg, m]\n{places}\n\n{self.figures.round(6)}"
+
+
+def balance(result: Result, masses: Mapping[str, float]) -> Balance:
+    """Place point masses (kg, by link) so as to minimise the RMS shaking force over the motion.
+
+    Where those links allow it, that force is zero: the centre of mass stands still. Where several
+    placings do equally well, the one with the least mass moments is taken.
+    """
+    solution = whole(result, "balance")
+    if not isinstance(masses, Mapping) or not masses:
+        raise ModelError('balance: give each counterweight\'s mass by link, as in {"crank": 5}.')
+    links = {name: solution.plan.link(name, "balance") for name in masses}
+    masses = {
+        name: values.positive(x, f'balance: the mass on "{name}"') for name, x in masses.items()
+    }
+    if len(solution.schedule) <= 2 * len(masses):
+        raise ModelError("balance needs more positions than these; solve a whole cycle.")
+    weights, moving = np.sqrt(solution.schedule.weights()), solution.kinematics.scene.links
+    # The shaking force is linear in each counterweight's mass moment, a complex number.
+    force = (result.totals.shaking_fx + 1j * result.totals.shaking_fy).to_numpy()
+    force = force - sum(mass * moving[name].acceleration for name, mass in masses.items())
+    effects = {
+        name: weights * (link.acceleration_at(link.direction) - link.acceleration)
+        for name, link in moving.items()
+    }
+    largest = max(np.abs(effect).max() for effect in effects.values())
+    for name in masses:
+        if np.abs(effects[name]).max() <= 1e-9 * largest:
+            raise ModelError(
+                f'balance: link "{name}" does not turn in this motion, so no place on it is better '
+                "than another. Give the driver a speed, or choose another link."
+            )
+    matrix = np.column_stack([effects[name] for name in masses])
+    places = np.linalg.lstsq(matrix, weights * force, rcond=1e-10)[0] / list(masses.values())
+    table = pd.DataFrame(
+        {
+            "mass": masses,
+            "x": dict(zip(masses, places.real, strict=True)),
+            "y": dict(zip(masses, places.imag, strict=True)),
+        }
+    )
+    heavier = {
+        name: links[name].with_mass(masses[name], (place.real, place.imag))
+        for name, place in zip(masses, places, strict=True)
+    }
+    groups = _replaced(tuple(result.mechanism.groups), heavier)
+    mechanism = attrs.evolve(result.mechanism, groups=groups)
+    if any(mechanism._plan.links[name] is not link for name, link in heavier.items()):
+        raise ModelError("balance can only change links that are fields of an attrs class.")
+    after = mechanism._result(solution.schedule)
+    compared = pd.DataFrame({"before": _figures(result), "after": _figures(after)})
+    return Balance(
+        table.rename_axis("link"), mechanism, compared.rename_axis(["quantity", "figure"])
+    )
+
+
+def _replaced(part: Any, links: Mapping[str, Link]) -> Any:
+    if isinstance(part, Link):
+        return links.get(part.name, part)
+    if isinstance(part, tuple | list):
+        return tuple(_replaced(each, links) for each in part)
+    if not attrs.has(type(part)):
+        return part
+    fields = [field for field in attrs.fields(type(part)) if field.init]
+    return attrs.evolve(part, **{f.alias: _replaced(getattr(part, f.name), links) for f in fields})
+
+
+def _figures(result: Result) -> pd.Series[float]:
+    totals, weights = result.totals, result._solution.schedule.weights()
+    shaking = {
+        "shaking force [N]": (totals.shaking_fx**2 + totals.shaking_fy**2) ** 0.5,
+        "shaking moment [N·m]": totals.shaking_moment,
+    }
+    found = {name: figures(series, weights)[::3] for name, series in shaking.items()}
+    for (joint, link, quantity), unit, peak, *_, rms in result.summary.itertuples():
+        if quantity in ("force", "effort"):
+            found[f"{joint} on {link}, {quantity} [{unit}]"] = peak, rms
+    return pd.Series(
+        {
+            (name, kind): abs(value)
+            for name, both in found.items()
+            for kind, value in zip(("peak", "rms"), both, strict=True)
+        }
+    )

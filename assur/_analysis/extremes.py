@@ -1,0 +1,100 @@
+"""The ends of a slider's stroke or a rocker's swing."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from attrs import field, frozen
+
+from assur._analysis.requests import output_of, solution_of
+from assur._errors import ModelError
+from assur._model.values import Array
+from assur._plane import TURN
+from assur._result.result import Result
+from assur._solver import angles, margins
+from assur._solver.kinematics import sliding
+
+
+@frozen(eq=False)
+class Extremes:
+    """The outcome of `extremes`. A travel is in m, and a link's angle in rad.
+
+    Attributes:
+        low, high: the least and the greatest travel or angle.
+        low_at, high_at: the driver's position there (rad or m).
+        stroke: high − low; for a rocker, its swing.
+        time_ratio: the crank's longer turn between the two over its shorter. None unless the motion
+            is a cycle.
+        reversals: every place where the output turns back: position, angle_deg for a crank, value.
+    """
+
+    low: float
+    high: float
+    low_at: float
+    high_at: float
+    stroke: float
+    time_ratio: float | None
+    reversals: pd.DataFrame = field(repr=False)
+
+
+def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
+    """Find an output's extreme positions on the result's motion, to machine precision.
+
+    `output` is a link, a guide, or a (guide, link) pair. It means the travel of a sliding link, and
+    the angle of any other. The result's step size does not matter.
+    """
+    solution = solution_of(result, "extremes")
+    plan, path = solution.plan, solution.path
+    driver, wanted = plan.only_driver("extremes"), output_of(plan, output, "extremes")
+    if solution.survey is None:
+        raise ModelError(
+            "extremes needs a motion that moves; solve Motion.cycle or Motion.between."
+        )
+    if solution.layout.failed or solution.barriers():
+        raise ModelError("extremes: this motion meets a gap; keep it within mechanism.reach().")
+    scan = solution.survey.layout
+
+    def rate(s: Array) -> Array:
+        return np.broadcast_to(wanted.rate(solution.geared(solution.assembly.layout(s))), s.shape)
+
+    with np.errstate(all="ignore"):
+        found = rate(scan.s)
+        moves = np.abs(found) > 1e-12 * (plan.size if wanted.slide else 1) / plan.unit(driver)
+        s, rising = scan.s[moves], found[moves] > 0
+        if not s.size:
+            raise ModelError(f'extremes: "{output}" does not move; name a slider or a rocker.')
+        i = np.flatnonzero(rising[:-1] != rising[1:])
+        turns = margins.edge(rate, s[i + ~rising[i]], s[i + rising[i]]) if i.size else np.empty(0)
+        turns = turns[(turns > path.low - 1e-9) & (turns < path.high + 1e-9)]
+        if path.left_out is not None:
+            turns = turns[np.abs(turns - path.left_out) > 1e-9]
+        places = np.concatenate([path.samples[:1], [path.low, path.high], turns])
+        layout = solution.assembly.layout(places)
+        if wanted.slide:
+            value = sliding(solution.geared(layout), wanted.slide).travel
+        else:
+            value = angles.link_angle(layout, scan, wanted.link)
+    position, value = layout.positions[driver][1:], value[1:]
+    reversals = pd.DataFrame({"position": position[2:], "value": value[2:]})
+    if plan.turns(driver):
+        reversals.insert(1, "angle_deg", np.degrees(position[2:]))
+    if path.left_out is not None:
+        if not turns.size or abs(value[1] - value[0]) > 1e-6 * np.ptp(value):
+            raise ModelError(
+                f'extremes: "{output}" is not back after the cycle. It turns fully and has no '
+                "extremes, or it needs more turns=."
+            )
+        position, value = position[2:], value[2:]
+    low, high = int(value.argmin()), int(value.argmax())
+    ratio = None
+    if path.left_out is not None:
+        # Over several turns the output may repeat sooner than the cycle does.
+        again = position[np.abs(value - value[low]) < 1e-9 * np.ptp(value)]
+        period = path.high - path.low
+        period /= max(1, int((np.abs(np.sin((again - position[low]) / 2)) < 1e-4).sum()))
+        out = (position[high] - position[low]) % max(period, TURN)
+        ratio = float(max(out / (period - out), (period - out) / out))
+    least, most = float(value[low]), float(value[high])
+    return Extremes(
+        least, most, float(position[low]), float(position[high]), most - least, ratio, reversals
+    )

@@ -1,0 +1,33 @@
+"""What each motor has to deliver."""
+
+from __future__ import annotations
+
+import pandas as pd
+
+from assur._analysis.requests import whole
+from assur._errors import ModelError
+from assur._result.result import Result
+
+
+def duty(result: Result) -> pd.DataFrame:
+    """Return a row per driver: its mean, peak and RMS effort (N·m or N) and power (W), and work.
+
+    A peak keeps its sign. `work` (J) is over the whole motion, all of a cycle's turns included,
+    and is positive when the driver does it. All are as accurate as the motion's steps.
+    """
+    solution = whole(result, "duty")
+    schedule, rows = solution.schedule, {}
+    if not schedule.continuous:
+        raise ModelError("duty needs a cycle or a motion over time; Motion.at has no duration.")
+    for name, pair in solution.plan.drivers.items():
+        figures = result.summary.loc[f"driver {name}"].loc[pair.link]
+        row = {
+            f"{x}_{q}": figures[x][q] for q in ("effort", "power") for x in ("mean", "peak", "rms")
+        }
+        if schedule.spans:
+            row["work"] = row["mean_effort"] * schedule.spans[name]
+        else:
+            assert schedule.time is not None
+            row["work"] = row["mean_power"] * (schedule.time[-1] - schedule.time[0])
+        rows[name] = row
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("driver")

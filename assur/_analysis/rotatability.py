@@ -1,0 +1,106 @@
+"""Whether a crank can turn fully."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from assur._errors import ModelError
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.links import GROUND
+from assur._model.motion import Motion
+from assur._solver import margins
+from assur._solver.plan import Plan
+
+_BY_SHORTEST = ("double-crank", "crank-rocker", "double-rocker", "rocker-crank")
+
+
+def grashof(mechanism: Mechanism) -> str:
+    """Return the class of the four-bar that the crank drives, or of the first if there are more.
+
+    It is "crank-rocker", "double-crank", "double-rocker" or "rocker-crank" (the driven link rocks,
+    and the other could turn) under Grashof's condition, "change-point" on it, else "triple-rocker".
+    """
+    values.instance(mechanism, Mechanism, "grashof: the argument", "a Mechanism")
+    lengths = np.array(_four_bar(mechanism._plan))
+    excess = 2 * (lengths.min() + lengths.max()) - lengths.sum()
+    if abs(excess) <= margins.tolerance(mechanism._plan) * lengths.min() / 4:
+        return "change-point"
+    return "triple-rocker" if excess > 0 else _BY_SHORTEST[lengths.argmin()]
+
+
+def _four_bar(plan: Plan) -> list[float]:
+    """Return the lengths of frame, crank, coupler and rocker."""
+    cranks = {p.link: p for p in plan.drivers.values() if p.owner == GROUND and not p.slides}
+    for step in plan.steps:
+        outer = sorted(
+            (p for p in step.pairs if p.name in step.outer), key=lambda p: p.owner == GROUND
+        )
+        if len(step.links) != 2 or any(pair.slides for pair in step.pairs):
+            continue
+        (inner,), (moving, fixed) = {p.name for p in step.pairs} - set(step.outer), outer
+        if moving.owner in cranks and fixed.owner == GROUND:
+            motor = cranks[moving.owner]
+            arms = [abs(plan.points_on[pair.link][inner] - pair.own.at) for pair in outer]
+            return [
+                abs(fixed.other.at - motor.other.at),
+                abs(moving.other.at - motor.own.at),
+                *arms,
+            ]
+    raise ModelError(
+        "grashof needs a four-bar: a Crank on the frame, and an RRR back to the frame."
+    )
+
+
+def full_turn_range(
+    build: Callable[[float], Mechanism], low: float, high: float, samples: int = 60
+) -> pd.DataFrame:
+    """Return the ranges (start, end) of one dimension in `low` to `high` that give a full turn.
+
+    `build` makes the mechanism from that dimension. Ends are refined to about 1e-10; an end equal
+    to `low` or `high` is only that of the search. A range narrower than one of `samples` steps may
+    be missed. A value for which the model is invalid counts as not turning.
+    """
+    low, high = (
+        values.number(low, "full_turn_range: low"),
+        values.number(high, "full_turn_range: high"),
+    )
+    if not callable(build) or low >= high:
+        raise ModelError("full_turn_range takes a function of the dimension, then low below high.")
+    refusals = []
+
+    def turns(value: float) -> bool:
+        try:
+            mechanism = build(value)
+        except ModelError as error:
+            refusals.append(error)
+            return False
+        values.instance(mechanism, Mechanism, "full_turn_range: what build returns", "a Mechanism")
+        mechanism._plan.only_driver("full_turn_range")
+        solution = mechanism._solution(Motion.cycle(0, 1))
+        return not (solution.layout.failed or solution.barriers())
+
+    def end(inside: float, outside: float) -> float:
+        for _ in range(40):
+            middle = (inside + outside) / 2
+            inside, outside = (middle, outside) if turns(middle) else (inside, middle)
+        return inside
+
+    grid = np.linspace(
+        low, high, values.count(samples, "full_turn_range: samples", 10**5) + 1
+    ).tolist()
+    good = np.array([turns(value) for value in grid])
+    if len(refusals) == len(grid):
+        raise refusals[0]
+    runs = np.flatnonzero(np.diff(good, prepend=False, append=False)).reshape(-1, 2)
+    rows = [
+        (
+            end(grid[a], grid[a - 1]) if a else low,
+            end(grid[b - 1], grid[b]) if b < len(grid) else high,
+        )
+        for a, b in runs
+    ]
+    return pd.DataFrame(rows, columns=["start", "end"], dtype=float)

@@ -1,0 +1,50 @@
+"""How well the links pass force on."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+
+from assur._analysis.requests import output_of, solution_of
+from assur._result.result import Result
+
+
+def transmission(result: Result) -> pd.DataFrame:
+    """Return the `transmission_angle` and `pressure_angle` of each group that has a loop (rad).
+
+    The first is the angle at the inner pin of an RRR or a Cylinder, between the rod and the guide's
+    normal of an RRP, between the slot's normal and the line of pins of an RPR, and between the
+    guides of a PRP or RPP. For a higher group its sine is the normalised determinant of the loop
+    equations. It is best at 90° and locks at 0° or 180°. The second is its distance from 90°.
+    """
+    solution = solution_of(result, "transmission")
+    columns = {}
+    with np.errstate(all="ignore"):
+        layout = solution.assembly.layout(solution.layout.s, solution.layout.positions)
+        for step, margin in zip(solution.plan.steps, layout.margins, strict=True):
+            if len(step.links) == 1:
+                continue
+            angle = step.group.transmission(layout.scene.of(step))
+            if angle is None:
+                angle = np.arcsin(np.sqrt(np.clip(margin, 0, 1)))
+                angle = np.where(layout.lost.get(step.links[0], False), np.nan, angle)
+            for name, found in (("transmission", angle), ("pressure", np.abs(np.pi / 2 - angle))):
+                columns[str(step.group), f"{name}_angle"] = result._series(found, name)
+    index = pd.MultiIndex.from_tuples(list(columns), names=["group", "quantity"])
+    return pd.DataFrame(columns, result._index, index)
+
+
+def mechanical_advantage(result: Result, output: str | tuple[str, str]) -> pd.Series[float]:
+    """Return the output's force or moment per unit of the driver's, without friction or inertia.
+
+    It is the magnitude of the driver's speed over the output's, and infinite at a dead centre.
+    `output` is as for `extremes`. From a crank to a slider its unit is 1/m.
+    """
+    solution = solution_of(result, "mechanical_advantage")
+    plan = solution.plan
+    driver = plan.only_driver("mechanical_advantage")
+    wanted = output_of(plan, output, "mechanical_advantage")
+    with np.errstate(all="ignore"):
+        rate = np.abs(wanted.rate(solution.geared()))
+        still = rate * plan.unit(driver) < 1e-13 * (plan.size if wanted.slide else 1)
+        return result._series(np.where(still, np.inf, 1 / rate), "mechanical_advantage")
