@@ -1,20 +1,34 @@
 """Planar linkages, composed from a driver and Assur groups: motion, reactions and motor moment."""
 
+from assur._analysis.balancing import balance
+from assur._analysis.centers import instant_centers
+from assur._analysis.extremes import extremes
+from assur._analysis.flywheel import flywheel
+from assur._analysis.paths import point_path
+from assur._analysis.power import duty
+from assur._analysis.rotatability import full_turn_range, grashof
+from assur._analysis.transmission import mechanical_advantage, transmission
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
+from assur._groups.general import AssurGroup
 from assur._groups.prp import PRP
 from assur._groups.rpp import RPP
 from assur._groups.rpr import RPR
 from assur._groups.rrp import RRP
 from assur._groups.rrr import RRR
 from assur._groups.slider import Slider
+from assur._groups.triad import Triad
 from assur._mechanism import Mechanism
 from assur._model.links import Ground, Guide, Link
 from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
+from assur._model.table import Table
 from assur._plane import deg, polar, rpm
 from assur._result.result import Result
+from assur._structure.decomposition import decompose
+from assur._structure.inversion import invert
+from assur._sweep.sweep import sweep
 
 __all__ = [
     "PRP",
@@ -23,6 +37,7 @@ __all__ = [
     "RRP",
     "RRR",
     "AssemblyError",
+    "AssurGroup",
     "Crank",
     "Cylinder",
     "Force",
@@ -38,8 +53,23 @@ __all__ = [
     "SingularityWarning",
     "Slider",
     "Spring",
+    "Table",
     "Torque",
+    "Triad",
+    "balance",
+    "decompose",
     "deg",
+    "duty",
+    "extremes",
+    "flywheel",
+    "full_turn_range",
+    "grashof",
+    "instant_centers",
+    "invert",
+    "mechanical_advantage",
+    "point_path",
     "polar",
     "rpm",
+    "sweep",
+    "transmission",
 ]

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 import pandas as pd
@@ -40,6 +41,17 @@ class SelfLockingError(AssemblyError):
 
 class SingularityWarning(UserWarning):
     """A solve met change points, limits or singular samples. `result.events` lists them."""
+
+
+@contextmanager
+def needs(package: str, extra: str, job: str) -> Iterator[None]:
+    """Around the import of an optional package, say how to get it."""
+    try:
+        yield
+    except ImportError as error:
+        raise ImportError(
+            f'{job} needs {package}: run "pip install {package}", or install the extra "{extra}".'
+        ) from error
 
 
 def suggestion(name: object, known: Iterable[str]) -> str:

@@ -6,8 +6,9 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from assur._errors import ModelError, SingularityWarning
 from assur._groups.protocol import Group
@@ -18,11 +19,14 @@ from assur._model.motion import Motion
 from assur._plane import XY
 from assur._result.result import Result
 from assur._solver import verdict
+from assur._solver.assemblies import assemblies
 from assur._solver.loading import Loading, resolve_loads
 from assur._solver.plan import Plan, make_plan
 from assur._solver.reach import reach
-from assur._solver.schedule import make_schedule
+from assur._solver.schedule import Schedule, make_schedule
 from assur._solver.solve import Solution
+from assur._structure.formula import Structure, describe
+from assur._structure.script import write_script
 
 
 @frozen
@@ -74,13 +78,16 @@ class Mechanism:
         """
         if errors not in ("raise", "nan"):
             raise ModelError(f'solve: errors must be "raise" or "nan", not {errors!r}.')
-        solution = self._solution(motion)
+        return self._result(make_schedule(self._plan, motion), errors)
+
+    def _result(self, schedule: Schedule, errors: str = "raise") -> Result:
+        solution = Solution(self._plan, self._loading, schedule)
         if errors == "raise":
             error = verdict.assembly_error(solution) or verdict.locking_error(solution)
             if error:
                 raise error
         if message := verdict.warning(solution):
-            warnings.warn(message, SingularityWarning, stacklevel=2)
+            warnings.warn(message, SingularityWarning, stacklevel=3)
         return Result(self, solution)
 
     def reach(self, start: float | None = None) -> pd.DataFrame:
@@ -92,6 +99,35 @@ class Mechanism:
         regular position from `start` upwards: by default 0° for a crank, and a slider's lowest.
         """
         return reach(self._plan, None if start is None else values.number(start, "reach: start"))
+
+    def assemblies(self, position: float | Mapping[str, float]) -> list[Mechanism]:
+        """Return this mechanism in each way that it can be put together at a driver position.
+
+        `position` is in rad or m, or a dict by driver. The list is empty where the chain cannot
+        close. It is complete for dyads and triads; other groups are searched from many starts.
+        """
+        given = (
+            position
+            if isinstance(position, Mapping)
+            else {self._plan.only_driver("A single position"): position}
+        )
+        states = {
+            name: Motion.at(values.number(x, "assemblies: position")) for name, x in given.items()
+        }
+        positions = {k: float(v[0]) for k, v in make_schedule(self._plan, states).positions.items()}
+        with np.errstate(all="ignore"):
+            return [evolve(self, groups=groups) for groups in assemblies(self._plan, positions)]
+
+    def structure(self) -> Structure:
+        """Return the links, pairs, mobility, independent loops, class and structural formula."""
+        return describe(self._plan)
+
+    def script(self, motion: Motion | Mapping[str, Motion] | None = None) -> str:
+        """Return a case script that builds this mechanism group by group, and solves `motion`.
+
+        The default motion is one turn of a lone crank; other mechanisms get none.
+        """
+        return write_script(self, motion)
 
     def _solution(self, motion: Motion | Mapping[str, Motion]) -> Solution:
         return Solution(self._plan, self._loading, make_schedule(self._plan, motion))

@@ -53,6 +53,11 @@ def cross(a: Vector, b: Vector) -> Scalar:
     return (a.conjugate() * b).imag
 
 
+def angle_between(a: Vector, b: Vector) -> Scalar:
+    """Return the angle between two vectors, from 0 to π."""
+    return np.arctan2(np.abs(cross(a, b)), dot(a, b))
+
+
 def resolve(total: Vector, a: Vector, b: Vector) -> tuple[Scalar, Scalar]:
     """Return x, y such that x·a + y·b = total."""
     inverse = np.reciprocal(cross(a, b))

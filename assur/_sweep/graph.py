@@ -1,0 +1,155 @@
+"""A record of real arithmetic, with constants folded and each expression kept once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import numpy as np
+from attrs import define, setters
+
+# What a value varies with, as bits.
+BY_DESIGN, BY_SAMPLE = 1, 2
+BY_BOTH = BY_DESIGN | BY_SAMPLE
+
+TESTS = {
+    np.less,
+    np.less_equal,
+    np.greater,
+    np.greater_equal,
+    np.equal,
+    np.not_equal,
+    np.logical_and,
+    np.logical_or,
+    np.logical_xor,
+    np.logical_not,
+    np.isfinite,
+    np.isnan,
+    np.isinf,
+}
+
+
+class Untraceable(TypeError):
+    """Code asked a traced value for something that needs its number."""
+
+
+@define(eq=False, on_setattr=setters.NO_OP)
+class Node:
+    """An input (`function` is None), or an element-wise function of nodes and constants."""
+
+    order: int
+    function: Callable[..., Any] | None
+    arguments: tuple[Node | float, ...]
+    varies: int
+    is_test: bool = False
+
+
+Term = Node | float
+
+
+def as_number(test: Any) -> Any:
+    return np.asarray(test, float)
+
+
+def unwrap(angle: Any) -> Any:
+    """Stands for following an angle along the samples; each engine does that in its own way."""
+    raise NotImplementedError
+
+
+class Graph:
+    def __init__(self) -> None:
+        self._known: dict[tuple[object, ...], Node] = {}
+
+    def input(self, varies: int) -> Node:
+        node = Node(len(self._known), None, (), varies)
+        self._known[(node,)] = node
+        return node
+
+    def apply(self, function: Callable[..., Any], *terms: Term) -> Term:
+        varies = 0
+        for term in terms:
+            if isinstance(term, Node):
+                varies |= term.varies
+        if not varies:
+            return float(function(*terms))
+        if function in _RULES and (simple := _RULES[function](self, *terms)) is not None:
+            return simple
+        key = (function, *terms)
+        if (node := self._known.get(key)) is None:
+            varies = BY_BOTH if function is unwrap else varies
+            node = self._known[key] = Node(
+                len(self._known), function, terms, varies, function in TESTS
+            )
+        return node
+
+    def minus(self, term: Term) -> Term:
+        return self.apply(np.negative, term)
+
+
+# Complex arithmetic on the frame leaves zeros and ones behind, which these rules drop. They also
+# put operands in one order and signs in front, so that equal values are seen to be equal.
+
+
+def _negated(term: Term) -> Term | None:
+    return term.arguments[0] if isinstance(term, Node) and term.function is np.negative else None
+
+
+def _out_of_order(a: Term, b: Term) -> bool:
+    return isinstance(a, Node) and (not isinstance(b, Node) or b.order < a.order)
+
+
+def _product(graph: Graph, a: Term, b: Term) -> Term | None:
+    if _out_of_order(a, b):
+        return graph.apply(np.multiply, b, a)
+    if not isinstance(a, Node) and a in (0, 1, -1):
+        return 0.0 if a == 0 else b if a == 1 else graph.minus(b)
+    return _sign_first(graph, np.multiply, a, b)
+
+
+def _sign_first(graph: Graph, function: np.ufunc, a: Term, b: Term) -> Term | None:
+    if (plain := _negated(a)) is not None:
+        return graph.minus(graph.apply(function, plain, b))
+    if (plain := _negated(b)) is not None:
+        return graph.minus(graph.apply(function, a, plain))
+    return None
+
+
+def _sum(graph: Graph, a: Term, b: Term) -> Term | None:
+    if _out_of_order(a, b):
+        return graph.apply(np.add, b, a)
+    if (plain := _negated(a)) is not None:
+        return graph.apply(np.subtract, b, plain)
+    if (plain := _negated(b)) is not None:
+        return graph.apply(np.subtract, a, plain)
+    return b if a == 0 else None
+
+
+def _difference(graph: Graph, a: Term, b: Term) -> Term | None:
+    if _out_of_order(a, b):
+        return graph.minus(graph.apply(np.subtract, b, a))
+    if (plain := _negated(a)) is not None:
+        return graph.minus(graph.apply(np.add, plain, b))
+    if (plain := _negated(b)) is not None:
+        return graph.apply(np.add, a, plain)
+    return graph.minus(b) if a == 0 else None
+
+
+_RULES: dict[Any, Callable[..., Term | None]] = {
+    np.negative: lambda _, a: _negated(a),
+    np.multiply: _product,
+    np.divide: lambda graph, a, b: _sign_first(graph, np.divide, a, b),
+    np.add: _sum,
+    np.subtract: _difference,
+    np.where: lambda _, test, a, b: None if isinstance(test, Node) else a if test else b,
+}
+
+
+def needed(outputs: Iterable[Term]) -> list[Node]:
+    """Return the nodes that the outputs depend on, each after its arguments."""
+    found: set[Node] = set()
+    waiting = list(outputs)
+    while waiting:
+        if isinstance(node := waiting.pop(), Node) and node not in found:
+            found.add(node)
+            waiting += node.arguments
+    return sorted(found, key=lambda node: node.order)

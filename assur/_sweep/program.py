@@ -1,0 +1,117 @@
+"""A traced solve, split by what its values vary with, and run with NumPy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from attrs import frozen
+
+from assur._model.values import Array
+from assur._plane import wrap
+from assur._sweep.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
+from assur._sweep.reductions import KINDS
+
+# Values in one chunk: small enough that the live arrays stay in the processor's cache.
+CHUNK = 12_000
+
+
+@frozen(eq=False)
+class Rows:
+    """The samples of a run: the inputs' values, the weights, and where angles start afresh."""
+
+    inputs: Mapping[Node, Array]
+    weights: Array
+    restart: int
+
+
+def follow(angle: Array, restart: int | None = None) -> Array:
+    """Unwrap angles along the samples, from within half a turn of zero at 0 and at `restart`."""
+    parts = np.split(wrap(angle), [restart or angle.shape[-1]], axis=-1)
+    return np.concatenate([np.unwrap(part) if part.size else part for part in parts], axis=-1)
+
+
+def evaluate(terms: Sequence[Term], inputs: Mapping[Node, Array]) -> list[Any]:
+    """Return values that vary by design alone, or by sample alone."""
+    known: dict[Term, Any] = dict(inputs.items())
+    for node in needed(terms):
+        if node.function:
+            known[node] = node.function(*(known.get(x, x) for x in node.arguments))
+    return [known.get(term, term) for term in terms]
+
+
+class Program:
+    """The reductions of some traced values.
+
+    What varies only by design or only by sample is worked out beforehand, so that `body` holds
+    just the arithmetic that is needed for each design at each sample.
+    """
+
+    def __init__(self, outputs: Sequence[tuple[str, Term]]) -> None:
+        self.outputs = outputs
+        self.body = [node for node in needed(term for _, term in outputs) if node.varies == BY_BOTH]
+        used = [x for node in self.body for x in node.arguments] + [term for _, term in outputs]
+        nodes = list(dict.fromkeys(term for term in used if isinstance(term, Node)))
+        self.by_design = [node for node in nodes if node.varies == BY_DESIGN]
+        self.by_sample = [node for node in nodes if node.varies == BY_SAMPLE]
+
+    def tables(self, designs: Mapping[Node, Array], count: int, rows: Rows) -> tuple[Array, Array]:
+        """Return the values by design and by sample, a row for each."""
+        return (
+            np.array(evaluate(self.by_design, designs), float).reshape(-1, count),
+            np.array(evaluate(self.by_sample, rows.inputs), float).reshape(-1, len(rows.weights)),
+        )
+
+    def run(self, by_design: Array, by_sample: Array, rows: Rows) -> Array:
+        """Return each output's reduction for each design."""
+        count, samples = by_design.shape[1], len(rows.weights)
+        lanes = min(count, max(1, CHUNK // samples))
+        columns = np.empty((len(by_design), lanes, 1))
+        calls, results = self._bound(columns, by_sample, (lanes, samples), rows.restart)
+        found = np.empty((len(self.outputs), count))
+        for start in range(0, count, lanes):
+            part = slice(min(start, count - lanes), start + lanes)  # the last chunk overlaps
+            columns[..., 0] = by_design[:, part]
+            for function, arguments in calls:
+                function(*arguments)
+            for row, (kind, _), result in zip(found, self.outputs, results, strict=True):
+                row[part] = KINDS[kind].whole(result, rows.weights)
+        return found
+
+    def _bound(
+        self, columns: Array, by_sample: Array, shape: tuple[int, int], restart: int
+    ) -> tuple[list[tuple[Any, list[Any]]], list[Array]]:
+        """Tie each operation to buffers, which are used again once their value is dead."""
+        held: dict[Term, Any] = dict(zip(self.by_design, columns, strict=True))
+        held |= dict(zip(self.by_sample, by_sample, strict=True))
+        last_use: dict[Term, Node | None] = {x: node for node in self.body for x in node.arguments}
+        last_use |= {term: None for _, term in self.outputs}
+        spare: dict[bool, list[Any]] = {False: [], True: []}
+        calls = []
+        for node in self.body:
+            arguments = [held.get(x, x) for x in node.arguments]
+            for x in set(node.arguments):
+                if isinstance(x, Node) and x.varies == BY_BOTH and last_use[x] is node:
+                    spare[x.is_test].append(held[x])
+            free = spare[node.is_test]
+            held[node] = free.pop() if free else np.empty(shape, bool if node.is_test else float)
+            function: Any = node.function
+            if function is unwrap:
+                function, arguments = follow, [np.broadcast_to(arguments[0], shape), restart]
+            if isinstance(function, np.ufunc):
+                calls.append((_KEYWORD_OUT.get(function, function), [*arguments, held[node]]))
+            else:
+                calls.append((_into, [held[node], function, *arguments]))
+        return calls, [np.broadcast_to(held.get(x, x), shape) for _, x in self.outputs]
+
+
+def _into(out: Array, function: Any, *arguments: Any) -> None:
+    out[...] = function(*arguments)
+
+
+# NumPy wants these two to name their output.
+_KEYWORD_OUT: dict[Any, Any] = {
+    np.maximum: lambda a, b, out: np.maximum(a, b, out=out),
+    np.minimum: lambda a, b, out: np.minimum(a, b, out=out),
+}

@@ -1,0 +1,137 @@
+"""A table of metrics over a table of designs."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from assur._errors import ModelError, needs, suggestion
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.motion import Motion
+from assur._progress import progress
+from assur._sweep.batches import Outcome, Runner
+from assur._sweep.compiled import processors
+from assur._sweep.engines import Job
+from assur._sweep.judging import INVALID, STATUSES
+from assur._sweep.passes import Metrics
+from assur._sweep.reductions import STATISTICS
+
+_TRACED_BATCH, _OTHER_BATCH = 32_768, 512
+_BATCHES_PER_WORKER = 4
+
+Batch = tuple[Runner, np.ndarray, dict[str, np.ndarray]]
+
+
+def sweep(
+    build: Callable[..., Mechanism],
+    designs: pd.DataFrame,
+    motion: Motion | Mapping[str, Motion],
+    metrics: Metrics,
+    *,
+    engine: Literal["auto", "numpy", "compiled"] = "auto",
+    client: Any = None,
+) -> pd.DataFrame:
+    """Solve many designs, and return a row for each with its metrics and `status`.
+
+    The status is "ok", or with NaN metrics "invalid", "cannot close", "singular" or "self-locking".
+    `attrs["engine"]` of the frame says what ran.
+
+    Args:
+        build: a function of named dimensions that returns a mechanism.
+        designs: a column for each argument of `build` that varies.
+        motion: as for `Mechanism.solve`.
+        metrics: by name, (function of the state, statistic over the motion). The statistic is
+            "max", "min", "peak" (the largest magnitude), "range", "mean" or "rms".
+        engine: "compiled" needs numba. "auto" takes it for a large sweep that can be traced.
+        client: a Dask client, on whose workers the batches then run.
+    """
+    _check(build, designs, metrics, engine)
+    job = Job(build, motion, dict(metrics))
+    workers = 1 if client is None else max(1, sum(client.nthreads().values()))
+    batches = _batches(job, designs, engine, workers if client is not None else None)
+    codes, found = np.empty(len(designs), np.int8), np.empty((len(metrics), len(designs)))
+    engines, refusal = set(), None
+    with progress(len(designs), "design") as advance:
+        for rows, outcome in _here(batches) if client is None else _on_cluster(batches, client):
+            codes[rows], found[:, rows] = outcome.codes, outcome.metrics
+            engines.add(outcome.engine)
+            refusal = refusal or outcome.refusal
+            advance(len(rows))
+    if refusal and len(designs) > 1 and (codes == INVALID).all():
+        warnings.warn(f"Every design is invalid. One of them: {refusal}", stacklevel=2)
+    table = pd.DataFrame(found.T, designs.index, list(metrics), copy=False)
+    table["status"] = pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(list(STATUSES)))
+    table.attrs["engine"] = ", ".join(sorted(engines))
+    return table
+
+
+def _check(build: Any, designs: pd.DataFrame, metrics: Metrics, engine: str) -> None:
+    values.instance(designs, pd.DataFrame, "sweep: designs", "a DataFrame, a column to an argument")
+    if engine not in (engines := ("auto", "numpy", "compiled")):
+        raise ModelError(f'sweep: there is no engine "{engine}"; {suggestion(engine, engines)}')
+    if not callable(build) or designs.columns.has_duplicates:
+        raise ModelError("sweep: build must be a function, and each column needs its own name.")
+    try:
+        inspect.signature(build).bind(**dict.fromkeys(designs.columns))
+    except TypeError as error:
+        raise ModelError(f"sweep: the columns do not fit build's arguments: {error}.") from None
+    values.instance(metrics, Mapping, "sweep: metrics", "a dict of (function, statistic) by name")
+    for name, metric in metrics.items():
+        who = f'Metric "{values.text(name, "sweep: each metric")}"'
+        function, statistic = values.two(metric, who, "(function of the state, statistic)")
+        if name == "status" or not callable(function):
+            raise ModelError(
+                f'{who} needs a function of the state, and a name other than "status".'
+            )
+        if statistic not in STATISTICS:
+            raise ModelError(
+                f'{who}: there is no "{statistic}"; {suggestion(statistic, STATISTICS)}'
+            )
+
+
+def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) -> Iterator[Batch]:
+    """Split the designs into batches; first by any columns that are not numbers."""
+    columns = {str(name): column.to_numpy() for name, column in designs.items()}
+    numeric = {name: x for name, x in columns.items() if x.dtype.kind in "iuf"}
+    others = [name for name in columns if name not in numeric]
+    kinds: Iterable[Any] = [np.arange(len(designs))] if len(designs) else []
+    if others:
+        kinds = designs.groupby(others, sort=False, dropna=False, observed=True).indices.values()
+    for rows in kinds:
+        fixed = {name: columns[name][rows[:1]].tolist()[0] for name in others}
+        own = Job(partial(job.build, **fixed), job.motion, job.metrics)
+        runner = Runner(own, engine, len(rows), 1 if workers else processors())
+        size = _TRACED_BATCH if runner.is_traced(list(numeric)) else _OTHER_BATCH
+        if workers:
+            size = min(size, -(-len(rows) // (workers * _BATCHES_PER_WORKER)))
+        for start in range(0, len(rows), size):
+            part = rows[start : start + size]
+            yield runner, part, {name: x[part] for name, x in numeric.items()}
+
+
+def _here(batches: Iterable[Batch]) -> Iterator[tuple[np.ndarray, Outcome]]:
+    for runner, rows, columns in batches:
+        yield rows, runner(columns, len(rows))
+
+
+def _on_cluster(batches: Iterable[Batch], client: Any) -> Iterator[tuple[np.ndarray, Outcome]]:
+    """Each task carries its own data, so that Dask can run it again if its worker dies."""
+    with needs("distributed", "cluster", "A sweep on a cluster"):
+        from distributed import as_completed
+    waiting = {
+        client.submit(runner, columns, len(rows), pure=False): rows
+        for runner, rows, columns in batches
+    }
+    try:
+        for future in as_completed(list(waiting), loop=client.loop):  # type: ignore[no-untyped-call]
+            outcome = future.result()
+            yield waiting.pop(future), outcome
+    finally:
+        client.cancel(list(waiting))

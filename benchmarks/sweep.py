@@ -1,0 +1,95 @@
+"""Many four-bars, beside pylinkage: python benchmarks/sweep.py (extra `bench`)."""
+
+import re
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pandas as pd
+from timing import best, case, peak_megabytes
+
+import assur
+from assur_library import four_bar
+
+MOTION = assur.Motion.cycle(10.0, 360)
+METRICS = {"peak_moment": (lambda s: s.motor_moment, "peak")}
+
+
+def designs(count):
+    random = np.random.default_rng(0)
+    lengths = {"crank": 0.1, "coupler": 0.35, "rocker": 0.3}
+    return pd.DataFrame({k: v * random.uniform(0.9, 1.1, count) for k, v in lengths.items()})
+
+
+def ours(table, engine):
+    return assur.sweep(
+        lambda **x: four_bar(**x, gravity=(0, -9.81)), table, MOTION, METRICS, engine=engine
+    )
+
+
+def theirs(table):
+    from pylinkage import Crank, Ground, Linkage, RRRDyad
+    from pylinkage.population import Ensemble
+
+    pivot, other = Ground(0.0, 0.0), Ground(0.4, 0.0)
+    crank = Crank(anchor=pivot, radius=0.1, angular_velocity=2 * np.pi / 360)
+    dyad = RRRDyad(anchor1=crank.output, anchor2=other, distance1=0.35, distance2=0.3)
+    start = np.tile([[0, 0], [0.4, 0], [0.1, 0], [0.3, 0.3]], (len(table), 1, 1))
+    ensemble = Ensemble(Linkage([pivot, other, crank, dyad]), table.to_numpy(), start)
+    paths = ensemble.simulate(360, store=False)
+    rockers = np.linalg.norm(paths[:, :, 3] - paths[:, :, 1], axis=-1)
+    assert np.allclose(rockers, table[["rocker"]]), "pylinkage must solve the same designs"
+    return lambda: ensemble.simulate(360, store=False)
+
+
+def vector_share():
+    """Return how much of the compiled loop's arithmetic works on whole vectors (x86 only)."""
+    from assur._sweep import compiled, engines
+
+    engine = engines.TracedEngine(engines.Job(four_bar, MOTION, METRICS), list(designs(1)))
+    engine.compile(1)
+    (listing,) = compiled.compile_kernel(engine._kernels[1].source).inspect_asm().values()
+    found = re.findall(
+        r"\bv?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])d\b.*%([xyz])mm", listing
+    )
+    packed = [register for form, register in found if form == "p"]
+    registers = "/".join(f"{kind}mm" for kind in set(packed))
+    return f"{len(packed)} of {len(found)} arithmetic instructions are packed, on {registers}"
+
+
+def main():
+    table = designs(10_000)
+    peer = best(theirs(table))
+    print(f"pylinkage, positions only: {peer * 1e3:.0f} ms")
+    for engine in ("compiled", "numpy"):
+        own, tenfold = best(ours, table, engine), best(ours, designs(100_000), engine, repeats=3)
+        growth = f"ten times the designs take {tenfold / own:.1f} times as long"
+        print(f"{engine}: {own * 1e3:.1f} ms, ratio {peer / own:.1f}; {growth}")
+    print(vector_share())
+    for part in ("memory", "compile"):
+        subprocess.run([sys.executable, __file__, part], check=True)
+
+
+def memory():
+    start = time.perf_counter()
+    ours(designs(1_000_000), "numpy")
+    seconds = time.perf_counter() - start
+    print(f"a million designs on NumPy: {seconds:.1f} s, {peak_megabytes():.0f} MB in all")
+
+
+def compile_time():
+    study = case("conveyor_design")
+    start = time.perf_counter()
+    assur.sweep(
+        study["build"],
+        pd.DataFrame([study["ORIGINAL"]]),
+        study["motion"],
+        study["METRICS"],
+        engine="compiled",
+    )
+    print(f"the conveyor compiles in {time.perf_counter() - start:.1f} s, numba's import included")
+
+
+if __name__ == "__main__":
+    {"memory": memory, "compile": compile_time, "": main}["".join(sys.argv[1:])]()
