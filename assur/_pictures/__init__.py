@@ -1,0 +1,1 @@
+"""Drawings and charts. Only the modules that draw with matplotlib import it."""

@@ -1,0 +1,170 @@
+"""The kinematic scheme."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from assur._analysis.centers import instant_centers
+from assur._analysis.requests import solution_of
+from assur._errors import ModelError
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.loads import Spring
+from assur._model.motion import Motion
+from assur._pictures.canvas import Canvas
+from assur._pictures.gaps import gap_of
+from assur._pictures.shapes import Drawing
+from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED, Points, arc
+from assur._plane import deg
+from assur._result.frames import row_of
+from assur._result.result import Result
+
+NAME_STYLES: dict[str, dict[str, Any]] = {
+    "point": {"color": INK, "size": 10.5, "fontstyle": "italic"},
+    "link": {"color": BLUE, "size": 9.5},
+    "guide": {"color": GREY, "size": 9},
+}
+_PATH_COLORS = (ORANGE, GREEN, "#8e44ad", RED)
+
+
+def scheme(
+    subject: Result | Mechanism,
+    at: float | Sequence[float] | Mapping[str, float] | None = None,
+    *,
+    paths: Sequence[str] = (),
+    centers: bool | Sequence[str] = False,
+    loads: bool = False,
+    ax: Axes | None = None,
+) -> Axes:
+    """Draw the kinematic scheme. What cannot close is left out, and its gap is shown.
+
+    Args:
+        at: a result's row label, by default its first; for a mechanism, the crank's angle in
+            degrees or the travel, or a dict of them by driver. With a list, the first is drawn in
+            full and the others faintly.
+        paths: points whose paths over the result's motion are traced.
+        centers: mark the instant centres near the picture, of all links or of those listed.
+        loads: show the applied forces and torques.
+    """
+    result, rows = _positions(subject, at)
+    solution, row = result._solution, rows[0]
+    drawing = Drawing(solution)
+    traces = _traces(drawing, paths).values()
+    gaps = [gap_of(solution, i, row) for i, failed in solution.layout.failed.items() if failed[row]]
+    pulls = _pulls(result, drawing, row) if loads else []
+    extent = np.concatenate(
+        [
+            drawing.extent(np.array(rows)),
+            *(trace[np.isfinite(trace)] for trace in traces),
+            *(np.ravel(gap.bars) for gap in gaps),
+            [at + 7 * drawing.unit * force / abs(force) for at, force, _ in pulls if force],
+        ]
+    )
+    poles = _poles(result, row, centers, extent) if centers else {}
+    title = f"{result.mechanism.name or 'Mechanism'} at {solution.where(row)}"
+    title += "".join(f"\n{gap.group} cannot close" for gap in gaps[:2])
+    canvas = Canvas(ax, np.append(extent, list(poles)), title, "m")
+    for other in rows[1:]:
+        canvas.outlines(drawing.outlines(other), faint=True)
+    canvas.outlines(drawing.outlines(row))
+    add_paths(canvas, drawing, paths)
+    _add_names(canvas, drawing, row)
+    for gap in gaps:
+        for locus in gap.loci:
+            canvas.ax.plot(locus.real, locus.imag, color=RED, lw=0.7, ls=":")
+        for bar in gap.bars:
+            canvas.line(np.array(bar), color=RED, lw=2, zorder=2.2)
+        canvas.line(gap.span, color=RED, lw=1.3, ls="--", marker="x", zorder=4, gid="gap")
+        canvas.label(gap.text, complex(gap.span.mean()), RED)
+    for place, force, moment in pulls:
+        if force:
+            tip = place + 7 * drawing.unit * force / abs(force)
+            canvas.arrow(place, tip, RED, "load")
+            canvas.label(f"{abs(force):.4g} N", tip, RED, 9)
+        if moment:
+            top = canvas.turning(place, 2.4 * drawing.unit, moment, RED, "load")
+            canvas.label(f"{abs(moment):.4g} N·m", top, RED, 9)
+    for place, text in poles.items():
+        canvas.line(arc(place, 0.75 * drawing.unit), color=GREEN, lw=1.1, zorder=5, gid="center")
+        canvas.label(text, place, GREEN, 8)
+    canvas.finish()
+    return canvas.ax
+
+
+def _traces(drawing: Drawing, points: Sequence[str]) -> dict[str, Points]:
+    names = [points] if isinstance(points, str) else points
+    return {name: drawing.path(drawing.plan.point(name, "paths")) for name in names}
+
+
+def add_paths(canvas: Canvas, drawing: Drawing, points: Sequence[str]) -> None:
+    for i, (name, trace) in enumerate(_traces(drawing, points).items()):
+        # A cycle leaves out its last step, which is drawn if it leads back to the start.
+        steps = np.abs(np.diff(trace, append=trace[0]))
+        if drawing.solution.schedule.spans and steps[-1] <= 2 * steps[:-1].max(initial=0):
+            trace = np.append(trace, trace[0])
+        canvas.line(trace, color=_PATH_COLORS[i % 4], lw=1.1, zorder=3.5, gid=f"path {name}")
+
+
+def _add_names(canvas: Canvas, drawing: Drawing, row: int) -> None:
+    for kind, style in NAME_STYLES.items():
+        for name in drawing.names:
+            place = complex(name.part.world(name.at, row))
+            if name.kind == kind and np.isfinite(place):
+                canvas.label(name.text, place, **style)
+
+
+def _positions(subject: Result | Mechanism, at: Any) -> tuple[Result, list[int]]:
+    wanted = list(at) if isinstance(at, list | tuple | range | np.ndarray) else [at]
+    if not wanted:
+        raise ModelError("scheme: at is empty; give one position or more.")
+    if not isinstance(subject, Mechanism):
+        solution_of(subject, "scheme")
+        return subject, [row_of(subject._index, each) for each in wanted]
+    plan = subject._plan
+    states = [
+        x if isinstance(x, Mapping) else {plan.only_driver("A single position"): x or 0.0}
+        for x in wanted
+    ]
+    motions = {}
+    for name in states[0]:
+        column = values.column([state.get(name) for state in states], "scheme: at")
+        motions[name] = Motion.at(
+            deg(column) if name in plan.drivers and plan.turns(name) else column
+        )
+    return Result(subject, subject._solution(motions)), list(range(len(states)))
+
+
+def _pulls(result: Result, drawing: Drawing, row: int) -> list[tuple[complex, complex, float]]:
+    """Return the place, force and moment of each applied load."""
+    found, count = [], len(result._solution.schedule)
+    for action in result._solution.forces.actions:
+        force, moment = (
+            np.broadcast_to(x, count)[row] for x in (action.wrench.force, action.wrench.moment)
+        )
+        place = complex(drawing.path(action.site)[row])
+        if not isinstance(action.load, Spring) and np.isfinite(force + moment + place):
+            found.append((place, complex(force), float(moment)))
+    return found
+
+
+def _poles(
+    result: Result, row: int, links: bool | Sequence[str], extent: Points
+) -> dict[complex, str]:
+    """Return the instant centres within a picture's width of the mechanism, by place."""
+    table = instant_centers(result, None if isinstance(links, bool) else links).iloc[row]
+    middle = (
+        complex(extent.real.min() + extent.real.max(), extent.imag.min() + extent.imag.max()) / 2
+    )
+    reach = max(np.ptp(extent.real), np.ptp(extent.imag))
+    poles: dict[complex, str] = {}
+    for (first, second, _), x, y in zip(
+        table.index[::3], table.iloc[::3], table.iloc[1::3], strict=True
+    ):
+        if abs(complex(x, y) - middle) < reach:
+            place = next((p for p in poles if abs(p - complex(x, y)) < 1e-6 * reach), complex(x, y))
+            poles[place] = f"{poles.get(place, '')}\nI({first}, {second})".strip()
+    return poles

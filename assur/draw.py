@@ -1,0 +1,22 @@
+"""Figures, drawn with matplotlib. None needs a display or touches pyplot's state.
+
+A function that draws one panel takes `ax=`, and returns the Axes: save it with
+`ax.figure.savefig("name.png")`.
+"""
+
+from assur._pictures.animation import animate
+from assur._pictures.bodies import force_polygon, free_body
+from assur._pictures.charts import bearing, plot
+from assur._pictures.polygons import acceleration_polygon, velocity_polygon
+from assur._pictures.scheme import scheme
+
+__all__ = [
+    "acceleration_polygon",
+    "animate",
+    "bearing",
+    "force_polygon",
+    "free_body",
+    "plot",
+    "scheme",
+    "velocity_polygon",
+]
