@@ -24,6 +24,8 @@ from assur._model.links import Ground, Guide, Link
 from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
 from assur._model.table import Table
+from assur._output.report import write_report
+from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg, polar, rpm
 from assur._result.result import Result
 from assur._structure.decomposition import decompose
@@ -72,4 +74,14 @@ __all__ = [
     "rpm",
     "sweep",
     "transmission",
+    "write_csv",
+    "write_report",
+    "write_xlsx",
 ]
+
+
+def __getattr__(name: str) -> object:
+    # These load on first use: the first brings matplotlib with it.
+    if name in ("draw", "protocol"):
+        return __import__(f"assur.{name}", fromlist=[name])
+    raise AttributeError(f"module 'assur' has no attribute {name!r}")

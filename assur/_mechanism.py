@@ -80,8 +80,10 @@ class Mechanism:
             raise ModelError(f'solve: errors must be "raise" or "nan", not {errors!r}.')
         return self._result(make_schedule(self._plan, motion), errors)
 
-    def _result(self, schedule: Schedule, errors: str = "raise") -> Result:
-        solution = Solution(self._plan, self._loading, schedule)
+    def _result(
+        self, schedule: Schedule, errors: str = "raise", like: Solution | None = None
+    ) -> Result:
+        solution = Solution(self._plan, self._loading, schedule, like)
         if errors == "raise":
             error = verdict.assembly_error(solution) or verdict.locking_error(solution)
             if error:

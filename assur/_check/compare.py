@@ -39,8 +39,9 @@ class Comparison:
         self._points = Places(self._plan, [self._plan.sites[name] for name in self._plan.points])
         self._slides = [i for i, pair in enumerate(self._plan.pairs) if pair.slides]
 
-    def verdict(self) -> pd.DataFrame:
-        rows = np.flatnonzero(self._solution.valid())
+    def verdict(self, among: np.ndarray | None = None) -> pd.DataFrame:
+        valid = self._solution.valid()
+        rows = np.flatnonzero(valid) if among is None else among[valid[among]]
         error, passed = np.full(len(_ROWS), np.nan), np.zeros(len(_ROWS), bool)
         if rows.size:
             previous = self._previous(rows)

@@ -59,6 +59,11 @@ def make_index(solution: Solution) -> Any:
     return pd.Index(_tidy(position), name="travel")
 
 
+def axis_label(index: pd.Index[Any]) -> str:
+    labels = {"angle_deg": "crank angle [°]", "travel": "travel [m]", "time": "time [s]"}
+    return labels.get(str(index.name), "sample")
+
+
 def _tidy(labels: np.ndarray) -> np.ndarray:
     largest = np.abs(labels).max() or 1.0
     return np.asarray(labels.round(13 - int(np.ceil(np.log10(largest)))) + 0.0)

@@ -55,8 +55,8 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
     joints = plan.joints()
     for index, load in enumerate(loads):
         if isinstance(load, Force | Torque):
-            plan.link(load.link, load)
-            at = load.at if isinstance(load, Force) else (0.0, 0.0)
+            link = plan.link(load.link, load)
+            at = load.at if isinstance(load, Force) else link.center
             site = (
                 plan.point_on(load.link, at, load)
                 if isinstance(at, str)

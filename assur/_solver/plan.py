@@ -23,7 +23,7 @@ class Site:
 
     link: str
     at: Vector
-    axis: Vector | None = None
+    axis: Vector = None
 
 
 @frozen(eq=False)

@@ -28,12 +28,18 @@ class Solution:
     """A mechanism solved over a schedule. Positions are found at once, the rest on first use.
 
     Nothing here raises for a position that cannot be taken: it is NaN, and on record.
+    With `like`, a single driver's states take the assembly that this other solution has there.
     """
 
-    def __init__(self, plan: Plan, loading: Loading, schedule: Schedule) -> None:
+    def __init__(
+        self, plan: Plan, loading: Loading, schedule: Schedule, like: Solution | None = None
+    ) -> None:
         self.plan, self.loading, self.schedule = plan, loading, schedule
         self.path = make_path(plan, schedule)
-        self.assembly = Assembly(plan, self.path)
+        self.assembly: Assembly = like.assembly if like else Assembly(plan, self.path)
+        if like and like.path.left_out is not None:
+            low, length = like.path.low, like.path.high - like.path.low
+            self.path.samples = low + (self.path.samples - low) % length
         self.survey: Survey | None = None
         self.events: list[Event] = []
         with np.errstate(all="ignore"):
@@ -42,7 +48,7 @@ class Solution:
                 self.survey = Survey(self.assembly)
                 self.events = self.survey.events()
             for step in plan.steps:
-                if self.survey is None:
+                if self.survey is None and like is None:
                     self.assembly.choose(layout, step, np.arange(len(schedule)))
                 self.assembly.add(layout, step)
         layout.margins.clear()

@@ -1,0 +1,166 @@
+"""The `assur` command."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import runpy
+import sys
+import traceback
+import warnings
+from collections.abc import Mapping, Sequence
+from importlib.metadata import version
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from assur._errors import AssemblyError, ModelError
+from assur._mechanism import Mechanism
+from assur._model import values
+from assur._model.motion import Motion
+from assur._output.report import write_report
+from assur._output.tables import write_csv, write_xlsx
+from assur._plane import TURN, deg
+from assur._result.result import Result
+from assur._solver.schedule import make_schedule
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    options = _parser().parse_args(argv)
+    for stream in (sys.stdout, sys.stderr):
+        if reconfigure := getattr(stream, "reconfigure", None):
+            reconfigure(errors="replace")  # a console may lack ° or ²
+    try:
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_, **__: print(
+                f"assur: warning: {message}", file=sys.stderr
+            )
+            status = int(options.command(options))
+            sys.stdout.flush()
+            return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        print(f"assur: {_explained(error, options.file)}", file=sys.stderr)
+        return 1
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(prog="assur", description="Analyse planar linkages.")
+    parser.add_argument("--version", action="version", version=f"assur {version('assur')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+    about = "print the tables of a script's `mechanism` and `motion`"
+    run = commands.add_parser("run", help=about, description=about)
+    run.set_defaults(command=_run)
+    run.add_argument("file", type=Path, metavar="CASE.py", help="a Python script, which is run")
+    which = run.add_mutually_exclusive_group()
+    which.add_argument("--at", type=float, metavar="DEG", help="one crank angle, or one travel")
+    which.add_argument("--steps", type=int, metavar="N", help="positions in each turn of a cycle")
+    run.add_argument("--check", action="store_true", help="compare with independent methods")
+    run.add_argument("--csv", type=Path, metavar="DIR", help="write each frame as a CSV file")
+    run.add_argument("--xlsx", type=Path, metavar="FILE", help="write all frames as a workbook")
+    run.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")
+    run.add_argument("--gif", type=Path, metavar="FILE", help="write an animation")
+    about = "write a commented script to start from"
+    new = commands.add_parser("new", help=about, description=about)
+    new.set_defaults(command=_new)
+    new.add_argument("file", type=Path, metavar="FILE.py", help="it must not exist yet")
+    return parser
+
+
+def _new(options: argparse.Namespace) -> int:
+    starter = files("assur").joinpath("_starter.py").read_text(encoding="utf-8")
+    try:
+        with options.file.open("x", encoding="utf-8") as file:
+            file.write(starter)
+    except FileExistsError:
+        raise ModelError(f"{options.file} exists already; choose another name.") from None
+    print(f"Wrote {options.file}. Next: assur run {options.file}")
+    return 0
+
+
+def _run(options: argparse.Namespace) -> int:
+    mechanism, motion = _load(options.file)
+    for path in (options.xlsx, options.report, options.gif):
+        if path and path.exists() and path.samefile(options.file):
+            raise ModelError(f"{path} is the script itself; choose another name.")
+    if options.steps is not None:
+        motion = _resampled(motion, options.steps)
+    result = (
+        mechanism.solve(motion) if options.at is None else _solve_at(mechanism, motion, options.at)
+    )
+    print(result)
+    passed = True
+    if options.check:
+        check = result.check()
+        passed = bool(check["passed"].all())
+        print("", check.to_string(float_format="{:.1e}".format), sep="\n")
+    for path, write in (
+        (options.csv, write_csv),
+        (options.xlsx, write_xlsx),
+        (options.report, write_report),
+        (options.gif, _write_gif),
+    ):
+        if path:
+            write(result, path)
+            print(f"Wrote {path}")
+    if not passed:
+        print("assur: the check failed; do not rely on this result.", file=sys.stderr)
+    return 0 if passed else 1
+
+
+def _write_gif(result: Result, path: Path) -> Path:
+    from assur.draw import animate
+
+    return animate(result).save(path)
+
+
+def _load(path: Path) -> tuple[Mechanism, Any]:
+    if not path.is_file():
+        raise ModelError(f'there is no script {path}; "assur new {path}" writes one to start from.')
+    sys.path.insert(0, str(path.resolve().parent))  # as Python does, for the script's own imports
+    found = runpy.run_path(str(path), run_name="__case__")
+    for name in ("mechanism", "motion"):
+        if name not in found:
+            raise ModelError(f"{path} defines no `{name}`; assign it at the top level.")
+    values.instance(found["mechanism"], Mechanism, f"{path}: `mechanism`", "a Mechanism")
+    make_schedule(found["mechanism"]._plan, found["motion"])
+    return found["mechanism"], found["motion"]
+
+
+def _resampled(motion: Motion | Mapping[str, Motion], steps: int) -> Any:
+    if isinstance(motion, Mapping):
+        return {name: _resampled(x, steps) if len(x) > 1 else x for name, x in motion.items()}
+    if motion.time is not None and not motion._span:
+        raise ModelError("--steps is for a cycle; a motion over time has its steps in the script.")
+    if not motion._span and (len(motion) > 1 or motion.acceleration[0]):
+        raise ModelError("--steps needs a constant speed; give the script Motion.cycle(speed).")
+    turns = round(abs(motion._span or TURN) / TURN)
+    return Motion.cycle(motion.velocity[0], steps, motion.position[0], turns=turns)
+
+
+def _solve_at(mechanism: Mechanism, motion: Any, at: float) -> Result:
+    """Solve one position at the motion's speed, in the assembly that the motion has there."""
+    plan, whole = mechanism._plan, mechanism._solution(motion)
+    driver = plan.only_driver("--at")
+    drive, position = whole.schedule.drives[driver], values.number(at, "--at")
+    if np.ptp(drive.velocity) or np.ptp(drive.acceleration):
+        raise ModelError("--at needs one speed, and this motion's varies; use --csv for its rows.")
+    state = Motion.at(
+        deg(position) if plan.turns(driver) else position, drive.velocity[0], drive.acceleration[0]
+    )
+    return mechanism._result(make_schedule(plan, state), like=whole)
+
+
+def _explained(error: Exception, script: Path) -> str:
+    lines = [
+        x.lineno for x in traceback.extract_tb(error.__traceback__) if x.filename == str(script)
+    ]
+    where = f"{script}, line {lines[-1]}: " if lines else ""
+    ours = isinstance(error, ModelError | AssemblyError | OSError | ImportError)
+    return f"{where}{error}" if ours else f"{where}{type(error).__name__}: {error}"
