@@ -1,9 +1,11 @@
 """Small mechanisms that many tests share."""
 
 import warnings
+from pathlib import Path
 
 import numpy as np
 
+import assur_library
 from assur import (
     PRP,
     RPP,
@@ -15,6 +17,7 @@ from assur import (
     Guide,
     Link,
     Mechanism,
+    Motion,
     SingularityWarning,
     deg,
 )
@@ -80,3 +83,25 @@ def close(actual, expected, tolerance=1e-9):
     """Assert agreement, relative to the largest expected value or to 1, with no NaN."""
     scale = max(np.abs(np.asarray(expected)).max(), 1.0)
     np.testing.assert_allclose(actual, expected, rtol=0, atol=tolerance * scale, equal_nan=False)
+
+
+ROOT = Path(__file__).parents[1]
+CASES = sorted(path.stem for path in (ROOT / "cases").glob("*.py"))
+
+
+def library_result(name):
+    """Return a library mechanism's default, solved over a motion that suits it."""
+    special = {
+        "tangent_mechanism": Motion.between(-1, 1, 1),
+        "front_loader": {"lift": Motion.between(0.8, 1.7, 4), "tilt": Motion.between(1.1, 1.7, 4)},
+    }
+    return getattr(assur_library, name)(gravity=(0, -9.81)).solve(
+        special.get(name, Motion.cycle(5))
+    )
+
+
+def place(result, point, quantity=""):
+    """Return a point's position, or with "v" or "a" its rate, as complex numbers."""
+    return (
+        result.points[point, quantity + "x"] + 1j * result.points[point, quantity + "y"]
+    ).to_numpy()

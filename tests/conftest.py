@@ -1,0 +1,28 @@
+import functools
+import runpy
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def case():
+    """Give the variables of a script in cases/, by name."""
+    folder = Path(__file__).parents[1] / "cases"
+    return functools.cache(lambda name: runpy.run_path(str(folder / f"{name}.py")))
+
+
+@pytest.fixture(scope="session")
+def solved(case):
+    """Give a case's result over its own motion."""
+    return functools.cache(lambda name: case(name)["mechanism"].solve(case(name)["motion"]))

@@ -1,0 +1,115 @@
+import subprocess
+import sys
+
+import pytest
+
+from assur._cli import main
+from tests.models import ROOT
+
+CONVEYOR = str(ROOT / "cases" / "conveyor.py")
+LIBRARY = "from assur import *\nfrom assur_library import *\n"
+
+
+@pytest.fixture
+def run(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+
+    def command(*arguments, script=None):
+        if script is not None:
+            (tmp_path / "case.py").write_text(LIBRARY + script)
+        return main(arguments), *capsys.readouterr()
+
+    return command
+
+
+def test_one_position_and_steps(run):
+    status, out, _ = run("run", CONVEYOR, "--at", "350", "--check")
+    assert status == 0
+    assert "-12862.9 N·m" in out
+    assert out.count("True") == 6
+    assert "12 positions from 0° to 330°" in run("run", CONVEYOR, "--steps", "12")[1]
+
+
+@pytest.mark.filterwarnings("default::assur.SingularityWarning")
+def test_one_position_is_in_the_motions_assembly(run):
+    script = (
+        "loads = [Torque('rocker', 7)]\nmotion = Motion.cycle(0)\n"
+        "mechanism = four_bar(frame=3, crank=1, coupler=3, rocker=1, loads=loads)"
+    )
+    for angle in ("270", "-90"):
+        assert (
+            'Motor moment of "crank": -7 N·m'
+            in run("run", "case.py", "--at", angle, script=script)[1]
+        )
+    status, _, err = run("run", "case.py")
+    assert (status, err[:15]) == (0, "assur: warning:")
+
+
+def test_new_writes_a_starter_that_runs_and_never_overwrites(run, tmp_path):
+    assert run("new", "mine.py")[0] == 0
+    exports = ["--csv", "csv", "--xlsx", "a.xlsx", "--report", "a.html", "--gif", "a.gif"]
+    assert run("run", "mine.py", "--check", "--steps", "4", *exports)[0] == 0
+    assert all(
+        (tmp_path / name).stat().st_size
+        for name in ("csv/reactions.csv", "a.xlsx", "a.html", "a.gif")
+    )
+    (tmp_path / "mine.py").write_text("mine")
+    assert run("new", "mine.py")[::2] == (
+        1,
+        "assur: mine.py exists already; choose another name.\n",
+    )
+    assert (tmp_path / "mine.py").read_text() == "mine"
+
+
+GOOD = "mechanism = four_bar()\nmotion = Motion.cycle(1)"
+
+
+@pytest.mark.parametrize(
+    ("script", "options", "message"),
+    [
+        (
+            "mechanism = four_bar(crank=-1)",
+            [],
+            'case.py, line 3: Link "crank": length must be above zero',
+        ),
+        (GOOD.replace("()", "(crank=0.3)"), [], "cannot close"),
+        ("mechanism = (", [], "SyntaxError"),
+        ("mechanism = oops", [], "line 3: NameError"),
+        ("mechanism = four_bar()", [], "defines no `motion`"),
+        ("mechanism = motion = 1", [], "must be a Mechanism"),
+        (GOOD, ["--steps", "10000000000"], "limit"),
+        (GOOD, ["--at", "nan"], "finite"),
+        (GOOD, ["--report", "missing/a.html"], "no folder"),
+        (GOOD, ["--report", "case.py"], "the script itself"),
+        (GOOD.replace("cycle(1)", "between(0, 1, 1)"), ["--at", "20"], "one speed"),
+        (GOOD.replace("cycle(1)", "between(0, 1, 1)"), ["--steps", "20"], "for a cycle"),
+    ],
+)
+def test_faults_get_one_message_and_a_failing_exit(run, script, options, message):
+    status, _, err = run("run", "case.py", *options, script=script)
+    assert status == 1
+    assert message in err
+    assert "Traceback" not in err
+
+
+def test_failed_check_fails_the_command(run):
+    script = GOOD + (
+        "\nclass Wrong(RRR):\n    def reactions(self, links, loads):\n"
+        "        return [-each for each in RRR.reactions(self, links, loads)]\n"
+        "crank, dyad = mechanism.groups\n"
+        "dyad = Wrong('A', 'B', 'O4', dyad.first, dyad.second)\n"
+        "mechanism = Mechanism(mechanism.ground, [crank, dyad])"
+    )
+    status, _, err = run("run", "case.py", "--check", script=script)
+    assert status == 1
+    assert "the check failed" in err
+
+
+@pytest.mark.parametrize(
+    ("flag", "expected"), [("--version", "assur 0."), ("--help", "usage: assur")]
+)
+def test_as_a_module(flag, expected):
+    assert subprocess.check_output([sys.executable, "-m", "assur", flag], text=True).startswith(
+        expected
+    )

@@ -1,0 +1,76 @@
+"""Every name here is kept for good. Add to the list; never change or remove a line."""
+
+import ast
+import inspect
+import subprocess
+import sys
+
+import assur
+import assur_library
+from assur import draw, protocol
+from tests.models import ROOT
+
+
+def described(name, thing):
+    if not callable(thing) or (inspect.isclass(thing) and issubclass(thing, Warning | ValueError)):
+        return name
+    signature = inspect.signature(thing)
+    parameters = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    return name + str(signature.replace(parameters=parameters, return_annotation=signature.empty))
+
+
+def surface():
+    for module in (assur, draw, protocol, assur_library):
+        for name in module.__all__:
+            thing, name = getattr(module, name), f"{module.__name__}.{name}"
+            yield described(name, thing)
+            inherited = dir(Exception) if inspect.isclass(thing) else dir(thing)
+            for member in sorted(set(dir(thing)) - set(inherited)):
+                if not member.startswith("_"):
+                    yield described(f"{name}.{member}", getattr(thing, member))
+
+
+def test_names_and_signatures_are_pinned():
+    pinned = (ROOT / "tests" / "data" / "public_surface.txt").read_text(encoding="utf-8")
+    assert list(surface()) == pinned.splitlines()
+
+
+def test_records_keep_their_fields():
+    result = assur_library.four_bar().solve(assur.Motion.cycle(9))
+    for record, fields in (
+        (assur.extremes(result, "rocker"), "high high_at low low_at reversals stroke time_ratio"),
+        (assur.flywheel(result, 0.1), "fluctuation inertia motor_moment speed"),
+        (assur.balance(result, {"crank": 1}), "counterweights figures mechanism"),
+        (result.mechanism.structure(), "assur_class formula links loops mobility pairs"),
+        (draw.animate(result), "save"),
+    ):
+        assert [name for name in dir(record) if not name.startswith("_")] == fields.split()
+
+
+def test_import_is_light():
+    code = "import sys, assur, assur_library; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert not {"matplotlib", "scipy", "numba", "jinja2", "openpyxl", "dask", "tqdm"} & set(loaded)
+
+
+LAYERS = [
+    ("_plane", "_linear", "_errors", "_progress"),
+    ("_model", "_files"),
+    ("_groups", "protocol"),
+    ("_solver",),
+    ("_result", "_check"),
+    ("_mechanism", "_structure"),
+    ("_analysis", "_sweep", "_pictures", "_output", "draw"),
+    ("_cli", "__main__", "__init__", "_starter"),
+]
+
+
+def test_imports_point_one_way():
+    rank = {name: i for i, layer in enumerate(LAYERS) for name in layer}
+    for path in (ROOT / "assur").rglob("*.py"):
+        own = rank[path.relative_to(ROOT / "assur").parts[0].removesuffix(".py")]
+        for node in ast.parse(path.read_text(encoding="utf-8")).body:
+            if isinstance(node, ast.ImportFrom) and node.module.startswith(("assur.", "assur_")):
+                assert rank[node.module.split(".")[1]] <= own, f"{path.name} imports {node.module}"
+    for path in (ROOT / "library").rglob("*.py"):
+        assert "assur._" not in path.read_text(encoding="utf-8")
