@@ -29,7 +29,8 @@ def instant_centers(result: Result, links: Sequence[str] | None = None) -> pd.Da
 
     A finite centre has `x` and `y` (m). One at infinity has instead the `direction` of the line
     that leads to it (rad, from 0 to π). What does not apply is NaN, and all three are where two
-    links have no relative motion at all. With one driver they do not depend on its speed.
+    links share no joint and have no relative motion at all. With one driver the centres do not
+    depend on its speed.
     """
     solution = solution_of(result, "instant_centers")
     plan = solution.plan

@@ -60,7 +60,8 @@ class Comparison:
 
     def matrix(self, row: int) -> pd.DataFrame:
         rows, plan = np.array([row]), self._plan
-        equations, _, _ = self._equations(rows, rows)
+        with np.errstate(all="ignore"):
+            equations, _, _ = self._equations(rows, rows)
         names = unknowns(self._constraints)
         turning = [q == "moment" for _, _, q in names[: self._constraints.held]]
         turning += [plan.turns(name) for name in plan.drivers]
@@ -152,7 +153,10 @@ class Comparison:
         ):
             power = (claimed[..., 1] - efforts * speed) / np.where(speed == 0, 1.0, speed)
             misses.append(_largest(claimed[..., 0] * self._units - efforts, power))
-        scales += [_largest(found, reactions, equations.loads)] * 3
+        # Where no force is left at all, rounding is judged by a small part of the inertia.
+        size, links = self._plan.size, self._plan.links.values()
+        floor = 1e-4 * scales[2] * sum(link.mass * size + link.inertia / size for link in links)
+        scales += [_largest(found, reactions, equations.loads, floor[:, None])] * 3
         return np.column_stack(misses), np.column_stack(scales), _largest(inverse)
 
     def _kinematics(

@@ -21,7 +21,7 @@ def correct(constraints: Constraints, q: Array, drivers: Array) -> Array:
         residual = constraints.residual(q[rows], drivers[rows])
         change = solve(constraints.jacobian(q[rows]), residual[..., None]).reshape(len(rows), -1, 3)
         q[rows] -= change
-        rows = rows[np.abs(change).max(axis=(1, 2)) > 1e-8]
+        rows = rows[_extent(change, q[rows]) > 1e-8]
         if not rows.size:
             break
     q[rows] = np.nan
@@ -38,13 +38,13 @@ def follow(constraints: Constraints, q: Array, start: Array, end: Array) -> Arra
         rows = np.flatnonzero((done < 1) & (step > 1e-14))
         if not rows.size:
             break
-        pace = np.abs(tangent[rows]).max(axis=(1, 2))
+        pace = _extent(tangent[rows], q[rows])
         step[rows] = np.minimum(step[rows], _LONGEST_MOVE / pace)
         ahead = np.minimum(done[rows] + step[rows], 1.0)
         guess = q[rows] + tangent[rows] * (ahead - done[rows])[:, None, None]
         found = correct(constraints, guess, start[rows] + way[rows] * ahead[:, None])
         new_tangent, new_sign = _tangent(constraints, found, way[rows])
-        bend = np.abs(new_tangent - tangent[rows]).max(axis=(1, 2))
+        bend = _extent(new_tangent - tangent[rows], q[rows])
         short = (ahead - done[rows]) * length[rows] < _CROSSING
         good = (bend <= 0.25 * pace) & ((new_sign == sign[rows]) | short)
         kept = rows[good]
@@ -54,6 +54,12 @@ def follow(constraints: Constraints, q: Array, start: Array, end: Array) -> Arra
         tangent[kept], sign[kept] = new_tangent[good], new_sign[good]
     q[done < 1] = np.nan
     return q
+
+
+def _extent(change: Array, q: Array) -> Array:
+    """Return each row's largest turn, or its largest move relative to how far out that link is."""
+    moves = np.abs(change[..., :2]) / (1 + np.abs(q[..., :2]).max(axis=2, keepdims=True))
+    return np.asarray(np.maximum(moves.max(axis=(1, 2)), np.abs(change[..., 2]).max(axis=1)))
 
 
 def _tangent(constraints: Constraints, q: Array, way: Array) -> tuple[Array, Array]:

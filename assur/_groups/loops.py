@@ -23,6 +23,8 @@ from assur._plane import Movement, Pose, Scalar, Wrench, cross, dot, unit, vecto
 Table = NDArray[Any]
 
 _LONGEST_STEP = 0.5
+# A travel of this many sizes is on its way to infinity, between guides that turn parallel.
+_FARTHEST = 1e6
 
 
 def table(columns: Sequence[Scalar], count: int, kind: type = complex) -> Table:
@@ -30,6 +32,21 @@ def table(columns: Sequence[Scalar], count: int, kind: type = complex) -> Table:
     for i, column in enumerate(columns):
         found[:, i] = column
     return found
+
+
+def _newton_step(jacobian: Table, miss: Table, angles: int) -> Table:
+    """Return Newton's step, or Levenberg's where that would leap, as on a singular position."""
+    change, worst = solve(jacobian, -miss[..., None]), np.abs(miss).max(axis=1)
+    # Travels enter linearly, so only a turn can be too long.
+    turn = np.abs(change[:, :angles]).max(axis=(1, 2), initial=0)
+    leaps = ~(turn <= np.minimum(_LONGEST_STEP, 3 * np.sqrt(worst)))
+    if leaps.any():
+        transposed = jacobian[leaps].swapaxes(1, 2)
+        damping = 0.1 * worst[leaps, None, None] * np.eye(miss.shape[1])
+        change[leaps] = solve(
+            transposed @ jacobian[leaps] + damping, -transposed @ miss[leaps, :, None]
+        )
+    return change[..., 0]
 
 
 class Loops:
@@ -137,20 +154,20 @@ class Loops:
         )
         angles, travels = self._changed(angles, travels, start)
         scale = np.append(np.ones(self.sets.shape[1]), np.full(len(self.sliding), size))
-        noise = 2e-15 * (size + np.abs(fixed).sum(axis=1) + np.abs(travels).sum(axis=1))
+        spread = size + np.abs(fixed).sum(axis=1)
         rows, closed = np.arange(count), np.zeros(count, bool)
         for _ in range(iterations):
             directions[rows] = now = unit(angles[rows])
             miss = self._closure(self._spans(now, travels[rows]) - fixed[rows])
             worst = np.abs(miss).max(axis=1)
-            closed[rows] = worst <= noise[rows]
-            going = worst > noise[rows]
+            slid = np.abs(travels[rows]).sum(axis=1)
+            noise = 2e-15 * (spread[rows] + slid)
+            closed[rows], going = (worst <= noise) & (slid < _FARTHEST * size), worst > noise
             if not (rows := rows[going]).size:
                 break
             jacobian = self._transposed_jacobian(now[going], travels[rows]).swapaxes(1, 2)
-            change = solve(jacobian, -miss[going, :, None])[..., 0]
-            change /= np.maximum(
-                1, np.abs(change / scale).max(axis=1, keepdims=True) / _LONGEST_STEP
+            change = scale * _newton_step(
+                jacobian * (scale / size), miss[going] / size, self.sets.shape[1]
             )
             angles[rows], travels[rows] = self._changed(angles[rows], travels[rows], change)
         directions[~closed] = np.nan

@@ -95,7 +95,9 @@ class Table:
         found = Sheet(path, sheet, encoding, decimal)
         xs, ys = found.pick(x, y)
         if (row := _disorder(xs.values)) is not None:
-            raise found.error(xs.lines[row], "x turns back; sort the rows, one stroke to a table.")
+            raise found.error(
+                xs.lines[row], "x turns back; sort the rows, or name the columns x=, y=."
+            )
         known = units.ANGLES | units.LENGTHS
         unit = units.agreed(unit, units.stated(xs.headings, known), known, found.path)
         try:

@@ -96,13 +96,13 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
             if key[:-1] in section.parts and key[-1] in section.quantities
         ]
         unit = unit_of(solution, frames[0], key) if frames else _OTHER_UNITS.get(key[-1], "")
-        return " ".join(key).replace("_", " "), unit, quantity.to_numpy(float)
+        return _spelled(key), unit, quantity.to_numpy(float)
     key = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     if key == ("motor_moment",):
         return _curve(result, result.motor_moment)
     _column(result, key, "plot")
     series = getattr(result, key[0])[key[1:] if key[2:] else key[1]]
-    name = " ".join(key[1:]).replace("_", " ")
+    name = _spelled(key[1:])
     if key[0] == "drive" and key[-1] == "effort":
         name = "motor moment" if solution.plan.turns(key[1]) else "driving force"
         name += f" of {key[1]}" * (len(solution.plan.drivers) > 1)
@@ -120,6 +120,10 @@ _OTHER_UNITS = {
     "pressure_angle": "rad",
     "angle": "rad",
 }
+
+
+def _spelled(key: tuple[str, ...]) -> str:
+    return " ".join([*key[:-1], key[-1].replace("_", " ")])
 
 
 def _column(result: Result, key: tuple[str, ...], who: str) -> None:

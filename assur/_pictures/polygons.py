@@ -62,10 +62,10 @@ def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -
         return start
 
     def carried(link: str, target: str, place: complex) -> complex:
-        """Lay the parts that lead from a link's first point to another place on it."""
-        first = links[link].at(
-            next((p.own.at for p in plan.pairs if p.link == link and not p.slides), 0j)
-        )
+        """Lay the parts that lead from a link's outer pin to another place on it."""
+        pins = [p for p in plan.pairs if p.link == link and not p.slides]
+        outer = min(pins, key=lambda p: p.name not in plan.step_of[link].outer, default=None)
+        first = links[link].at(outer.own.at if outer else 0j)
         arm = place - first.position
         parts = {"normal": -(first.omega**2) * arm, "tangential": 1j * first.alpha * arm}
         parts = {"relative": 1j * first.omega * arm} if quantity == "velocity" else parts
@@ -100,6 +100,8 @@ def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -
         chain(name, under, {"sliding": speed} if quantity == "velocity" else parts)
 
     extent = np.array([0j, *(end for *_, end in arrows)])
+    span = max(np.ptp(extent.real), np.ptp(extent.imag))
+    extent = np.append(extent, 1j * (extent.imag.min() - 0.06 * span))  # room for the legend
     title = f"{quantity.capitalize()} polygon at {solution.where(row)}"
     canvas = Canvas(ax, extent, title, "m/s" if quantity == "velocity" else "m/s²")
     least = 1e-9 * canvas.longest

@@ -75,7 +75,10 @@ class Track:
             trail = np.hstack(
                 [shapes[:, -1:] - slope[:, None] * sense * step, shapes[:, -1:], found]
             )
-            miss = np.abs(np.diff(trail, 2)).max(axis=0)
+            # Assemblies differ in their angles. Origins need only be kept from passing infinity.
+            bends = np.abs(np.diff(trail, 2))
+            bounded = (bends[::2] <= 0.3 * (1 + np.abs(found[::2]))).all(axis=0)
+            miss = np.where(bounded, bends[1::2].max(axis=0), np.inf)
             room = np.append(margins[-1], margin) + self._zero
             ratio = room[1:] / room[:-1]
             good = (margin >= 0) & (miss <= 0.05 * np.sqrt(room[1:])) & (ratio < 2) & (ratio > 0.5)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
 from attrs import evolve
 
+from assur._errors import SingularityWarning
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Ground, Guide, Link
 from assur._plane import Pose, dot
@@ -29,6 +31,13 @@ def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
         joints = _joints(sketch, links, owners)
         motor = next((joint.motor for joint in joints if joint.motor), None)
         makers.append(framing.group(links, joints, motor))
+    if framing.straight:
+        warnings.warn(
+            f"The dyad at {', '.join(framing.straight)} is drawn where its two assemblies meet, so "
+            "branch=+1 is taken. Draw another position to choose.",
+            SingularityWarning,
+            stacklevel=3,
+        )
     made = {link: _link(framing, link, owners) for links in order for link in links}
     drawn = {
         motor.name: _coordinate(framing, motor)
@@ -55,7 +64,7 @@ def _orient_slides(sketch: Sketch, order: Sequence[Sequence[str]], rank: dict[st
             name = slide.name if sharing[slide.name] == 1 else f"{slide.name} on {slide.link}"
             turned = evolve(reversed_slide(slide), name=name)
             sketch.motors = [
-                Motor(m.name, name, turned.link, turned.carrier)
+                evolve(m, joint=name, link=turned.link, carrier=turned.carrier)
                 if sketch.slide_of(m) is slide
                 else m
                 for m in sketch.motors

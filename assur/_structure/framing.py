@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from attrs import define, evolve, field, frozen
 
-from assur._errors import ModelError, SingularityWarning
+from assur._errors import ModelError
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
 from assur._groups.general import AssurGroup
@@ -49,11 +48,19 @@ class Framing:
     lines: dict[str, Pose] = field(factory=dict)
     # Points and guides that a group creates, and that its links must not list again.
     created: set[str] = field(factory=set)
+    # Inner joints of dyads whose drawing shows no branch.
+    straight: list[str] = field(factory=list)
 
     def group(self, links: Sequence[str], joints: Sequence[Joint], motor: Motor | None) -> Make:
         """Lay a group's axes, and return what builds it once its links exist."""
         outer = [joint for joint in joints if joint.owner not in links]
         inner = [joint for joint in joints if joint.owner in links]
+        if motor and motor.kept and motor.carrier in self.axes and not self.sketch.slide_of(motor):
+            # The carrier's axes may have turned, and the driven link's must turn with them.
+            body, old = self.sketch.bodies[motor.link], self.sketch.bodies[motor.carrier].axes
+            assert body.axes and old
+            turn = self.axes[motor.carrier].direction / old.direction
+            body.axes = Pose(body.axes.position, body.axes.direction * turn)
         if len(links) == 1:
             assert motor
             return self._slider(outer[0], motor) if outer[0].slide else self._crank(outer[0], motor)
@@ -69,6 +76,12 @@ class Framing:
     def local(self, link: str, place: complex) -> XY:
         axes = self.axes[link]
         return _xy((place - axes.position) * axes.direction.conjugate())
+
+    def _side(self, sine: float, joint: str) -> int:
+        if abs(sine) < 1e-9:
+            self.straight.append(joint)
+            return 1
+        return 1 if sine > 0 else -1
 
     def _at(self, name: str) -> complex:
         return self.sketch.points[name]
@@ -93,10 +106,14 @@ class Framing:
 
     def _crank(self, pivot: Joint, motor: Motor) -> Make:
         link, start = pivot.link, self._at(pivot.name)
-        others = [name for name in self.sketch.bodies[link].points if self._at(name) != start]
+        body = self.sketch.bodies[link]
+        others = [name for name in body.points if self._at(name) != start]
+        guides = sorted(s.name for s in self.sketch.slides if link in (s.link, s.carrier))
+        heading = self.lines[guides[0]].direction if guides else 1
+        if motor.kept and body.axes:
+            heading = body.axes.direction
+            others = [x for x in others if abs(np.angle((self._at(x) - start) / heading)) < 1e-12]
         if not others:
-            guides = sorted(s.name for s in self.sketch.slides if link in (s.link, s.carrier))
-            heading = self.lines[guides[0]].direction if guides else 1
             reach = max(abs(point - start) for point in self.sketch.points.values()) or 1.0
             others = [self._new_point(link, "tip", start + reach * heading)]
         self._bar(link, pivot.name, others[0])
@@ -106,7 +123,12 @@ class Framing:
 
     def _slider(self, guide: Joint, motor: Motor) -> Make:
         link, own = guide.link, self.sketch.bodies[guide.link].points
-        pin = min(own) if own else self._new_point(link, "pin", self.lines[guide.name].position)
+        line = self.lines[guide.name]
+        place = line.position
+        if motor.kept and guide.slide and guide.slide.shoe is not None:
+            place, reach = guide.slide.shoe, max(map(abs, self.sketch.points.values()), default=0)
+            own = [x for x in own if abs(dot(line.direction, self._at(x) - place)) <= 1e-12 * reach]
+        pin = min(own) if own else self._new_point(link, "pin", place)
         offset = self._riding(link, guide.name, self._at(pin))
         self.created.add(pin)
         name = None if motor.name == link else motor.name
@@ -128,10 +150,10 @@ class Framing:
         self._bar(first, a, b)
         if two.slide:
             offset = self._riding(second, c, self._at(b))
-            branch = _side(dot(self.axes[first].direction, self.lines[c].direction), b)
+            branch = self._side(dot(self.axes[first].direction, self.lines[c].direction), b)
             return lambda made, _: RRP(a, b, c, made[first], made[second], offset, branch=branch)
         self._bar(second, c, b)
-        branch = _side(cross(self.axes[first].direction, self.axes[second].direction), b)
+        branch = self._side(cross(self.axes[first].direction, self.axes[second].direction), b)
         return lambda made, _: RRR(a, b, c, made[first], made[second], branch=branch)
 
     def _rpr(self, pin: Joint, slot: Joint, pivot: Joint) -> Make:
@@ -139,7 +161,7 @@ class Framing:
         self.axes[pin.link], self.axes[pivot.link] = Pose(a, axis), Pose(c, axis)
         offset = float(cross(axis, a - c))
         self.lines[slot.name] = Pose(c + 1j * offset * axis, axis)
-        branch = _side(dot(axis, a - c) / (abs(a - c) or 1), slot.name)
+        branch = self._side(dot(axis, a - c) / (abs(a - c) or 1), slot.name)
         names = pin.name, slot.name, pivot.name
         return lambda made, _: RPR(*names, made[pin.link], made[pivot.link], offset, branch=branch)
 
@@ -174,7 +196,7 @@ class Framing:
         self.axes[motor.carrier], self.axes[motor.link] = line, Pose(self._at(eye), line.direction)
         self._bar(arm, pins[arm].name, eye)
         self.created |= {eye, motor.joint}
-        branch = _side(cross(line.direction, self.axes[arm].direction), eye)
+        branch = self._side(cross(line.direction, self.axes[arm].direction), eye)
         names = base, eye, pins[arm].name
         return lambda made, _: Cylinder(
             *names, made[motor.carrier], made[motor.link], made[arm], name=motor.name, branch=branch
@@ -231,21 +253,12 @@ class Framing:
 
 
 def reversed_slide(slide: Sliding) -> Sliding:
-    """Return the same pair with the guide on the other link."""
-    return evolve(slide, link=slide.carrier, carrier=slide.link, shoe=None)
+    """Return the same pair with the guide on the other link, which negates its travel."""
+    turned = evolve(slide, link=slide.carrier, carrier=slide.link)
+    if slide.shoe is None:
+        return turned
+    return evolve(turned, line=Pose(slide.shoe, slide.line.direction), shoe=slide.line.position)
 
 
 def _xy(place: complex) -> XY:
     return float(place.real), float(place.imag)
-
-
-def _side(sine: float, joint: str) -> int:
-    if abs(sine) < 1e-9:
-        warnings.warn(
-            f'The dyad at "{joint}" is drawn where its two assemblies meet, so branch=+1 is taken. '
-            "Draw another position to choose.",
-            SingularityWarning,
-            stacklevel=7,
-        )
-        return 1
-    return 1 if sine > 0 else -1

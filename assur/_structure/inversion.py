@@ -34,7 +34,8 @@ def invert(
     old axes; add them with `attrs.evolve`.
 
     Args:
-        drivers: as for `decompose`, by the new names. By default the same pairs stay driven.
+        drivers: as for `decompose`, by the new names. By default the same pairs stay driven, with
+            the same coordinate; it is negated where the driven link now carries the other.
         at: the old drivers' position (rad or m, or a dict) at which the assembly is taken over.
     """
     values.instance(mechanism, Mechanism, "invert: the first argument", "a Mechanism")
@@ -49,8 +50,8 @@ def invert(
     sketch = _sketch(placed, fixed, renamed)
     if drivers is None:
         for name, pair in plan.drivers.items():
-            ends = (renamed.get(link, link) for link in (pair.link, pair.owner))
-            sketch.motors.append(Motor(name, pair.name, *ends))
+            link, carrier = (renamed.get(each, each) for each in (pair.link, pair.owner))
+            sketch.motors.append(Motor(name, pair.name, link, carrier, kept=True))
     else:
         sketch.motors = motors(sketch, drivers, "invert")
     return Mechanism(*compose(sketch), name=f"{mechanism.name}, inverted" if mechanism.name else "")

@@ -184,12 +184,12 @@ class _Writer:
             return known
         self._written[function] = None
         name, text = source_of(function)
-        body = [
-            f"import {value.__name__} as {key}"
-            if isinstance(value, ModuleType)
-            else f"{key} = {self.code(value)}"
-            for key, value in free_variables(function).items()
-        ]
+        body = list[str]()
+        for key, value in free_variables(function).items():
+            if isinstance(value, ModuleType):
+                body.insert(0, f"import {value.__name__} as {key}")
+            elif (code := self.code(value)) != key:
+                body.append(f"{key} = {code}")
         body += ["", text]
         for attribute in ("__defaults__", "__kwdefaults__"):
             if defaults := getattr(function, attribute):

@@ -36,12 +36,16 @@ class Sliding:
 
 @frozen(eq=False)
 class Motor:
-    """A driver in the pin or sliding pair `joint`, which moves `link` on `carrier`."""
+    """A driver in the pin or sliding pair `joint`, which moves `link` on `carrier`.
+
+    If `kept`, its coordinate has a zero already, which the links' new axes must not shift.
+    """
 
     name: str
     joint: str
     link: str
     carrier: str
+    kept: bool = False
 
 
 @define(eq=False)

@@ -29,7 +29,7 @@ TESTS = {
 }
 
 
-class Untraceable(TypeError):
+class Untraceable(TypeError, AttributeError):
     """Code asked a traced value for something that needs its number."""
 
 

@@ -81,6 +81,12 @@ class Traced(NDArrayOperatorsMixin):
 
     __bool__ = __float__ = __int__ = __index__ = __complex__ = __round__ = __array__ = _refuse
 
+    def __getattr__(self, name: str) -> NoReturn:
+        raise Untraceable(f"a varying value is used as an array, through .{name}")
+
+    def __getitem__(self, _: Any) -> NoReturn:
+        raise Untraceable("a varying value is indexed")
+
     def _anew(self, *_: Any) -> Any:
         return NotImplemented  # so that `a += b` makes a new value, as it does for a float
 
