@@ -44,7 +44,8 @@ def main():
     solve(conveyor, 10**6)
     print(f"a million positions of the conveyor: {peak_megabytes():.0f} MB in all")
     growth("20 to 200 dyads", (chain(20), 3_600), (chain(200), 3_600))
-    growth("100,000 to 1,000,000 positions", (conveyor, 10**5), (conveyor, 10**6))
+    for steps in (30_000, 300_000):
+        growth(f"{steps:,} to {10 * steps:,} positions", (conveyor, steps), (conveyor, 10 * steps))
 
 
 if __name__ == "__main__":

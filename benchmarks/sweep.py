@@ -60,10 +60,11 @@ def vector_share():
 
 def main():
     table = designs(10_000)
-    peer = best(theirs(table))
+    peer = best(theirs(table), repeats=10)
     print(f"pylinkage, positions only: {peer * 1e3:.0f} ms")
-    for engine in ("compiled", "numpy"):
-        own, tenfold = best(ours, table, engine), best(ours, designs(100_000), engine, repeats=3)
+    for engine, repeats in (("compiled", 40), ("numpy", 15)):
+        own = best(ours, table, engine, repeats=repeats)
+        tenfold = best(ours, designs(100_000), engine, repeats=repeats // 5)
         growth = f"ten times the designs take {tenfold / own:.1f} times as long"
         print(f"{engine}: {own * 1e3:.1f} ms, ratio {peer / own:.1f}; {growth}")
     print(vector_share())

@@ -15,7 +15,11 @@ def described(name, thing):
     if not callable(thing) or (inspect.isclass(thing) and issubclass(thing, Warning | ValueError)):
         return name
     signature = inspect.signature(thing)
-    parameters = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    parameters = [
+        each.replace(annotation=each.empty)
+        for name, each in signature.parameters.items()
+        if name[0] != "_"
+    ]
     return name + str(signature.replace(parameters=parameters, return_annotation=signature.empty))
 
 

@@ -29,7 +29,7 @@ class Motion:
     velocity: Array = field(eq=SAME_ARRAY, hash=False)
     acceleration: Array = field(eq=SAME_ARRAY, hash=False)
     # The signed angle that a cycle turns through, its left-out end included.
-    _span: float | None
+    _span: float | None = field(alias="_span")
 
     def __init__(
         self,
@@ -38,7 +38,7 @@ class Motion:
         velocity: ArrayLike,
         acceleration: ArrayLike,
         *,
-        span: float | None = None,
+        _span: float | None = None,
     ) -> None:
         given = {"position": position, "velocity": velocity, "acceleration": acceleration}
         if time is not None:
@@ -51,8 +51,8 @@ class Motion:
         columns = {name: np.broadcast_to(x, max(lengths)) for name, x in columns.items()}
         if time is not None and (back := np.flatnonzero(np.diff(columns["time"]) <= 0)).size:
             raise ModelError(f"Motion: time must rise, and does not after sample {back[0]}.")
-        values.settle(self, **{"time": None, **columns}, _span=span)
-        if span is not None:
+        values.settle(self, **{"time": None, **columns}, _span=_span)
+        if (span := _span) is not None:
             even = self.position[0] + np.linspace(0, span, len(self), endpoint=False)
             if np.abs(self.position - even).max() > 1e-9 * (abs(span) + abs(even[0])):
                 raise ModelError("Motion: these positions are no cycle; call Motion.cycle anew.")
@@ -82,7 +82,7 @@ class Motion:
         span = TURN * turns * (-1 if speed < 0 else 1)
         turned = np.linspace(0, span, total, endpoint=False)
         time = np.abs(turned / speed) if speed else None
-        return cls(time, start + turned, speed, 0, span=span)
+        return cls(time, start + turned, speed, 0, _span=span)
 
     @classmethod
     def between(

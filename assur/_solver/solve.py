@@ -23,6 +23,10 @@ from assur._solver.statics import Forces, balance
 from assur._solver.survey import LIMIT, SAME, Event, Survey
 from assur._solver.totals import Totals
 
+# glibc returns freed memory to the system until it has seen one large block freed, and faulting it
+# back in would be a third of every small solve. This block is never touched, so it costs nothing.
+np.empty(2_000_000)
+
 
 class Solution:
     """A mechanism solved over a schedule. Positions are found at once, the rest on first use.

@@ -46,9 +46,10 @@ def front_loader(
         Cylinder("A", "B", "O", *_ram("lift", 25, 12), arm, name="lift", branch=-1),
         Cylinder("S", "U", "T", *_ram("tilt", 18, 9), bucket, name="tilt"),
     ]
-    loads = [Force("bucket", "load", (0, -payload)), *options.get("loads", ())]
-    ground, gravity = Ground({"O": (0, height), "A": lift_base}), options.get("gravity", (0, -9.81))
-    return Mechanism(ground, groups, loads=loads, gravity=gravity, name="Front loader")
+    options["loads"] = [Force("bucket", "load", (0, -payload)), *options.get("loads", ())]
+    options.setdefault("gravity", (0, -9.81))
+    ground = Ground({"O": (0, height), "A": lift_base})
+    return Mechanism(ground, groups, name="Front loader", **options)
 
 
 def _ram(name: str, barrel: float, rod: float) -> tuple[Link, Link]:

@@ -14,6 +14,12 @@ def test_defaults_work_and_pass_the_check(name):
     assert library_result(name).check().passed.all()
 
 
+@pytest.mark.parametrize("name", library.__all__)
+def test_misspelt_dimension_is_refused(name):
+    with pytest.raises(TypeError, match="lenght"):
+        getattr(library, name)(lenght=1)
+
+
 def test_four_bar_rocks_between_the_cosine_rules_limits():
     limits = np.arccos((0.4**2 + 0.3**2 - np.array([0.45, 0.25]) ** 2) / 0.24)
     close(assur.extremes(library.four_bar().solve(TURN), "rocker").stroke, limits[0] - limits[1])
