@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
-from attrs import Factory, field, frozen
+from attrs import field, frozen
 
 from assur._errors import ModelError
 from assur._groups.protocol import Group
@@ -50,25 +51,31 @@ class BuiltIn(Group):
         return f"{type(self).__name__}({names})"
 
 
-def _default_branch(group: TwoAssemblies) -> int | None:
-    return 1 if group.near is None else None
+class _Unstated(int):
+    """The default branch, which gives way to `near` even through `attrs.evolve`."""
 
 
 @frozen
 class TwoAssemblies(BuiltIn):
-    """A group that can be put together in two ways."""
+    """A group that can be put together in two ways.
+
+    On a continuous motion its assembly holds at the first regular position, or at the driver
+    position `drawn_at` if that is given.
+    """
 
     near: XY | None = field(default=None, kw_only=True)
-    branch: int | None = field(default=Factory(_default_branch, takes_self=True), kw_only=True)
+    branch: int | None = field(default=_Unstated(1), kw_only=True)
+    drawn_at: float | Mapping[str, float] | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         BuiltIn.__attrs_post_init__(self)
+        values.settle(self, drawn_at=values.drawn_at(self.drawn_at, f"{self}: drawn_at"))
         if self.near is not None:
-            if self.branch is not None:
+            if not isinstance(self.branch, _Unstated | None):
                 raise ModelError(f"{self} has both branch and near; set one of them to None.")
-            values.settle(self, near=values.pair(self.near, f"{self}: near"))
-        elif self.branch is None:
-            values.settle(self, branch=1)
+            values.settle(self, branch=None, near=values.pair(self.near, f"{self}: near"))
+        elif isinstance(self.branch, _Unstated | None):
+            values.settle(self, branch=_Unstated(1))
         else:
             branch = values.number(self.branch, f"{self}: branch")
             values.require(np.abs(branch) == 1, f"{self}: branch must be +1 or -1.")

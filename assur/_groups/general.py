@@ -30,12 +30,7 @@ class Drawn(Group):
     _loops: Loops = field(init=False, eq=False, repr=False)
 
     def _prepare(self) -> None:
-        what = f"{self}: drawn_at"
-        if isinstance(self.drawn_at, Mapping):
-            at = {name: values.number(each, what) for name, each in self.drawn_at.items()}
-            values.settle(self, drawn_at=values.Named(at))
-        elif self.drawn_at is not None:
-            values.settle(self, drawn_at=values.number(self.drawn_at, what))
+        values.settle(self, drawn_at=values.drawn_at(self.drawn_at, f"{self}: drawn_at"))
         values.settle(self, _loops=Loops(self.scheme(), self))
 
     @abstractmethod

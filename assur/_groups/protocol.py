@@ -175,7 +175,12 @@ class Group(ABC):
             return [self]
         copies = [copy(self), copy(self)]
         for each, branch in zip(copies, (1, -1), strict=True):
-            values.settle(each, branch=branch, **({} if self.near is None else {"near": None}))
+            stale = {"near": None, "drawn_at": at}
+            values.settle(
+                each,
+                branch=branch,
+                **{k: v for k, v in stale.items() if getattr(self, k) is not None},
+            )
         return copies
 
     def __str__(self) -> str:

@@ -48,6 +48,7 @@ class RPP(BuiltIn):
 
     def __attrs_post_init__(self) -> None:
         BuiltIn.__attrs_post_init__(self)
+        values.angle(self.angle, f"{self}: angle")
         values.require(
             np.abs(np.sin(self.angle)) > _LEAST_SINE,
             f"{self}: the slot is parallel to the guide; give an angle such as deg(90).",

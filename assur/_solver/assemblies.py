@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from copy import copy
 
 import numpy as np
 
 from assur._errors import ModelError
 from assur._groups.protocol import Given, Group
+from assur._model.values import Named
 from assur._plane import Pose
 from assur._solver import margins
 from assur._solver.kinematics import Scene, at_rest
@@ -19,7 +19,7 @@ MAX_ASSEMBLIES = 4_096
 
 def assemblies(plan: Plan, positions: Mapping[str, float]) -> list[tuple[Group, ...]]:
     """Return the groups of each assembly."""
-    at = dict(positions) if len(positions) > 1 else next(iter(positions.values()))
+    at = Named(positions) if len(positions) > 1 else next(iter(positions.values()))
     zero = margins.tolerance(plan)
     found: list[tuple[tuple[Group, ...], Scene[Pose]]] = [((), at_rest(plan))]
     for step in plan.steps:
@@ -30,9 +30,7 @@ def assemblies(plan: Plan, positions: Mapping[str, float]) -> list[tuple[Group, 
             for group in step.group.assemblies(outer, Given(plan.size, position=position), at):
                 placement = group.position(outer, Given(plan.size, group.branch or 1, position))
                 if np.all(margins.closes(step, placement.margin, zero)):
-                    longer = copy(scene)
-                    longer.links = dict(scene.links)
-                    found.append(((*groups, group), longer.add(step, placement.poses)))
+                    found.append(((*groups, group), scene.copy().add(step, placement.poses)))
                     if step.has_branches and np.all(placement.margin <= zero):
                         break  # both branches are the same here
             if len(found) > MAX_ASSEMBLIES:

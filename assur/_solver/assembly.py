@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
 import numpy as np
@@ -42,6 +42,21 @@ class Layout:
     failed: dict[int, Mask] = field(factory=dict)
     lost: dict[str, Mask] = field(factory=dict)
     singular: dict[int, Mask] = field(factory=dict)
+    # The layouts beside its change points, which groups that change together share.
+    beside: dict[bytes, Layout] = field(factory=dict)
+
+    def before(self, step: Step) -> Layout:
+        """Return a copy that holds only the groups before one."""
+        return Layout(
+            self.s,
+            self.positions,
+            self.scene.copy(),
+            self.margins[: step.index],
+            {index: rows for index, rows in self.failed.items() if index < step.index},
+            {link: rows for link, rows in self.lost.items() if link not in step.links},
+            {index: rows for index, rows in self.singular.items() if index < step.index},
+            self.beside,
+        )
 
     def closed(self) -> Mask:
         """Tell where every group closes."""
@@ -54,12 +69,12 @@ class Assembly:
     def __init__(self, plan: Plan, path: Path) -> None:
         self.plan, self.path = plan, path
         self.zero = float(margins.tolerance(plan))
-        self._band = max(margins.SINGULAR, self.zero)
-        # A group's branch before its first flip; the places where it flips; all its change points.
+        self.band = max(margins.SINGULAR, self.zero)
+        # A group's branch before its first flip, and the change points at which it flips.
         self.branch: dict[int, float] = {}
         self.flips: dict[int, Array] = {}
-        self.changes: dict[int, Array] = {}
-        self._tracks: dict[int, Track] = {}
+        self.tracks: dict[int, Track] = {}
+        self._recent: dict[bytes, Layout] = {}
 
     def begin(self, s: Array, positions: Mapping[str, Array] | None = None) -> Layout:
         """Return a layout with no group placed yet."""
@@ -71,31 +86,50 @@ class Assembly:
         positions: Mapping[str, Array] | None = None,
         *,
         count: int | None = None,
-        bridge: bool = True,
     ) -> Layout:
         """Place the first `count` groups, or all."""
         layout = self.begin(s, positions)
         for step in self.plan.steps[:count]:
-            self.add(layout, step, bridge=bridge)
+            self.add(layout, step)
         return layout
 
     def margin(self, step: Step, s: Array) -> Array:
-        return self.layout(s, count=step.index + 1).margins[-1]
+        """Return a group's margin. What it hangs on is kept, for the next group to ask the same."""
+        layout = self._recent.pop(s.tobytes(), None) or self.begin(s)
+        for earlier in self.plan.steps[len(layout.margins) : step.index]:
+            self.add(layout, earlier)
+        self._recent = dict(list(self._recent.items())[-3:]) | {s.tobytes(): layout}
+        trial = layout.before(step)
+        self.add(trial, step, bridge=False)
+        return trial.margins[-1]
+
+    def gradient(self, step: Step, s: Array) -> Array:
+        """Return the margin's derivatives by each driver's coordinate, a row for each."""
+        at, nudge, rows = self.path.positions(s), 1e-5, []
+        for name in at:
+            ahead, behind = (
+                self.layout(
+                    s, at | {name: at[name] + x * self.plan.unit(name)}, count=step.index + 1
+                )
+                for x in (nudge, -nudge)
+            )
+            rows.append((ahead.margins[-1] - behind.margins[-1]) / (2 * nudge))
+        return np.array(rows)
 
     def add(self, layout: Layout, step: Step, *, bridge: bool = True) -> None:
         """Place the next group, leaving NaN where it has no position."""
         placement = self._place(layout, step)
         poses, margin = placement.poses, np.broadcast_to(placement.margin, layout.s.shape)
         unheld = [layout.lost[pair.owner] for pair in step.pairs if pair.owner in layout.lost]
-        if unheld or not np.min(placement.margin) > self._band:
+        if unheld or not np.min(placement.margin) > self.band:
             lost = np.any([np.zeros(margin.shape, bool), *unheld], axis=0)
             margin = np.where(lost, np.nan, np.nan_to_num(margin, nan=-1.0))
             failed = ~lost & ~margins.closes(step, margin, self.zero)
-            singular = ~failed & (margin <= self._band)
+            singular = ~failed & (margin <= self.band)
             for record, rows in ((layout.failed, failed), (layout.singular, singular)):
                 if rows.any():
                     record[step.index] = rows
-            if bridge and step.index in self.changes:
+            if bridge and step.index in self.flips:
                 poses = self._bridged(layout, step, poses)
             # Where pins coincide a link may point anywhere, and its formula gives no direction.
             for pose in poses:
@@ -107,8 +141,8 @@ class Assembly:
         layout.scene.add(step, poses)
         layout.margins.append(margin)
 
-    def choose(self, layout: Layout, step: Step, order: np.ndarray) -> None:
-        """Fix a group's assembly at the first of the rows in `order` where it is regular."""
+    def choose(self, layout: Layout, step: Step, ordered: Callable[[], np.ndarray]) -> None:
+        """Fix a group's assembly at the first of the `ordered` rows where it is regular."""
         group = step.group
         if not step.has_branches and not group.iterates:
             return
@@ -121,7 +155,8 @@ class Assembly:
         if group.iterates and self._start_track(step, float(self.path.samples[0])):
             return
         margin = np.broadcast_to(place(layout.scene, step, layout.positions).margin, len(layout.s))
-        regular = order[margin[order] > self._band]
+        order = ordered()
+        regular = order[margin[order] > self.band]
         row = regular[0] if regular.size else order[0]
         if group.iterates:
             self._start_track(step, float(layout.s[row]))
@@ -140,7 +175,7 @@ class Assembly:
         track = Track(
             partial(self._attempt, step), start, self.path.period, self.plan.size, self.zero
         )
-        self._tracks[step.index] = track
+        self.tracks[step.index] = track
         return track.started
 
     def _attempt(self, step: Step, s: Array, guess: Sequence[Pose] | None) -> Placement:
@@ -153,12 +188,12 @@ class Assembly:
         return 1.0 - 2.0 * (np.searchsorted(self.flips[step.index], s) % 2)
 
     def _place(self, layout: Layout, step: Step) -> Placement:
-        guess = self._tracks[step.index].guess(layout.s) if step.group.iterates else None
+        guess = self.tracks[step.index].guess(layout.s) if step.group.iterates else None
         branch = self.branch.get(step.index, 1.0) * self._parity(step, layout.s)
         return place(layout.scene, step, layout.positions, branch, guess)
 
     def _bridged(self, layout: Layout, step: Step, poses: Sequence[Pose]) -> Sequence[Pose]:
-        rows = np.flatnonzero(near_any(layout.s, self.changes[step.index]))
+        rows = np.flatnonzero(_near_any(layout.s, self.flips[step.index]))
         if not rows.size:
             return poses
         s, heading = layout.s[rows], self.path.heading(layout.s[rows])
@@ -167,7 +202,9 @@ class Assembly:
             for name, position in layout.positions.items()
         }
         s_around = (s + _STENCIL[:, None]).ravel()
-        around = self.layout(s_around, positions, count=step.index + 1, bridge=False)
+        around = layout.beside.setdefault(rows.tobytes(), self.begin(s_around, positions))
+        for earlier in self.plan.steps[len(around.margins) : step.index + 1]:
+            self.add(around, earlier, bridge=False)
 
         def patched(own: Scalar, nearby: Scalar) -> Scalar:
             whole = np.broadcast_to(own, layout.s.shape).astype(complex)
@@ -181,6 +218,6 @@ class Assembly:
         ]
 
 
-def near_any(s: Array, places: Array) -> Mask:
+def _near_any(s: Array, places: Array) -> Mask:
     """Tell which of `s` lie in the zone of one of the sorted change points."""
     return np.searchsorted(places, s + CHANGE_ZONE) > np.searchsorted(places, s - CHANGE_ZONE)

@@ -16,6 +16,7 @@ Shapes = NDArray[np.complex128]
 
 _LONGEST_STEP = np.pi / 90
 _FIRST_STEP = 1e-3
+_SEAM = 1e-7
 _SHORTEST_STEP = 2e-15
 # Steps tried in one call. Only those that pass in a row are kept.
 _STRIDE = np.arange(1.0, 21.0)
@@ -47,12 +48,24 @@ class Track:
             self._extend(1, self._s[0] + self._period)
             self._extend(-1, self._s[-1] - self._period)
             low, high = self._s[0], self._s[-1]
-            s = np.where(s > high, high - (high - s) % self._period, s)
-            s = np.where(s < low, low + (s - low) % self._period, s)
+            back, ahead = (high - s) % self._period, (s - low) % self._period
+            # An assembly may span more than a turn. A seam keeps its two ends from passing as one.
+            seam = np.where(s > high, back, ahead * (s < low)) > self._period - 2 * _SEAM
+            s = np.where(
+                seam, np.nan, np.where(s > high, high - back, np.where(s < low, low + ahead, s))
+            )
         # A hair of slack keeps the last node inside after a shift by whole turns.
         inside = self.started & (s >= self._s[0] - 1e-14) & (s <= self._s[-1] + 1e-14)
         mask = np.where(inside, 1.0, np.nan)
         return self._poses(np.array([np.interp(s, self._s, row) * mask for row in self._shapes]))
+
+    def seams(self, low: float, high: float) -> Array:
+        """Return a place just past each end of this assembly, for every turn in a range."""
+        if not (self.started and self._period and any(self._blocked.values())):
+            return np.empty(0)
+        above = np.arange(self._s[-1] + _SEAM, high, self._period)
+        found = np.append(above, np.arange(self._s[0] - _SEAM, low, -self._period))
+        return found[(found > low) & (found < high)]
 
     def _poses(self, shapes: Shapes) -> list[Pose]:
         return [Pose(a * self._size, b) for a, b in zip(shapes[::2], shapes[1::2], strict=True)]

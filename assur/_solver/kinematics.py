@@ -49,6 +49,11 @@ class Scene(Generic[P]):
     def of(self, step: Step) -> list[P]:
         return [self.links[name] for name in step.links]
 
+    def copy(self) -> Scene[P]:
+        twin = Scene(self.plan, self.links[GROUND])
+        twin.links |= self.links
+        return twin
+
     def add(self, step: Step, links: Sequence[P]) -> Self:
         self.links.update(zip(step.links, links, strict=True))
         return self

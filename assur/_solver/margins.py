@@ -59,14 +59,19 @@ def _sampled(margin: Margin, s: Array) -> Array:
     return margin(s.ravel()).reshape(s.shape)
 
 
-def lowest(margin: Margin, low: Array, high: Array) -> tuple[Array, Array]:
-    """Return the place and value of the minimum in each bracket, all brackets at once."""
+def lowest(margin: Margin, low: Array, high: Array, settled: float = 0.0) -> tuple[Array, Array]:
+    """Return the place and value of the minimum in each bracket, all brackets at once.
+
+    The search ends early once the margin varies by less than `settled` within each.
+    """
     rows = np.arange(len(low))
     for _ in range(13):
         s = low[:, None] + (high - low)[:, None] * _ZOOM
         found = np.nan_to_num(_sampled(margin, s), nan=np.inf)
         best = found.argmin(axis=1)
         low, high = s[rows, np.maximum(best - 1, 0)], s[rows, np.minimum(best + 1, len(_ZOOM) - 1)]
+        if (np.ptp(found, axis=1) < settled).all():
+            break
     return s[rows, best], found[rows, best]
 
 
@@ -82,8 +87,8 @@ def edge(margin: Margin, inside: Array, outside: Array) -> Array:
     return inside
 
 
-def touch(margin: Margin, s: Array) -> tuple[Array, Mask]:
-    """Sharpen the places where a margin touches zero, and tell where its root changes sign.
+def touch(margin: Margin, s: Array) -> tuple[Array, Array]:
+    """Return the places where a margin touches zero, sharpened, and where its root changes sign.
 
     Rounding hides the bottom of a parabola to 1e-8, but not the zero of its slope. The signed root
     of a margin like δ² passes through zero; that of one like δ⁴ turns back.
@@ -94,4 +99,5 @@ def touch(margin: Margin, s: Array) -> tuple[Array, Mask]:
     shift = slope / ((found[:, 1] + found[:, 2]) / step**2)
     growth = (found[:, 4] + found[:, 5]) / (found[:, 0] + found[:, 3])
     turns_back = np.abs(np.log2(growth) - 4) < 0.5
-    return s - np.where(np.abs(shift) < 1e-4, shift, 0.0), ~turns_back
+    s = s - np.where(np.abs(shift) < 1e-4, shift, 0.0)
+    return s, s[~turns_back]

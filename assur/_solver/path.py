@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -46,9 +46,18 @@ class Path(ABC):
     def locate(self, position: float | Mapping[str, float]) -> float:
         """Return the `s` at which a group was drawn."""
 
-    def grid(self) -> Array:
-        """Return the scan, which reaches two steps past each end."""
-        count = max(1, int(np.ceil((self.high - self.low) / SPACING - 1e-6)))
+    def nearest(self, position: float | Mapping[str, float]) -> float:
+        """Return that `s`, moved by whole turns onto the motion or as near to it as it gets."""
+        s = self.locate(position)
+        if self.period and not self.low <= s <= self.high:
+            target = min((self.low + self.high) / 2, self.low + self.period / 2)
+            s += self.period * round((target - s) / self.period)
+        return s
+
+    def grid(self, including: Sequence[float] = ()) -> Array:
+        """Return the scan, which reaches two steps past each end and past the places included."""
+        low, high = min([self.low, *including]), max([self.high, *including])
+        count = max(1, int(np.ceil((high - low) / SPACING - 1e-6)))
         if self.period is None:
             count = min(count, max(_MOST_LINEAR_SCAN, len(self.samples)))
         elif count > MAX_POSITIONS:
@@ -56,9 +65,9 @@ class Path(ABC):
                 f"The motion spans {count / 360:,.0f} turns, and the limit is "
                 f"{MAX_POSITIONS // 360:,}; check that its positions are in radians."
             )
-        inside = np.linspace(self.low, self.high, count + 1)[: None if self.high > self.low else 1]
+        inside = np.linspace(low, high, count + 1)[: None if high > low else 1]
         beyond = SPACING * np.array([1.0, 2.0])
-        return np.concatenate([self.low - beyond[::-1], inside, self.high + beyond])
+        return np.concatenate([low - beyond[::-1], inside, high + beyond])
 
     def sense(self) -> float:
         """Return +1 if `s` first rises along the motion, and −1 if it first falls."""
@@ -82,7 +91,7 @@ class Line(Path):
             self.left_out = self.samples[0] + schedule.spans[self.driver] / self.unit
             ends.append(self.left_out)
         elif schedule.time is not None:
-            ends += list(_turning_points(schedule.time, drive.position, drive.velocity) / self.unit)
+            ends += list(_turning_points(schedule)[1][:, 0] / self.unit)
         self.low, self.high = float(min(ends)), float(max(ends))
 
     def positions(self, s: Array) -> dict[str, Array]:
@@ -101,6 +110,9 @@ class Polyline(Path):
     def __init__(self, plan: Plan, schedule: Schedule) -> None:
         self._names = list(schedule.drives)
         corners = np.column_stack(list(schedule.positions.values()))
+        before, turns = _turning_points(schedule)
+        corners = np.insert(corners, before + 1, turns, axis=0)
+        sampled = np.arange(len(schedule)) + np.searchsorted(before, np.arange(len(schedule)))
         if schedule.spans:
             corners = np.vstack([corners, corners[0] + list(schedule.spans.values())])
         # The way to the first sample leads through the positions at which groups were drawn.
@@ -110,7 +122,7 @@ class Polyline(Path):
         corners = np.vstack([*lead, corners])
         units = np.array([plan.unit(name) for name in self._names])
         s = np.append(0, np.linalg.norm(np.diff(corners, axis=0) / units, axis=1).cumsum())
-        self._lead, self.samples = s[: len(lead)], s[len(lead) :][: len(schedule)]
+        self._lead, self.samples = s[: len(lead)], s[len(lead) :][sampled]
         self.low, self.high = float(self.samples[0]), float(s[-1])
         self.left_out = self.high if schedule.spans else None
         moved = np.append(True, np.diff(s) > 0)
@@ -118,6 +130,12 @@ class Polyline(Path):
         if len(self._s) == 1:
             self._s, self._corners = np.array([0.0, 1.0]), np.vstack([corners[0]] * 2)
         self._slopes = np.diff(self._corners, axis=0) / np.diff(self._s)[:, None]
+
+    def grid(self, including: Sequence[float] = ()) -> Array:
+        """Return the scan with every corner in it, so that it is straight from point to point."""
+        even = super().grid(including)
+        s = np.union1d(even, self._s[self._s > even[0]])
+        return np.asarray(s[np.append(True, np.diff(s) > 1e-13)])
 
     def _leg(self, s: Array) -> np.ndarray:
         return np.clip(np.searchsorted(self._s, s, "right") - 1, 0, len(self._slopes) - 1)
@@ -139,10 +157,21 @@ def make_path(plan: Plan, schedule: Schedule) -> Path:
     return Line(plan, schedule) if len(plan.drivers) == 1 else Polyline(plan, schedule)
 
 
-def _turning_points(time: Array, position: Array, velocity: Array) -> Array:
-    """Estimate how far the driver goes where it turns back between two samples."""
-    i = np.flatnonzero(velocity[:-1] * velocity[1:] < 0)
-    step = time[i + 1] - time[i]
-    u = velocity[i] / (velocity[i] - velocity[i + 1])
+def _turning_points(schedule: Schedule) -> tuple[np.ndarray, Array]:
+    """Estimate where the drivers are when one turns back between two samples.
+
+    Returns the sample before each, in order, and a row of coordinates from cubics through both.
+    """
+    position, velocity = (
+        np.column_stack([getattr(drive, name) for drive in schedule.drives.values()])
+        for name in ("position", "velocity")
+    )
+    i, driver = np.nonzero(velocity[:-1] * velocity[1:] < 0)
+    if schedule.time is None:
+        return i[:0], position[:0]
+    u = velocity[i, driver] / (velocity[i, driver] - velocity[i + 1, driver])
+    order = np.lexsort((u, i))
+    i, u = i[order], u[order, None]
+    step = np.diff(schedule.time)[i, None]
     bulge = step * u * (1 - u) * ((1 - u) * velocity[i] - u * velocity[i + 1])
-    return np.asarray(position[i] + (position[i + 1] - position[i]) * u * u * (3 - 2 * u) + bulge)
+    return i, position[i] + (position[i + 1] - position[i]) * u * u * (3 - 2 * u) + bulge

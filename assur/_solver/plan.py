@@ -58,8 +58,6 @@ class Step:
     pairs: tuple[Pair, ...]
     outer: tuple[str, ...]
     driver: str | None
-    # Every driver that moves this group, its own included.
-    moved_by: frozenset[str]
 
     @property
     def has_branches(self) -> bool:
@@ -198,12 +196,8 @@ def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
         if driver in plan.drivers:
             raise ModelError(f'{group}: there is already a driver "{driver}"; give another name=.')
         plan.drivers[driver] = driven[0]
-    carriers = [plan.step_of.get(plan.sites[name].link) for name in outer]
-    moved_by = frozenset([] if driver is None else [driver]).union(
-        *(step.moved_by for step in carriers if step)
-    )
     names = tuple(link.name for link in scheme.links)
-    step = Step(index, group, names, pairs, outer, driver, moved_by)
+    step = Step(index, group, names, pairs, outer, driver)
     plan.steps.append(step)
     plan.pairs += pairs
     plan.step_of.update(dict.fromkeys(names, step))

@@ -15,6 +15,8 @@ from assur._solver.plan import Plan
 from assur._solver.schedule import Schedule
 from assur._solver.survey import Event, Range, Survey
 
+_TURNS = 3
+
 
 def reach(plan: Plan, start: float | None, sense: float = 1.0) -> pd.DataFrame:
     """Return a row for each range, in the assembly that a motion from `start` would have."""
@@ -45,15 +47,23 @@ def _group(limit: Event | None) -> str:
 
 
 def _around(plan: Plan, driver: str, start: float, sense: float) -> list[Range]:
-    schedule = Schedule({driver: Drive(np.array([start]))}, spans={driver: sense * TURN})
-    found = Survey(Assembly(plan, Line(plan, schedule))).ranges()
-    if len(found) == 1 and not (found[0].opened_by or found[0].ended_by):
-        return [Range(0.0, TURN, None, None)]
-    if len(found) > 1 and not found[0].opened_by and not found[-1].ended_by:
-        last = found.pop()
-        found[0] = evolve(found[0], start=last.start - TURN, opened_by=last.opened_by)
+    # Past a change point, or in a higher group, one turn need not be like the next.
+    positions = start + np.array([0, sense * 1e-6, -_TURNS * TURN, _TURNS * TURN])
+    wide = Survey(Assembly(plan, Line(plan, Schedule({driver: Drive(positions)})))).ranges()
+    low, high = sorted((start + sense * 1e-6, start + sense * (TURN - 1e-6)))
+    found: list[Range] = []
+    for each in (r for r in wide[:: int(sense)] if r.end > low and r.start < high):
+        if not (each.opened_by or each.ended_by):
+            return [Range(0.0, TURN, None, None)]
+        # The first range may come round again at the end of the turn.
+        if (
+            not found
+            or (each.end - found[0].start if sense > 0 else found[0].end - each.start)
+            <= TURN + 1e-5
+        ):
+            found.append(each)
     # Each range ends within the first turn, so one that holds 0° starts below it.
-    shifts = [TURN * np.floor((each.end - 1e-9) / TURN) for each in found]
+    shifts = [TURN * np.floor((r.end - 1e-9) / TURN) * (r.end - r.start <= TURN) for r in found]
     found = [
         evolve(r, start=r.start - x, end=r.end - x) for r, x in zip(found, shifts, strict=True)
     ]

@@ -11,6 +11,7 @@ from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.motion import Motion
 from assur._model.values import Array
+from assur._plane import TURN
 from assur._solver.kinematics import Drive
 from assur._solver.plan import Plan
 
@@ -46,6 +47,32 @@ class Schedule:
         return np.asarray(np.append(halves, 0) + np.append(0, halves))
 
 
+def between_samples(plan: Plan, schedule: Schedule) -> tuple[Array, dict[str, Drive]]:
+    """Return the first state, and those that fill a coarse motion's steps down to about a degree.
+
+    Each has its place in samples, as 2.5, and velocities that only say which way the drivers go.
+    """
+    ends = {
+        k: [x[0] + schedule.spans[k]] if schedule.spans else []
+        for k, x in schedule.positions.items()
+    }
+    corners = {name: np.append(x, ends[name]) for name, x in schedule.positions.items()}
+    # A length's whole stroke counts as one turn.
+    shares = [
+        np.abs(np.diff(x)) / (TURN if plan.turns(k) else np.ptp(x) or 1) for k, x in corners.items()
+    ]
+    pieces = np.ceil(360 * np.max(shares, axis=0) - 1e-6).astype(int) * schedule.continuous
+    fills = [i + np.arange(1, pieces[i]) / pieces[i] for i in np.flatnonzero(pieces > 1)]
+    places = np.concatenate([[0.0], *fills])
+    leg = places.astype(int)
+    return places, {
+        name: Drive(
+            np.interp(places, np.arange(len(x)), x), np.diff(x, append=x[-1])[leg] * (places > 0)
+        )
+        for name, x in corners.items()
+    }
+
+
 def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
     """Check that the motions fit the drivers and each other."""
     motions = _by_driver(plan, given)
@@ -59,6 +86,9 @@ def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
     for name, motion in motions.items():
         if motion._span and not plan.turns(name):
             raise ModelError(f'Driver "{name}" cannot turn; use Motion.between or Motion.at.')
+        if motion._is_angle not in (None, plan.turns(name)):
+            read, needed = ("angles", "a length") if motion._is_angle else ("lengths", "an angle")
+            raise ModelError(f'Driver "{name}" needs {needed}, but its motion\'s file has {read}.')
         if len(motion) != count and (len(motion) > 1 or name in flowing):
             raise ModelError(
                 f'The motion of "{name}" has {len(motion)} positions and another has {count}; '

@@ -17,7 +17,7 @@ from assur._solver.kinematics import Drive, Scene, move
 from assur._solver.loading import Loading, apply
 from assur._solver.path import make_path
 from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule
+from assur._solver.schedule import Schedule, between_samples
 from assur._solver.state import Kinematics, Section
 from assur._solver.statics import Forces, balance
 from assur._solver.survey import LIMIT, SAME, Event, Survey
@@ -26,6 +26,9 @@ from assur._solver.totals import Totals
 # glibc returns freed memory to the system until it has seen one large block freed, and faulting it
 # back in would be a third of every small solve. This block is never touched, so it costs nothing.
 np.empty(2_000_000)
+
+
+SELF_LOCKING = "self-locking"
 
 
 class Solution:
@@ -53,9 +56,10 @@ class Solution:
                 self.events = self.survey.events()
             for step in plan.steps:
                 if self.survey is None and like is None:
-                    self.assembly.choose(layout, step, np.arange(len(schedule)))
+                    self.assembly.choose(layout, step, lambda: np.arange(len(schedule)))
                 self.assembly.add(layout, step)
         layout.margins.clear()
+        layout.beside.clear()
         self.layout = layout
 
     def __getstate__(self) -> dict[str, object]:
@@ -97,6 +101,30 @@ class Solution:
             forces.locked = {k: self._rows(v) for k, v in forces.locked.items() if np.any(v)}
             self._refuse_unexplained_nan(forces)
         return forces
+
+    @cached_property
+    def jams(self) -> list[Event]:
+        """Where friction starts to jam a group between two samples that are themselves free."""
+        if not self.loading.friction or self.survey is None:
+            return []
+        places, drives = between_samples(self.plan, self.schedule)
+        corners = np.append(self.path.samples, self.path.left_out or 0.0)
+        s = np.interp(places, np.arange(len(corners)), corners)
+        with np.errstate(all="ignore"):
+            layout = self.assembly.layout(s, {name: x.position for name, x in drives.items()})
+            # Locking does not depend on the loads, so none are applied and no angle is read.
+            kinematics = Kinematics(self.moved(layout, drives), drives, float, None)
+            locked = balance(kinematics, self.loading, [], self._undefined(layout)).locked
+        found = []
+        for index, rows in locked.items():
+            rows = np.broadcast_to(rows, s.shape)
+            seen: Mask = self.forces.locked.get(index, self._rows(False))
+            unseen = (
+                rows & ~seen[places.astype(int)] & ~seen[np.ceil(places).astype(int) % len(seen)]
+            )
+            starts = s[unseen & ~np.roll(rows, 1)]
+            found += [Event(SELF_LOCKING, self.plan.steps[index], float(x)) for x in starts]
+        return found
 
     @property
     def sections(self) -> dict[str, Section]:

@@ -10,7 +10,7 @@ from attrs import frozen
 
 from assur._model.values import Array
 from assur._solver import margins
-from assur._solver.assembly import CHANGE_ZONE, Assembly, Layout, near_any
+from assur._solver.assembly import CHANGE_ZONE, Assembly, Layout
 from assur._solver.path import SPACING
 from assur._solver.plan import Step
 
@@ -46,15 +46,21 @@ class Survey:
     def __init__(self, assembly: Assembly, grid: Array | None = None) -> None:
         self.assembly, self.path = assembly, assembly.path
         self._found: list[Event] = []
-        self.layout: Layout = assembly.begin(self.path.grid() if grid is None else grid)
-        order = self._order()
-        for step in assembly.plan.steps:
-            assembly.choose(self.layout, step, order)
+        steps = assembly.plan.steps
+        drawn = {
+            step: self.path.nearest(step.group.drawn_at)
+            for step in steps
+            if step.has_branches and step.group.drawn_at is not None
+        }
+        s = self.path.grid(list(drawn.values())) if grid is None else grid
+        self._first_scan, self._change_points = s, np.empty(0)
+        self.layout: Layout = assembly.begin(s)
+        for step in steps:
+            assembly.choose(self.layout, step, partial(self._order, drawn.get(step)))
             assembly.add(self.layout, step)
             if not margins.is_clear(self.layout.margins[-1]) and self._examine(step):
-                order = self._order()
                 if step.has_branches:
-                    assembly.choose(self.layout, step, order)
+                    assembly.choose(self.layout, step, partial(self._order, drawn.get(step)))
                 assembly.add(self.layout, step)
 
     def ranges(self) -> list[Range]:
@@ -86,8 +92,10 @@ class Survey:
             found = [event for event in found if abs(event.s - path.left_out) > SAME]
         return found
 
-    def _order(self) -> np.ndarray:
-        """Return the rows of the scan as the motion meets them."""
+    def _order(self, drawn: float | None) -> np.ndarray:
+        """Return the rows of the scan as the motion meets them, or outwards from a drawing."""
+        if drawn is not None:
+            return np.argsort(np.abs(self.layout.s - drawn))
         ahead = (self.layout.s - self.path.samples[0]) * self.path.sense()
         return np.argsort(np.where(ahead > -SAME, ahead, ahead.max() - ahead), kind="stable")
 
@@ -95,19 +103,34 @@ class Survey:
         """Look between the scan's points. If anything is there, go back to before this group."""
         zero, s, scanned = self.assembly.zero, self.layout.s, self.layout.margins[-1]
         margin = partial(self.assembly.margin, step)
-        extra = [np.empty(0)]
-        if (i := margins.dips(s, scanned, zero)).size:
-            place, least = margins.lowest(margin, s[i - 1], s[i + 1])
+        extra, several = [np.empty(0)], len(self.assembly.plan.drivers) > 1
+        if track := self.assembly.tracks.get(step.index):
+            s = np.union1d(s, track.seams(s[0], s[-1]))
+            scanned = margin(s)
+        touched = np.empty(0)
+        brackets = self._dips(s, scanned)
+        if not several and self._shares_change_points(step, brackets):
+            touched = self._change_points
+        elif brackets.size:
+            # A change point is sharpened afterwards, so its search may stop at rounding.
+            settled = 0.0 if step.has_one_assembly else zero / 100
+            place, least = margins.lowest(margin, brackets[0], brackets[1], settled)
             touches = np.abs(least) <= zero
-            extra += [
-                place[~touches],
-                _around(place[(least > zero) | (touches & step.has_one_assembly)]),
-            ]
-            if touches.any():
-                self._record_touches(step, place[touches])
-        if (i := margins.dips(s, -scanned, zero)).size:
+            steep = (least > zero) | (touches & step.has_one_assembly)
+            extra += [place[~touches], _around(place[steep])]
+            touched = place[touches]
+        if several:
+            self._record_touches(step, *self._crossings(step, s, scanned, touched))
+        elif touched.size and not step.has_one_assembly:
+            sharp, flips = margins.touch(margin, _distinct(touched))
+            if touched is not self._change_points:
+                self._change_points = sharp
+            self._record_touches(step, sharp, flips)
+        else:
+            self._record_touches(step, _distinct(touched), np.empty(0))
+        if (brackets := self._dips(s, -scanned)).size:
             # An island of reach may lie between two points of the scan.
-            extra.append(margins.lowest(lambda x: -margin(x), s[i - 1], s[i + 1])[0])
+            extra.append(margins.lowest(lambda x: -margin(x), brackets[0], brackets[1])[0])
         s = np.unique(np.concatenate([s, *extra]))
         scanned = margin(s) if len(s) > len(scanned) else scanned
         inside, outside = scanned >= -zero, scanned < -zero
@@ -121,33 +144,84 @@ class Survey:
             )
             self._found += [Event(LIMIT, step, float(x)) for x in limits]
             s = np.unique(np.concatenate([s, limits, _around(limits)]))
-        if step.index in self.assembly.changes:
-            # Later groups are scanned on both sides of a change point, never on it.
-            changes = self.assembly.changes[step.index]
-            beside = np.add.outer(changes, [-2 * CHANGE_ZONE, 2 * CHANGE_ZONE]).ravel()
-            s = np.union1d(s[~near_any(s, changes)], beside)
-        elif len(s) == len(self.layout.s):
-            return False
+        if len(s) == len(self.layout.s):
+            if step.index in self.assembly.flips:
+                self.layout = self.layout.before(step)
+            return step.index in self.assembly.flips
         s = s[np.append(True, np.diff(s) > 1e-13)]
         self.layout = self.assembly.layout(s, count=step.index)
         return True
 
-    def _record_touches(self, step: Step, places: Array) -> None:
-        places = np.sort(places)
-        places = places[np.append(True, np.diff(places) > CHANGE_ZONE)]
-        if step.has_one_assembly:
-            self._found += [Event(LIMIT, step, float(s)) for s in places]
-            return
-        places, passes = margins.touch(partial(self.assembly.margin, step), places)
-        before, after = (self.path.heading(places + side * CHANGE_ZONE) for side in (-1, 1))
-        # Drivers that turn back on the spot take the group out the way it came.
-        onward = sum(
-            before[name] * after[name] / self.assembly.plan.unit(name) ** 2
-            for name in step.moved_by
+    def _dips(self, s: Array, scanned: Array) -> Array:
+        """Return the two ends of each bracket that may hide a zero.
+
+        The first scan is searched on its own too: among points added close together, rounding
+        could make a minimum that is none, and so bracket the wrong place.
+        """
+        found = []
+        first = np.isin(s, self._first_scan)
+        for x, y in [(s, scanned), (s[first], scanned[first])][: 1 if first.all() else 2]:
+            i = margins.dips(x, y, self.assembly.zero)
+            found.append([x[i - 1], x[i + 1]])
+        return np.concatenate(found, axis=1)
+
+    def _shares_change_points(self, step: Step, brackets: Array) -> bool:
+        """Tell whether each dip is at an earlier change point, as in a row of parallelograms.
+
+        Without this shortcut such a row would take time as the square of its length.
+        """
+        known, margin = self._change_points, partial(self.assembly.margin, step)
+        holds = (brackets[0, :, None] < known) & (known < brackets[1, :, None])
+        if step.has_one_assembly or not (known.size and holds.any(0).all() and holds.any(1).all()):
+            return False
+        before, at, after = margin(np.add.outer([-1e-4, 0, 1e-4], known).ravel()).reshape(3, -1)
+        zero = self.assembly.zero
+        return bool(
+            ((np.abs(at) <= zero / 10) & (before > zero) & (np.abs(after - before) < zero)).all()
         )
-        self._found += [Event(CHANGE_POINT, step, float(s)) for s in places]
-        self.assembly.changes[step.index] = places
-        self.assembly.flips[step.index] = places[passes & (onward > 0)]
+
+    def _crossings(
+        self, step: Step, s: Array, scanned: Array, touched: Array
+    ) -> tuple[Array, Array]:
+        """Return where several drivers bring a margin to zero, and where they pass through it.
+
+        The drivers that matter may crawl, rest or turn back while others move on, so the margin's
+        shape along the path tells nothing. Its gradient does: that reverses on passing through.
+        """
+        zero, margin = self.assembly.zero, partial(self.assembly.margin, step)
+        rows = np.flatnonzero(scanned > self.assembly.band)
+        if len(rows) < 2:
+            return _distinct(touched), np.empty(0)
+        slopes = self.assembly.gradient(step, s[rows])
+        a, b = rows[:-1], rows[1:]
+        steepness = np.linalg.norm(slopes, axis=0)
+        low = np.minimum(scanned[a], scanned[b]) <= (steepness[:-1] + steepness[1:]) * (s[b] - s[a])
+        reverses = (slopes[:, :-1] * slopes[:, 1:]).sum(axis=0) < 0
+        gaps = np.cumsum(~(scanned >= -zero))
+        i = np.flatnonzero((reverses & low | (b - a > 1)) & (gaps[a] == gaps[b]))
+        if not i.size:
+            return _distinct(touched), np.empty(0)
+        # Each search starts from the lowest scanned point, since a long rest may lie beside it.
+        least = np.array([x + scanned[x : y + 1].argmin() for x, y in zip(a[i], b[i], strict=True)])
+        place, value = margins.lowest(
+            margin, s[np.maximum(least - 1, a[i])], s[np.minimum(least + 1, b[i])]
+        )
+        found = np.abs(value) <= zero
+        others = touched[
+            np.searchsorted(s[a[i]][found], touched) == np.searchsorted(s[b[i]][found], touched)
+        ]
+        return np.union1d(place[found], _distinct(others)), place[found & reverses[i]]
+
+    def _record_touches(self, step: Step, places: Array, flips: Array) -> None:
+        kind = LIMIT if step.has_one_assembly else CHANGE_POINT
+        self._found += [Event(kind, step, float(s)) for s in places]
+        if flips.size and kind == CHANGE_POINT:
+            self.assembly.flips[step.index] = flips
+
+
+def _distinct(places: Array) -> Array:
+    places = np.sort(places)
+    return places[np.diff(places, prepend=-np.inf) > CHANGE_ZONE]
 
 
 def _around(places: Array) -> Array:

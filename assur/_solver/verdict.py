@@ -13,9 +13,9 @@ from assur._plane import TURN, Mask
 from assur._solver import wording
 from assur._solver.plan import Step
 from assur._solver.reach import reach
-from assur._solver.solve import Solution
+from assur._solver.solve import SELF_LOCKING, Solution
 
-SINGULAR_SAMPLE, SELF_LOCKING = "singular sample", "self-locking"
+SINGULAR_SAMPLE = "singular sample"
 
 
 def assembly_error(solution: Solution) -> AssemblyError | None:
@@ -49,16 +49,21 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
 
 def locking_error(solution: Solution) -> SelfLockingError | None:
     """Return the error for the first position at which friction jams a group, if any."""
-    if not (locked := solution.forces.locked):
+    plan, positions = solution.plan, solution.schedule.positions
+    if locked := solution.forces.locked:
+        step, row = _first(solution, locked)
+        where = wording.runs(plan, positions, locked[step.index])
+    elif jams := solution.jams:
+        step, row, positions = jams[0].step, 0, solution.path.positions(np.array([jams[0].s]))
+        where = f"{wording.place(plan, positions, 0)}, between two samples"
+    else:
         return None
-    step, row = _first(solution, locked)
     joints = ", ".join(f'"{p.name}"' for p in step.pairs if p in solution.loading.friction)
-    where = wording.runs(solution.plan, solution.schedule.positions, locked[step.index])
     return SelfLockingError(
         f"{step.group} is self-locking at {where}: friction in {joints} jams it. Lower the "
         'friction or the pressure angle, or solve with errors="nan".',
         str(step.group),
-        _position(solution.schedule.positions, row),
+        _position(positions, row),
     )
 
 
@@ -66,7 +71,7 @@ def warning(solution: Solution) -> str | None:
     """Return one message that names every event, if there are any."""
     plan, lines = solution.plan, []
     kinds: dict[tuple[Step, str], list[float]] = {}
-    for event in solution.events:
+    for event in solution.events + solution.jams:
         kinds.setdefault((event.step, event.kind), []).append(event.s)
     for (step, kind), places in kinds.items():
         positions = solution.path.positions(np.sort(places))
@@ -84,7 +89,7 @@ def warning(solution: Solution) -> str | None:
 def events(solution: Solution) -> pd.DataFrame:
     """Return a row for each event, in the order of the motion."""
     plan, path = solution.plan, solution.path
-    found = [(e.s, e.kind, str(e.step.group)) for e in solution.events]
+    found = [(e.s, e.kind, str(e.step.group)) for e in solution.events + solution.jams]
     for kind, step, rows in _marked(solution):
         found += [(s, kind, str(step.group)) for s in path.samples[rows]]
     sense = path.sense()
@@ -122,7 +127,7 @@ def _gap(solution: Solution, ranges: pd.DataFrame, position: float) -> str:
     (driver,) = plan.drivers
     slack = 1e-4 * plan.unit(driver)
     back, ahead = position - ranges["end"].to_numpy(), ranges["start"].to_numpy() - position
-    if plan.turns(driver):
+    if plan.turns(driver) and (ranges["end"] - ranges["start"] <= TURN + slack).all():
         back, ahead = (back + slack) % TURN - slack, (ahead + slack) % TURN - slack
     back, ahead = back[back > -slack], ahead[ahead > -slack]
     if not (back.size and ahead.size):

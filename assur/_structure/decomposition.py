@@ -107,7 +107,7 @@ def _slide(sketch: Sketch, name: str, given: Any) -> Sliding:
     if name in sketch.points:
         raise ModelError(f"decompose: {part} has a point's name; rename one of them.")
     link, carrier = (_known(each, sketch.bodies, "link", part) for each in given[:2])
-    axis = complex(unit(values.number(given[2], f"decompose: {part}: angle")))
+    axis = complex(unit(values.angle(given[2], f"decompose: {part}: angle")))
     if len(given) == 4:
         origin = vector(values.pair(given[3], f"decompose: {part}: origin"))
         return Sliding(name, link, carrier, Pose(origin, axis))

@@ -151,10 +151,12 @@ class Framing:
         if two.slide:
             offset = self._riding(second, c, self._at(b))
             branch = self._side(dot(self.axes[first].direction, self.lines[c].direction), b)
-            return lambda made, _: RRP(a, b, c, made[first], made[second], offset, branch=branch)
+            return lambda made, at: RRP(
+                a, b, c, made[first], made[second], offset, branch=branch, drawn_at=at
+            )
         self._bar(second, c, b)
         branch = self._side(cross(self.axes[first].direction, self.axes[second].direction), b)
-        return lambda made, _: RRR(a, b, c, made[first], made[second], branch=branch)
+        return lambda made, at: RRR(a, b, c, made[first], made[second], branch=branch, drawn_at=at)
 
     def _rpr(self, pin: Joint, slot: Joint, pivot: Joint) -> Make:
         axis, a, c = self.lines[slot.name].direction, self._at(pin.name), self._at(pivot.name)
@@ -163,7 +165,9 @@ class Framing:
         self.lines[slot.name] = Pose(c + 1j * offset * axis, axis)
         branch = self._side(dot(axis, a - c) / (abs(a - c) or 1), slot.name)
         names = pin.name, slot.name, pivot.name
-        return lambda made, _: RPR(*names, made[pin.link], made[pivot.link], offset, branch=branch)
+        return lambda made, at: RPR(
+            *names, made[pin.link], made[pivot.link], offset, branch=branch, drawn_at=at
+        )
 
     def _rpp(self, pin: Joint, slot: Joint, guide: Joint) -> Make:
         rail, line = self.lines[guide.name], self.lines[slot.name]
@@ -198,8 +202,14 @@ class Framing:
         self.created |= {eye, motor.joint}
         branch = self._side(cross(line.direction, self.axes[arm].direction), eye)
         names = base, eye, pins[arm].name
-        return lambda made, _: Cylinder(
-            *names, made[motor.carrier], made[motor.link], made[arm], name=motor.name, branch=branch
+        return lambda made, at: Cylinder(
+            *names,
+            made[motor.carrier],
+            made[motor.link],
+            made[arm],
+            name=motor.name,
+            branch=branch,
+            drawn_at=at,
         )
 
     def _triad(self, outer: Sequence[Joint], inner: Sequence[Joint]) -> Make | None:

@@ -58,16 +58,16 @@ class _Equations:
 
 def order_groups(sketch: Sketch) -> list[list[str]]:
     """Return the links of each driver and Assur group."""
-    from scipy import sparse
+    from scipy import optimize, sparse
     from scipy.sparse import csgraph
 
     if len(sketch.bodies) > MAX_LINKS:
         raise ModelError(f"The drawing has {len(sketch.bodies):,} links; the limit is {MAX_LINKS}.")
     equations = _Equations(sketch)
     matrix = np.array(equations.rows).reshape(-1, len(equations.node))
-    pattern = sparse.csr_array(matrix)
-    unknown_of = csgraph.maximum_bipartite_matching(pattern, perm_type="column")
-    if matrix.shape[0] != matrix.shape[1] or (unknown_of < 0).any():
+    # Not csgraph's matching, which never returns on some patterns in SciPy 1.13.
+    matched, unknown_of = optimize.linear_sum_assignment(matrix == 0)
+    if matrix.shape[0] != matrix.shape[1] or not matrix[matched, unknown_of].all():
         raise _refusal(equations, matrix)
     # The node whose unknown an equation settles needs every other node in that equation.
     rows, columns = np.nonzero(matrix)

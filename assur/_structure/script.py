@@ -159,7 +159,11 @@ class _Writer:
         for field in sorted(fields, key=lambda field: field.kw_only):
             found, default = getattr(value, field.name), field.default
             empty = found is None or (isinstance(found, Mapping) and not found)
-            plain = isinstance(found, float | int | str | tuple) and found == default
+            plain = (
+                isinstance(found, float | int | str | tuple)
+                and found == default
+                and field.name != "branch"
+            )
             if default is attrs.NOTHING or not (empty or plain):
                 bare = not field.kw_only and (default is attrs.NOTHING or field.name == "length")
                 arguments.append(("" if bare else f"{field.alias}=") + self.code(found))

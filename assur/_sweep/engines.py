@@ -12,14 +12,15 @@ from attrs import evolve, frozen
 
 from assur._mechanism import Mechanism
 from assur._model import values
+from assur._model.loads import Friction
 from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN, Mask
 from assur._solver import evaluation, margins
 from assur._solver.kinematics import Drive
-from assur._solver.path import make_path
+from assur._solver.path import Path, make_path
 from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule, make_schedule
+from assur._solver.schedule import Schedule, between_samples, make_schedule
 from assur._sweep import passes
 from assur._sweep.compiled import Kernel
 from assur._sweep.graph import BY_DESIGN, BY_SAMPLE, Graph, Node, unwrap
@@ -47,18 +48,33 @@ class Job:
             raise TypeError(f"sweep: build must return a Mechanism, not {type(built).__name__}.")
         return built
 
+    def friction_between(self, mechanism: Mechanism, schedule: Schedule) -> Job | None:
+        """Return the job of friction alone in the states between the samples, if there are any."""
+        if not mechanism._loading.friction:
+            return None
+        places, drives = between_samples(mechanism._plan, schedule)
+
+        def build(**arguments: Any) -> Mechanism:
+            whole = self.mechanism(arguments)
+            return evolve(whole, loads=[x for x in whole.loads if isinstance(x, Friction)])
+
+        motion = {name: Motion.at(drive.position, drive.velocity) for name, drive in drives.items()}
+        return Job(build, motion, {}) if len(places) > 1 else None
+
 
 class Engine(ABC):
     """Reads the watched values of many designs.
 
     Attributes:
         scans_samples: whether the samples are themselves a scan of the whole path.
+        between: an engine for the states between coarse samples, where friction may jam.
     """
 
     name = "numpy"
     plan: Plan
     schedule: Schedule
     scans_samples = False
+    between: Engine | None = None
 
     @abstractmethod
     def read(self, columns: Columns, count: int) -> tuple[Mask, Array, Readings]:
@@ -77,7 +93,7 @@ class Engine(ABC):
         path = make_path(
             evolve(self.plan, size=max(strokes, default=0.0) / TURN or 1.0), self.schedule
         )
-        s = np.linspace(path.low, path.high, max(len(path.grid()) - 5, 8) * finer + 1)
+        s = np.linspace(path.low, path.high, max(len(Path.grid(path)) - 5, 8) * finer + 1)
         return path.positions(s), float(np.abs(np.diff(path.samples)).max(initial=0))
 
 
@@ -92,7 +108,7 @@ class TracedEngine(Engine):
             mechanism = job.mechanism({name: Traced(graph, x) for name, x in self._designs.items()})
             self.plan = plan = mechanism._plan
             self.schedule = schedule = make_schedule(plan, job.motion)
-            chosen = passes.branches(plan, {name: x[0] for name, x in schedule.positions.items()})
+            chosen = passes.branches(plan, schedule)
             drives = {
                 name: Drive(
                     self._input(d.position), self._rate(d.velocity), self._rate(d.acceleration)
@@ -119,8 +135,12 @@ class TracedEngine(Engine):
         self._threads = 1
         steps = [abs(span) / len(schedule) for span in schedule.spans.values()]
         self.scans_samples = bool(steps) and max(steps) <= TURN / 360 * (1 + 1e-9)
+        if filling := job.friction_between(mechanism, schedule):
+            self.between = TracedEngine(filling, names)
 
     def compile(self, threads: int) -> None:
+        if isinstance(self.between, TracedEngine):
+            self.between.compile(threads)
         self._kernels = [Kernel(program) for program in self._programs]
         self.name, self._threads = "compiled", threads
 
@@ -177,8 +197,11 @@ class ArrayEngine(Engine):
     def __init__(self, job: Job, columns: Columns) -> None:
         self._job = job
         with values.many_designs():
-            self.plan = job.mechanism({name: x[:2, None] for name, x in columns.items()})._plan
+            mechanism = job.mechanism({name: x[:2, None] for name, x in columns.items()})
+        self.plan = mechanism._plan
         self.schedule = make_schedule(self.plan, job.motion)
+        if filling := job.friction_between(mechanism, self.schedule):
+            self.between = ArrayEngine(filling, columns)
 
     def read(self, columns: Columns, count: int) -> tuple[Mask, Array, Readings]:
         found = self._run(columns, count, None)
@@ -208,7 +231,7 @@ class ArrayEngine(Engine):
         with values.many_designs() as conditions:
             mechanism = self._job.mechanism(columns)
             plan = mechanism._plan
-            chosen = passes.branches(plan, {name: x[0] for name, x in schedule.positions.items()})
+            chosen = passes.branches(plan, schedule)
         poses, watches = passes.positions(plan, chosen, scan or schedule.positions)
         if scan is None:
             medium = passes.Medium(

@@ -52,7 +52,8 @@ def judge(engine: Engine, job: Job, columns: Columns, count: int) -> tuple[Codes
     metrics = metrics.reshape(len(job.metrics), count)
     unsure = np.full(count, bool(follows) and engine.grid(1)[1] > _LONGEST_STEP)
     locked = np.zeros(count, bool)
-    for (role, *_), value in found.items():
+    between = engine.between.read(columns, count)[2] if engine.between else {}
+    for (role, *_), value in [*found.items(), *between.items()]:
         if role == "locked":
             locked |= value > 0
         elif role in ("load", "angle"):
@@ -94,10 +95,10 @@ def solve_one(job: Job, arguments: Mapping[str, Any]) -> tuple[int, Array, Excep
         solution = Solution(mechanism._plan, mechanism._loading, schedule)
         if solution.layout.failed or solution.barriers():
             return CANNOT_CLOSE, nothing, None
+        if solution.forces.locked or solution.jams:
+            return SELF_LOCKING, nothing, None
         if solution.events or solution.layout.singular:
             return SINGULAR, nothing, None
-        if solution.forces.locked:
-            return SELF_LOCKING, nothing, None
         found: Readings = {}
         for name, (function, statistic) in job.metrics.items():
             value = solution.evaluate(f'Metric "{name}"', function)[None]

@@ -18,6 +18,7 @@ from assur._solver.angles import summed_angle
 from assur._solver.kinematics import Drive, Scene, at_rest, move, nearness, place
 from assur._solver.loading import Evaluator, apply
 from assur._solver.plan import Plan
+from assur._solver.schedule import Schedule
 from assur._solver.state import Kinematics, State
 from assur._solver.statics import balance
 from assur._solver.totals import Totals
@@ -66,13 +67,18 @@ class Medium(Evaluator):
         return self.unwrapped(angle) if self.continuous else wrap(angle)
 
 
-def branches(plan: Plan, first: Mapping[str, Scalar]) -> list[Scalar]:
+def branches(plan: Plan, schedule: Schedule) -> list[Scalar]:
     """Return each group's branch, with `near` settled at the first position."""
     found, scene = [], at_rest(plan)
+    first = {name: position[0] for name, position in schedule.positions.items()}
     nearing = any(step.group.near is not None for step in plan.steps)
     for step in plan.steps:
         if step.group.iterates:
             raise Untraceable(f"{step.group} is solved by iteration")
+        # A change point between the drawing and the motion would go unseen.
+        unseen = step.group.near is not None or not schedule.spans or len(plan.drivers) > 1
+        if step.group.drawn_at is not None and schedule.continuous and unseen:
+            raise Untraceable(f"{step.group} has a drawn_at, which this motion may not pass")
         branch = 1.0 if step.group.branch is None else step.group.branch
         if step.group.near is not None:
             lead = nearness(scene, step, first)

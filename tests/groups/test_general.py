@@ -193,3 +193,27 @@ def test_bad_general_group():
         attrs.evolve(
             base, groups=[base.groups[0], AssurGroup([a, b], [Pin("A", a), Pin("B", b)], drawing)]
         )
+
+
+def test_triad_that_spans_more_than_a_turn_stops_at_its_limit():
+    points = {
+        "O": (0, 0),
+        "A": (0.3, 1),
+        "G": (2.8, 1.3),
+        "H": (0.2, -1.3),
+        "P": (-2, 2.8),
+        "Q": (0.1, -2.3),
+        "R": (0.7, 1.7),
+    }
+    links = {"ground": "OGH", "0": "OA", "1": "AP", "2": "GQ", "3": "HR", "4": "PQR"}
+    mechanism = assur.decompose(points, {name: list(on) for name, on in links.items()}, ["0"])
+    with pytest.raises(AssemblyError, match=r"cannot pass 178\.2"):
+        mechanism.solve(Motion.cycle(1))
+    ((start, end),) = mechanism.reach()[["start", "end"]].to_numpy()
+    assert end - start > 2 * np.pi
+    # Two of the sextic's real roots meet and vanish at each end.
+    for limit, outwards in ((start, -1e-6), (end, 1e-6)):
+        assert (
+            len(mechanism.assemblies(limit - outwards))
+            == len(mechanism.assemblies(limit + outwards)) + 2
+        )

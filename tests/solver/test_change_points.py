@@ -1,8 +1,21 @@
+from functools import reduce
+from itertools import pairwise
+
 import attrs
 import numpy as np
 import pytest
 
-from assur import RRR, Crank, Link, Mechanism, Motion, SingularityWarning, deg
+from assur import (
+    RRR,
+    AssemblyError,
+    Crank,
+    Ground,
+    Link,
+    Mechanism,
+    Motion,
+    SingularityWarning,
+    deg,
+)
 from tests.models import angles_of, bar, close, four_bar, quietly, slider_crank, slotted_lever
 
 PLACINGS = [{}, {"scale": 1e3}, {"scale": 1e-6}, {"scale": 1e6}, {"shift": (3e4 + 0.1, -1e4 / 3)}]
@@ -103,13 +116,17 @@ def test_near_miss_is_no_change_point():
     assert result.check().passed.all()
 
 
-def test_two_parallelograms_change_together():
-    first = four_bar(3, 1, 3, 1)
-    ground = attrs.evolve(first.ground, points=first.ground.points | {"O6": (5, 0)})
-    chain = Mechanism(ground, [*first.groups, RRR("B", "C", "O6", bar("5", 2), bar("6", 1))])
-    result = quietly(chain, Motion.cycle(1))
-    close(result.links["6", "angle"], result.links["2", "angle"], 1e-8)
-    assert sorted(angles_of(result, "change point")) == [0, 0, 180, 180]
+@pytest.mark.parametrize("start", [0, 0.3])
+def test_a_row_of_parallelograms_changes_together(start):
+    ground = Ground({f"O{i}": (3 * i, 0) for i in range(13)})
+    dyads = [
+        RRR(f"A{i}", f"A{i + 1}", f"O{i + 1}", bar(f"c{i}", 3), bar(f"r{i}", 1)) for i in range(12)
+    ]
+    result = quietly(
+        Mechanism(ground, [Crank("O0", "A0", bar("2", 1)), *dyads]), Motion.cycle(1, start=start)
+    )
+    close(result.links["r11", "angle"], result.links["2", "angle"], 1e-8)
+    close(np.sin(np.radians(angles_of(result, "change point"))), np.zeros(24))
 
 
 def test_swing_through_a_change_point_and_back():
@@ -132,3 +149,52 @@ def test_change_point_among_several_drivers():
 def test_near_picks_at_the_first_regular_position():
     result = quietly(four_bar(3, 1, 3, 1, near=(4, 0.5)), Motion.cycle(1, 8))
     close(result.links["4", "angle"], result.links["2", "angle"])
+
+
+def with_an_arm(mechanism, carried=False):
+    """Add a second driver, on the four-bar or carrying it."""
+    if not carried:
+        return attrs.evolve(mechanism, groups=[*mechanism.groups, Crank("B", "T", Link("arm", 1))])
+    base = Crank("O2", "O4", Link("arm", 3, points={"O": (0, 0)}))
+    crank = attrs.evolve(mechanism.groups[0], pivot="O")
+    return Mechanism(Ground({"O2": (0, 0)}), [base, crank, mechanism.groups[1]])
+
+
+def legs(*degrees, law="cycloidal", steps=100):
+    moves = [Motion.between(deg(a), deg(b), 1, law, steps) for a, b in pairwise(degrees)]
+    return reduce(Motion.then, moves)
+
+
+@pytest.mark.parametrize("carried", [False, True])
+@pytest.mark.parametrize(
+    ("crank", "arm_speed"),
+    [
+        (legs(90, 180, 180, 270), 0.3),
+        (legs(90, 180, 270, law="harmonic", steps=1000), 0.3),
+        (legs(90, 180, 90), 0.3),
+        (legs(90, 180.3, 90), 0.3),
+        (legs(170, 190.3, law="constant velocity"), 300),
+        (legs(100, 500, law="constant velocity", steps=3), -1),
+    ],
+)
+def test_another_driver_never_picks_the_branch(crank, arm_speed, carried):
+    arm = Motion(crank.time, arm_speed * crank.time, arm_speed, 0)
+    result = quietly(with_an_arm(four_bar(3, 1, 3, 1), carried), {"2": crank, "arm": arm})
+    close(np.exp(1j * result.links["4", "angle"]), np.exp(1j * result.links["2", "angle"]), 1e-6)
+    assert "change point" in set(result.events.kind)
+
+
+def test_overshoot_between_samples_with_several_drivers():
+    time = np.linspace(0, 1, 4)
+    swing = Motion(
+        time, deg(60 + 45 * np.sin(np.pi * time)), deg(45) * np.pi * np.cos(np.pi * time), 0
+    )
+    with pytest.raises(AssemblyError, match=r"at 102\.636°"):
+        with_an_arm(four_bar(4, 3, 2, 3.5)).solve({"2": swing, "arm": Motion.at(0)})
+
+
+def test_drawn_at_anchors_the_branch():
+    mechanism = four_bar(3, 1, 3, 1, branch=-1, drawn_at=deg(-90))
+    for motion in (Motion.cycle(1, 7, 0.1), Motion.cycle(-1, 7, 0.1), Motion.between(1, 2, 1)):
+        result = quietly(mechanism, motion)
+        close(result.links["4", "omega"], motion.velocity)

@@ -147,3 +147,18 @@ def test_losses_are_the_extra_motor_power():
     assert smooth.efficiency == 1
     with pytest.raises(ModelError, match="No work"):
         _ = four_bar(4, 1, 3, 3).solve(Motion.cycle(3)).efficiency
+
+
+def test_self_locking_between_two_samples():
+    mechanism, motion = (
+        slider_crank(1, 1.2, loads=[Friction("rail", 0.68)]),
+        Motion.cycle(1, 12, deg(15)),
+    )
+    with pytest.raises(SelfLockingError, match="at 83°, between two samples"):
+        mechanism.solve(motion)
+    assert quietly(mechanism, motion, errors="nan").events.angle_deg.to_list() == [83, 263]
+    assert mechanism.solve(Motion.at(motion.position, 1)).valid.all()
+
+
+def test_print_says_that_rest_has_no_friction():
+    assert "no friction at rest" in str(sled(Friction("rail", 0.2)).solve(Motion.at(0)))

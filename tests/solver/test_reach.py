@@ -185,3 +185,14 @@ def test_reach_needs_one_driver():
     with pytest.raises(AssemblyError, match=r'"lift" at 9, "tilt" at 1\.4') as caught:
         reference.mechanism("front_loader").solve({"lift": Motion.at(9), "tilt": Motion.at(1.4)})
     assert caught.value.position == (9, 1.4)
+
+
+def test_range_of_more_than_a_turn_past_a_change_point():
+    base = four_bar(4, 1, 3, 2)
+    ground = attrs.evolve(base.ground, points=base.ground.points | {"P": (4, 4)})
+    chain = Mechanism(ground, [*base.groups, RRR("B", "C", "P", bar("5", 2.5), bar("6", 2.5))])
+    ((start, end),) = chain.reach()[["start", "end"]].to_numpy()
+    assert end - start > 2 * np.pi
+    for limit in (start, end):
+        last = quietly(chain, Motion.between(0, limit, 1)).points["B"].iloc[-1]
+        close(np.hypot(last.x - 4, last.y - 4), 5)

@@ -10,7 +10,7 @@ import assur_library
 from assur import Force, ModelError, Motion, SingularityWarning, Torque, decompose, deg, invert
 from tests import reference
 from tests.chains import Chain, recipes
-from tests.models import CASES, close, library_result, place, yoke
+from tests.models import CASES, close, library_result, place, quietly, yoke
 
 POINTS = {"A": (0, 0), "B": (0.6, 0.8), "C": (3.5, 2.9), "D": (4, 0)}
 LINKS = {"ground": ["A", "D"], "AB": ["A", "B"], "BC": ["B", "C"], "CD": ["C", "D"]}
@@ -319,3 +319,10 @@ def test_script_of_lambdas_and_closures(tmp_path):
     close(rerun(mechanism, motion, tmp_path)[1].reactions, mechanism.solve(motion).reactions, 1e-12)
     with pytest.raises(ModelError, match='Torque on "2" cannot be written out'):
         yoke(loads=[Torque("2", eval("lambda s: 1"))]).script()
+
+
+@pytest.mark.parametrize("speed", [1, -1])
+def test_drawn_parallelogram_stays_one_from_any_start(speed):
+    mechanism = decompose({"A": (0, 0), "B": (0, -1), "C": (3, -1), "D": (3, 0)}, LINKS, ["AB"])
+    result = quietly(mechanism, Motion.cycle(speed, 8))
+    close(place(result, "C"), place(result, "B") + 3)

@@ -332,3 +332,12 @@ def test_progress_bar_only_on_a_terminal(capsys, monkeypatch):
     monkeypatch.setattr("sys.stderr.isatty", lambda: True)
     assur.sweep(library.four_bar, designs, TURN, PEAK)
     assert "0/2" in capsys.readouterr().err
+
+
+def test_self_locking_between_samples_and_beside_a_change_point():
+    def build(rod, mu):
+        return slider_crank(1, rod, loads=[Friction("rail", mu)])
+
+    designs = {"rod": [1.2, 1.2, 1], "mu": [0.68, 0.6, 0.5]}
+    status = assert_agrees(build, designs, Motion.cycle(1, 12, deg(15)), PEAK)
+    assert status == ["self-locking", "ok", "self-locking"]
