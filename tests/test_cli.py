@@ -81,6 +81,7 @@ GOOD = "mechanism = four_bar()\nmotion = Motion.cycle(1)"
         (GOOD, ["--steps", "10000000000"], "limit"),
         (GOOD, ["--at", "nan"], "finite"),
         (GOOD, ["--report", "missing/a.html"], "no folder"),
+        (GOOD, ["--report", "a.pdf"], "must end in .html"),
         (GOOD, ["--report", "case.py"], "the script itself"),
         (GOOD.replace("cycle(1)", "between(0, 1, 1)"), ["--at", "20"], "one speed"),
         (GOOD.replace("cycle(1)", "between(0, 1, 1)"), ["--steps", "20"], "for a cycle"),

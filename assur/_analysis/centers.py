@@ -11,6 +11,7 @@ import pandas as pd
 from assur._analysis.paths import pace
 from assur._analysis.requests import solution_of
 from assur._errors import ModelError
+from assur._model import values
 from assur._model.links import GROUND
 from assur._plane import Movement, Scalar, Vector
 from assur._result.frames import make_frame
@@ -34,6 +35,9 @@ def instant_centers(result: Result, links: Sequence[str] | None = None) -> pd.Da
     """
     solution = solution_of(result, "instant_centers")
     plan = solution.plan
+    if links is not None:
+        example = "a list of link names (for one position, take .loc[...] of the frame)"
+        values.instance(links, (list, tuple), "instant_centers: links", example)
     for name in links or ():
         if name != GROUND:
             plan.link(name, "instant_centers")

@@ -61,7 +61,9 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
         found = rate(scan.s)
         moves = np.abs(found) > 1e-12 * (plan.size if wanted.slide else 1) / plan.unit(driver)
         s, rising = scan.s[moves], found[moves] > 0
-        if not s.size:
+        if not np.nanmean(np.abs(found)) * plan.unit(driver) > 1e-8 * (
+            plan.size if wanted.slide else 1
+        ):
             raise ModelError(f'extremes: "{output}" does not move; name a slider or a rocker.')
         i = np.flatnonzero(rising[:-1] != rising[1:])
         turns = margins.edge(rate, s[i + ~rising[i]], s[i + rising[i]]) if i.size else np.empty(0)

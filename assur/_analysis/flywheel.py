@@ -8,6 +8,7 @@ from attrs import field, frozen
 
 from assur._analysis.requests import solution_of, whole
 from assur._errors import ModelError
+from assur._mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
 from assur._model.values import Array
@@ -52,11 +53,7 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     steps = len(schedule) // turns
     finer = -(-_STEPS_PER_TURN // steps)
     whole(result, "flywheel")
-    fine = result.mechanism.solve(
-        Motion.cycle(speed, steps * finer, drive.position[0], turns=turns)
-    )
-    _refuse_open_cycle(fine)
-    moment, inertia = fine.motor_moment.to_numpy(), fine.totals.equivalent_inertia.to_numpy()
+    moment, inertia = _finely(result.mechanism, speed, steps * finer, drive.position[0], turns)
     surplus = (moment.mean() - moment) * schedule.spans[driver] / len(moment)
     # At constant speed the motor also fed the links' kinetic energy, which is no resistance.
     work = surplus.cumsum() - surplus / 2 + inertia * speed**2 / 2
@@ -84,11 +81,35 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     return Flywheel(float(added), float(fluctuation), float(moment.mean()), series)
 
 
-def _refuse_open_cycle(fine: Result) -> None:
-    solution = whole(fine, "flywheel")
-    path = solution.path
+def _finely(
+    mechanism: Mechanism, speed: float, steps: int, start: float, turns: int
+) -> tuple[Array, Array]:
+    """Return the motor moment and equivalent inertia, refusing a cycle that does not repeat."""
+
+    def solved(begin: float) -> Result:
+        return Result(
+            mechanism, mechanism._solution(Motion.cycle(speed, steps, begin, turns=turns))
+        )
+
+    def filled(series: pd.Series[float]) -> Array:
+        # The finer steps may land on a change point, where both have a limit but no value.
+        return np.asarray(series.reset_index(drop=True).interpolate(limit_direction="both"))
+
+    fine = solved(start)
+    path, moment = fine._solution.path, filled(fine.motor_moment)
     with np.errstate(all="ignore"):
-        ends = solution.assembly.layout(np.array([path.low, path.high])).scene.links
+        ends = fine._solution.assembly.layout(np.array([path.low, path.high])).scene.links
     for name, pose in ends.items():
         if np.abs(np.diff(np.broadcast_to(pose.direction, 2))) > 1e-6:
             raise ModelError(f'flywheel: link "{name}" is not back after this cycle; add turns=.')
+    try:
+        following = filled(solved(start + np.sign(speed) * turns * TURN).motor_moment)
+    except ModelError:
+        following = moment  # loads that are given for this cycle only
+    force, size = np.nanmax(np.abs(fine.reactions.to_numpy()[:, 2::4])), mechanism._plan.size
+    if np.abs(following - moment).mean() > 5e-3 * np.abs(moment).mean() + 1e-9 * force * size:
+        raise ModelError(
+            "flywheel: the loads differ in the next cycle. Solve their whole period, "
+            "as with Motion.cycle(speed, turns=2) for a four-stroke engine."
+        )
+    return moment, filled(fine.totals.equivalent_inertia)

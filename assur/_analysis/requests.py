@@ -21,7 +21,7 @@ def solution_of(result: Result, who: str) -> Solution:
 def whole(result: Result, who: str) -> Solution:
     """Return the solution of a result that has no NaN and crosses no gap."""
     solution = solution_of(result, who)
-    if not solution.valid().all() or solution.barriers():
+    if not solution.valid().all() or solution.barriers() or solution.jams:
         raise ModelError(
             f"{who} needs every position, and this result has NaN or a gap; see its events. "
             "For samples on a change point, shift the motion's start by half a step."

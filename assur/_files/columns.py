@@ -92,6 +92,13 @@ class Sheet:
         """Return columns by name or by number from 0; for None, the next numeric one."""
         chosen = [None if each is None else self._find(each) for each in wanted]
         spare = [c for c in self._numeric() if c not in chosen]
+        if (
+            None in chosen
+            and not self._head
+            and len(spare) > len(self._rows) < 4
+            and len(spare) > 2
+        ):
+            raise self.error(self._rows[0].line, "the table seems to run across; transpose it.")
         if chosen.count(None) > len(spare):
             raise self.error(self._rows[0].line, "there are too few columns of numbers.")
         columns = [spare.pop(0) if each is None else each for each in chosen]
@@ -158,7 +165,8 @@ class Sheet:
                 return found[1:]
             if not self.headings(found[0]):
                 raise self.error(
-                    self._head[0].line, "the first column has no name; name the two to read."
+                    self._head[0].line,
+                    "the first column has no name; name the two to read, as with x= and y=.",
                 )
         return found
 

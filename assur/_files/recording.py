@@ -19,8 +19,8 @@ _FEWEST_ROWS = 4
 
 def read(
     sheet: Sheet, time: str | int | None, position: str | int | None, unit: str | float | None
-) -> tuple[Array, Array, float]:
-    """Return the times (s), the positions as written, and their factor to rad or m."""
+) -> tuple[Array, Array, float, bool | None]:
+    """Return times (s), positions as written, their factor to SI, and whether they are angles."""
     if time is None and len(named := sheet.named(_TIME_NAMES)) == 1:
         time = named[0]
     times, positions = sheet.pick(time, position)
@@ -37,13 +37,15 @@ def read(
     return (
         times.values * units.TIMES[clock or "s"],
         positions.values,
-        _factor(sheet, positions, unit),
+        *_factor(sheet, positions, unit),
     )
 
 
-def _factor(sheet: Sheet, positions: Column, given: str | float | None) -> float:
+def _factor(
+    sheet: Sheet, positions: Column, given: str | float | None
+) -> tuple[float, bool | None]:
     if isinstance(given, Real) and np.isfinite(given) and given != 0:
-        return float(given)
+        return float(given), None
     known = units.ANGLES | units.LENGTHS
     unit = units.agreed(
         None if given is None else str(given),
@@ -54,8 +56,8 @@ def _factor(sheet: Sheet, positions: Column, given: str | float | None) -> float
     if unit is None:
         raise sheet.error(
             positions.lines[0],
-            'the position has no known unit. Give unit="deg", "rad", "m" or "mm", '
-            'or head the column as in "angle [deg]".',
+            f"the position, column {' '.join(positions.headings) or 2}, has no known unit. Choose "
+            'another with position=, or give unit="deg", "rad", "m" or "mm".',
         )
     if unit in units.ANGLES:
         steps = np.diff(positions.values) * known[unit]
@@ -65,7 +67,7 @@ def _factor(sheet: Sheet, positions: Column, given: str | float | None) -> float
                 positions.lines[int(wraps.argmax()) + 1],
                 "the angle jumps by over half a turn; let it count on past 360°.",
             )
-    return known[unit]
+    return known[unit], unit in units.ANGLES
 
 
 def differentiate(time: Array, position: Array, noise: float, at: Array) -> list[Array]:

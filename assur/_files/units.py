@@ -11,7 +11,7 @@ from assur._files.columns import plain
 
 ANGLES = {"rad": 1.0, "deg": math.pi / 180, "rev": 2 * math.pi}
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "min": 60.0}
+TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _SPELLINGS = {
     "rad": "radian radians",
     "deg": "° º degree degrees degs grd",
@@ -21,31 +21,52 @@ _SPELLINGS = {
     "in": "inch inches",
     "s": "sec secs second seconds",
     "ms": "msec millis millisecond milliseconds",
-    "us": "μs microseconds",
-    "min": "minute minutes",
+    "us": "μs usec microseconds",
+    "ns": "nsec nanoseconds",
+    "min": "mins minute minutes",
+    "h": "hr hrs hour hours",
 }
+# Units of load that a model in SI would take wrongly.
+NOT_SI = dict.fromkeys(
+    [
+        "kn",
+        "mn",
+        "dan",
+        "kgf",
+        "lbf",
+        "bar",
+        "kpa",
+        "mpa",
+        "psi",
+        "knm",
+        "kn·m",
+        "kn m",
+        "nmm",
+        "n·mm",
+        "ncm",
+        "n·cm",
+    ],
+    0.0,
+)
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 
 def stated(headings: Sequence[str], known: Mapping[str, float]) -> str | None:
     """Return the unit that the headings state, if it is one of `known`; "?" for any other."""
-    texts = [plain(heading) for heading in headings]
-    bracketed = [x.strip() for text in texts for x in re.findall(r"[\[(]([^\])]*)[\])]", text)]
-    # Else a unit ends the name, as in "angle_deg" or "t / ms", or stands in a row of its own.
-    last = [re.split(r"[\s_/,]+|(?=°)", text)[-1] for text in texts]
-    last = [
-        word for i, word in enumerate(last) if i or word != texts[0] or len(word) > 1 or word == "°"
-    ]
-    for words in (bracketed, last):
-        words = [
-            "°" if word.startswith("°") and word not in ("°c", "°f") else word for word in words
-        ]
-        found = {_UNIT_OF.get(word, word) for word in words} & set(known)
-        if len(found) == 1:
-            return found.pop()
-        if found or (words and words is not last and bracketed):
-            return "?"
-    return None
+    texts = [plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)) for heading in headings]
+    # What stands in brackets, or after "/" or "in", is surely meant as a unit.
+    marked = [x.strip() for text in texts for x in re.findall(r"[\[(]([^\])]*)[\])]", text)]
+    marked = marked or [x[1] for text in texts if (x := re.search(r"(?:/|\bin )\s*(.+)", text))]
+    # Else one may end the name, as in "angle_deg", or stand in a row of its own.
+    last = [re.split(r"[\s_,-]+|(?=°)", text)[-1] for text in texts]
+    if last and last[0] == texts[0] and len(last[0]) == 1 and last[0] != "°":
+        last = last[1:]  # a lone letter is a symbol
+    words = ["°" if re.match("°[^cf/][^/]*$", word) else word for word in marked or last]
+    found = {_UNIT_OF.get(word, word) for word in words} & set(known)
+    if len(found) == 1:
+        return found.pop()
+    own_row = len(texts) > 1 and texts[-1] not in ("time", "t")
+    return "?" if found or marked or own_row else None
 
 
 def agreed(

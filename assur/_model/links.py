@@ -30,7 +30,7 @@ class Guide:
         values.settle(
             self,
             origin=values.pair(self.origin, "Guide: origin"),
-            angle=values.number(self.angle, "Guide: angle"),
+            angle=values.angle(self.angle, "Guide: angle"),
         )
 
 

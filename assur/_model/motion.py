@@ -30,6 +30,8 @@ class Motion:
     acceleration: Array = field(eq=SAME_ARRAY, hash=False)
     # The signed angle that a cycle turns through, its left-out end included.
     _span: float | None = field(alias="_span")
+    # Whether the positions are angles or lengths, if a file has said so.
+    _is_angle: bool | None = field(alias="_is_angle", eq=False)
 
     def __init__(
         self,
@@ -39,6 +41,7 @@ class Motion:
         acceleration: ArrayLike,
         *,
         _span: float | None = None,
+        _is_angle: bool | None = None,
     ) -> None:
         given = {"position": position, "velocity": velocity, "acceleration": acceleration}
         if time is not None:
@@ -51,7 +54,7 @@ class Motion:
         columns = {name: np.broadcast_to(x, max(lengths)) for name, x in columns.items()}
         if time is not None and (back := np.flatnonzero(np.diff(columns["time"]) <= 0)).size:
             raise ModelError(f"Motion: time must rise, and does not after sample {back[0]}.")
-        values.settle(self, **{"time": None, **columns}, _span=_span)
+        values.settle(self, **{"time": None, **columns}, _span=_span, _is_angle=_is_angle)
         if (span := _span) is not None:
             even = self.position[0] + np.linspace(0, span, len(self), endpoint=False)
             if np.abs(self.position - even).max() > 1e-9 * (abs(span) + abs(even[0])):
@@ -139,7 +142,7 @@ class Motion:
             sheet, decimal, encoding: settle what a file leaves open.
         """
         noise = values.non_negative(smoothing, "Motion.read: smoothing")
-        times, found, factor = recording.read(
+        times, found, factor, is_angle = recording.read(
             Sheet(path, sheet, encoding, decimal), time, position, unit
         )
         at = times
@@ -147,7 +150,8 @@ class Motion:
             at = np.linspace(
                 at[0], at[-1], values.count(steps, "Motion.read: steps", MAX_POSITIONS) + 1
             )
-        return cls(at, *(factor * x for x in recording.differentiate(times, found, noise, at)))
+        rates = (factor * x for x in recording.differentiate(times, found, noise, at))
+        return cls(at, *rates, _is_angle=is_angle)
 
     def then(self, other: Motion) -> Motion:
         """Return this motion followed by another, which must start where and as this one ends.
@@ -170,6 +174,7 @@ class Motion:
             np.append(self.position, other.position[1:]),
             np.append(self.velocity, other.velocity[1:]),
             np.concatenate([self.acceleration[:-1], [shared], other.acceleration[1:]]),
+            _is_angle=other._is_angle if self._is_angle is None else self._is_angle,
         )
 
     def dwell(self, duration: float, steps: int | None = None) -> Motion:

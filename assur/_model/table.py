@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from os import PathLike
 from typing import Any, Literal
 
@@ -45,6 +46,8 @@ class Table:
     period: float | None = field(default=None, kw_only=True)
     outside: Outside = field(default="error", kw_only=True)
     unit: str | None = field(default=None, kw_only=True)
+    # The file's heading of y, if that states a unit such as kN.
+    _not_si: str = field(default="", init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         if len(self.x) != len(self.y) or np.ptp(self.x) == 0:
@@ -98,14 +101,19 @@ class Table:
             raise found.error(
                 xs.lines[row], "x turns back; sort the rows, or name the columns x=, y=."
             )
+        if not xs.headings and [*xs.values[:2], ys.values[0]] == [0, 0, 1]:
+            raise found.error(xs.lines[0], '"0, 1" looks like column numbers; name the columns.')
         known = units.ANGLES | units.LENGTHS
         unit = units.agreed(unit, units.stated(xs.headings, known), known, found.path)
         try:
-            return cls(xs.values, ys.values, period=period, outside=outside, unit=unit)
+            table = cls(xs.values, ys.values, period=period, outside=outside, unit=unit)
         except ModelError as error:
             raise ModelError(f"{found.path}: {error}") from None
+        if units.stated([x.lower() for x in ys.headings], units.NOT_SI) in units.NOT_SI:
+            values.settle(table, _not_si=" ".join(ys.headings))
+        return table
 
-    def against(self, *column: str, scale: float = 1.0) -> Curve:
+    def against(self, *column: str, scale: float | None = None) -> Curve:
         """Return a load's value: `scale` times this curve, read against a column of the state.
 
         The column is spelled as in the result, as `"slides", "rail", "ram", "travel"`; by default
@@ -113,7 +121,15 @@ class Table:
         """
         for name in column:
             values.text(name, 'Table.against: each part of a column, as in "links", "3", "angle",')
-        return Curve(self, column, values.number(scale, "Table.against: scale"))
+        if scale is None and self._not_si:
+            warnings.warn(
+                f'The table\'s "{self._not_si}" is applied as written, with no conversion; '
+                "say what is meant with table.against(scale=...).",
+                stacklevel=2,
+            )
+        return Curve(
+            self, column, values.number(1 if scale is None else scale, "Table.against: scale")
+        )
 
     def __call__(self, x: Any) -> Any:
         if hasattr(type(x), "_column"):
@@ -162,13 +178,17 @@ class Curve:
     def __call__(self, state: Any) -> Scalar:
         found, is_angle = state._column(self.column)
         unit, known = self.table.unit, units.ANGLES if is_angle else units.LENGTHS
-        if unit not in known and (is_angle or unit):
-            kind = (
-                'an angle, so give it unit="deg" or "rad"'
-                if is_angle
-                else f"no angle, yet is in {unit}"
+        if unit is None and is_angle:
+            raise ModelError(
+                'its table is read against an angle, so give it unit="deg" or "rad"; '
+                "or name another column with table.against(...)."
             )
-            raise ModelError(f"its table is read against {kind}.")
+        if unit and unit not in known:
+            kind = "an angle" if is_angle else "no angle"
+            raise ModelError(
+                f"its table is in {unit}, yet is read against {kind}; "
+                "name the right column with table.against(...)."
+            )
         return self.scale * self.table(found / known[unit] if unit else found)
 
 

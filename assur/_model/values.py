@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -123,6 +124,23 @@ def pair(value: Any, what: str) -> XY:
     """Return an (x, y) pair of finite numbers."""
     x, y = two(value, what)
     return number(x, f"{what}: x"), number(y, f"{what}: y")
+
+
+def drawn_at(value: Any, what: str) -> float | Mapping[str, float] | None:
+    """Return a driver's position, or a dict of them by driver, or None."""
+    if isinstance(value, Mapping):
+        return Named({name: number(each, what) for name, each in value.items()})
+    return None if value is None else number(value, what)
+
+
+def angle(value: Any, what: str) -> Scalar:
+    """Return a direction in radians, with a warning if it looks like degrees."""
+    value = number(value, what)
+    if not varies(value) and abs(value) >= 10:
+        warnings.warn(
+            f"{what} is {value:g} radians; for degrees write deg({value:g}).", stacklevel=4
+        )
+    return value
 
 
 def text(value: Any, what: str) -> str:

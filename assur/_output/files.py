@@ -9,10 +9,14 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from assur._errors import ModelError
+
 
 @contextmanager
-def replacing(path: Path) -> Iterator[Path]:
+def replacing(path: Path, *endings: str) -> Iterator[Path]:
     """Give a draft beside `path`, which takes its place only if nothing is raised."""
+    if path.suffix.lower() not in endings:
+        raise ModelError(f"{path}: the name must end in {' or '.join(endings)}.")
     target = path.resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"{path}: there is no folder {path.parent}; make it first.")

@@ -39,7 +39,7 @@ def write_report(result: Result, path: str | PathLike[str]) -> Path:
     )
     environment.filters["figure"] = figure
     page = environment.from_string(source).render(_contents(result))
-    with replacing(Path(path)) as draft:
+    with replacing(Path(path), ".html", ".htm") as draft:
         draft.write_text(page, encoding="utf-8")
     return Path(path)
 
@@ -107,6 +107,7 @@ def _contents(result: Result) -> dict[str, Any]:
         "shown": len(rows),
         "count": len(result._index),
         "links": plan.links.values(),
+        "size": plan.size,
         "model": _model(result),
         "events": [
             (kind, group, f"{rest[0]:.6g}°" if rest else str(np.round(position, 6)))

@@ -63,7 +63,7 @@ def write_csv(result: Result, folder: str | PathLike[str]) -> list[Path]:
                 str(x): table[x].map(_defused) for x in table if table[x].dtype.kind not in "fiu"
             }
             table.assign(**text).to_csv(
-                stack.enter_context(replacing(path)), index=False, encoding="utf-8-sig"
+                stack.enter_context(replacing(path, ".csv")), index=False, encoding="utf-8-sig"
             )
     return list(tables)
 
@@ -96,7 +96,7 @@ def write_xlsx(result: Result, path: str | PathLike[str]) -> Path:
         text.data_type, text.font = "s", Font(bold=bold)
         return text
 
-    with replacing(Path(path)) as draft:
+    with replacing(Path(path), ".xlsx") as draft:
         book = Workbook(write_only=True)
         for name, table in _flat(result).items():
             sheet = book.create_sheet(name)
@@ -106,5 +106,6 @@ def write_xlsx(result: Result, path: str | PathLike[str]) -> Path:
             sheet.append([cell(sheet, header, True) for header in table.columns])
             for row in table.itertuples(index=False):
                 sheet.append([cell(sheet, value) for value in row])
+            sheet.close()  # one left open would complain if the save failed
         book.save(draft)
     return Path(path)

@@ -71,11 +71,9 @@ class Animation:
     def save(self, path: str | PathLike[str]) -> Path:
         """Write a .gif, or an .mp4 if ffmpeg is installed. A failure leaves an old file intact."""
         path = Path(path)
-        if path.suffix.lower() not in (".gif", ".mp4"):
-            raise ModelError(f"{path}: an animation's name must end in .gif or .mp4.")
         if path.suffix.lower() == ".mp4" and not FFMpegWriter.isAvailable():
             raise ModelError(f"{path}: MP4 needs ffmpeg on the PATH; install it, or save a .gif.")
-        with replacing(path) as draft:
+        with replacing(path, ".gif", ".mp4") as draft:
             if path.suffix.lower() == ".gif":
                 draft.write_bytes(self._gif())
             else:

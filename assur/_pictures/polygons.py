@@ -31,7 +31,7 @@ _COLORS = {
 def velocity_polygon(result: Result, at: float | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw the velocities (m/s) at the row labelled `at`, from the pole p.
 
-    Each point's image bears its name. "B on 4" is the point of a guide's carrier under B.
+    Each image bears its point's name and magnitude. "B on 4" is the guide's carrier under B.
     """
     return _polygon(result, at, ax, "velocity")
 
@@ -103,6 +103,7 @@ def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -
     span = max(np.ptp(extent.real), np.ptp(extent.imag))
     extent = np.append(extent, 1j * (extent.imag.min() - 0.06 * span))  # room for the legend
     title = f"{quantity.capitalize()} polygon at {solution.where(row)}"
+    title += "" if span else ": all are zero; give the motion a speed"
     canvas = Canvas(ax, extent, title, "m/s" if quantity == "velocity" else "m/s²")
     least = 1e-9 * canvas.longest
     shown = [arrow for arrow in arrows if abs(arrow[3] - arrow[2]) > least]
@@ -117,9 +118,8 @@ def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -
         )
     for place, names in places.items():
         canvas.ax.plot(place.real, place.imag, "o", ms=3, color=INK, zorder=5)
-        canvas.label(
-            ", ".join(names), place, GREY if " on " in names[0] else INK, 10, fontstyle="italic"
-        )
+        text = ", ".join(names) + (f"\n{abs(place):.4g}" if abs(place) > least else "")
+        canvas.label(text, place, GREY if " on " in names[0] else INK, 10, fontstyle="italic")
     kinds = [kind for kind in _COLORS if any(arrow[0] == kind for arrow in shown)]
     if kinds:
         handles = [Line2D([], [], color=_COLORS[kind]) for kind in kinds]

@@ -45,4 +45,4 @@ def efficiency(solution: Solution) -> float:
     flowing = sum(float((weights * np.abs(power)).sum()) for power in powers.values())
     if put_in <= 1e-9 * flowing:
         raise ModelError("No work is put in, so there is no efficiency; add a load and a speed.")
-    return 1 - float((weights * sum(losses(solution).values())).sum()) / put_in
+    return max(0.0, 1 - float((weights * sum(losses(solution).values())).sum()) / put_in)

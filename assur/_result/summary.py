@@ -62,12 +62,20 @@ class Sheet:
             self._one_position(solution, reactions, drive)
         else:
             ends = f"from {solution.where(0)} to {solution.where(count - 1)}"
+            if reactions.index.name == "time":
+                ends = f"from {reactions.index[0]:g} s to {reactions.index[-1]:g} s"
             self.heading = f"{name or 'Mechanism'}: {count:,} positions {ends}"
             self._many_positions(statistics(solution, reactions, drive), str(reactions.index.name))
         if undefined := int((~solution.valid()).sum()):
             self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
-        if solution.events:
-            self.notes.append("The motion meets limits or change points: see result.events.")
+        if solution.events or solution.jams:
+            self.notes.append("The motion meets limits, change points or jams: see result.events.")
+        if solution.loading.friction and not any(
+            x.velocity.any() for x in solution.schedule.drives.values()
+        ):
+            self.notes.append(
+                "There is no friction at rest; for motion about to start, give a small speed."
+            )
 
     def _one_position(
         self, solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame

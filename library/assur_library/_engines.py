@@ -7,9 +7,10 @@ from numbers import Integral
 from typing import Unpack
 
 from assur import RRP, Crank, Ground, Guide, Link, Mechanism, ModelError, deg, polar
-from assur_library._parts import Options, bar
+from assur_library._parts import Options, bar, dimensions
 
 
+@dimensions
 def inline_engine(
     *,
     cylinders: int = 4,
@@ -40,6 +41,7 @@ def inline_engine(
     )
 
 
+@dimensions
 def v_engine(
     *,
     cylinders: int = 2,

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Unpack
 
 from assur import PRP, RPP, RPR, RRP, RRR, Crank, Ground, Guide, Link, Mechanism, deg
-from assur_library._parts import Options, bar
+from assur_library._parts import Options, bar, dimensions
 
 
+@dimensions
 def four_bar(
     *,
     frame: float = 0.4,
@@ -27,6 +28,7 @@ def four_bar(
     return Mechanism(Ground({"O2": (0, 0), "O4": (frame, 0)}), groups, name="Four-bar", **options)
 
 
+@dimensions
 def slider_crank(
     *,
     crank: float = 0.1,
@@ -47,6 +49,7 @@ def slider_crank(
     return Mechanism(ground, groups, name="Slider-crank", **options)
 
 
+@dimensions
 def inverted_slider_crank(
     *,
     frame: float = 0.3,
@@ -67,6 +70,7 @@ def inverted_slider_crank(
     return Mechanism(ground, groups, name="Inverted slider-crank", **options)
 
 
+@dimensions
 def scotch_yoke(
     *,
     crank: float = 0.1,
@@ -87,6 +91,7 @@ def scotch_yoke(
     )
 
 
+@dimensions
 def tangent_mechanism(
     *,
     distance: float = 0.2,

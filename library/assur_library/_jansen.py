@@ -7,7 +7,7 @@ from typing import Unpack
 import numpy as np
 
 from assur import RRR, Crank, Ground, Mechanism
-from assur_library._parts import Options, bar, triangle
+from assur_library._parts import Options, bar, dimensions, triangle
 
 
 def _apex(base: float, from_start: float, from_end: float) -> tuple[float, float]:
@@ -16,6 +16,7 @@ def _apex(base: float, from_start: float, from_end: float) -> tuple[float, float
         return along, np.sqrt(from_start**2 - along**2)
 
 
+@dimensions
 def jansen_leg(
     *,
     a: float = 38.0,

@@ -5,9 +5,10 @@ from __future__ import annotations
 from typing import Unpack
 
 from assur import Cylinder, Force, Ground, Link, Mechanism
-from assur_library._parts import Options
+from assur_library._parts import Options, dimensions
 
 
+@dimensions
 def front_loader(
     *,
     height: float = 1.6,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Unpack
 
 from assur import RPR, RRP, RRR, Crank, Ground, Guide, Link, Mechanism, deg
-from assur_library._parts import Options, bar
+from assur_library._parts import Options, bar, dimensions
 
 
 def _slotted(
@@ -25,6 +25,7 @@ def _slotted(
     return Mechanism(ground, groups, name=name, **options)
 
 
+@dimensions
 def shaper(
     *,
     frame: float = 0.35,
@@ -47,6 +48,7 @@ def shaper(
     return _slotted("Shaper", ground, *links, (block_mass, ram_mass), options)
 
 
+@dimensions
 def whitworth(
     *,
     frame: float = 0.08,
@@ -70,6 +72,7 @@ def whitworth(
     return _slotted("Whitworth quick-return", ground, *links, (block_mass, ram_mass), options)
 
 
+@dimensions
 def toggle_press(
     *,
     crank: float = 0.08,

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import Any, TypedDict
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, ParamSpec, TypedDict
 
 import numpy as np
 
-from assur import Force, Friction, Link, Spring, Torque
+from assur import Force, Friction, Link, Mechanism, Spring, Torque
+
+P = ParamSpec("P")
 
 
 class Options(TypedDict, total=False):
@@ -15,6 +19,19 @@ class Options(TypedDict, total=False):
 
     loads: Sequence[Force | Torque | Spring | Friction]
     gravity: tuple[float, float]
+
+
+def dimensions(function: Callable[P, Mechanism]) -> Callable[P, Mechanism]:
+    """Make a misspelt keyword an error that lists the function's own."""
+    known = [*list(inspect.signature(function).parameters)[:-1], *Options.__annotations__]
+
+    @functools.wraps(function)
+    def checked(*arguments: P.args, **keywords: P.kwargs) -> Mechanism:
+        for name in keywords.keys() - known:
+            raise TypeError(f'{function.__name__} has no "{name}"; it takes {", ".join(known)}.')
+        return function(*arguments, **keywords)
+
+    return checked
 
 
 def bar(

@@ -7,7 +7,7 @@ from typing import Unpack
 from attrs import evolve
 
 from assur import RRR, Crank, Ground, Link, Mechanism, Triad
-from assur_library._parts import Options, bar, triangle
+from assur_library._parts import Options, bar, dimensions, triangle
 
 XY = tuple[float, float]
 
@@ -24,6 +24,7 @@ def _two_loops(
     return Mechanism(ground, groups, name=name, **options)
 
 
+@dimensions
 def watt_six_bar(
     *,
     frame: float = 0.4,
@@ -51,6 +52,7 @@ def watt_six_bar(
     return _two_loops("Watt six-bar", frame, pivot, links, options)
 
 
+@dimensions
 def stephenson_six_bar(
     *,
     frame: float = 0.4,
@@ -75,6 +77,7 @@ def stephenson_six_bar(
     return _two_loops("Stephenson six-bar", frame, pivot, links, options)
 
 
+@dimensions
 def triad_six_bar(
     *,
     crank: float = 0.08,

@@ -223,6 +223,11 @@ CYCLE = four_bar(4, 1, 3, 3).solve(Motion.cycle(1, 12))
         (lambda: assur.extremes(yoke().solve(Motion.at(0)), "4"), "a motion that moves"),
         (lambda: assur.duty(yoke().solve(Motion.at(0))), "no duration"),
         (lambda: assur.duty(quietly(four_bar(3, 1, 3, 1), Motion.cycle(1))), "every position"),
+        (lambda: assur.instant_centers(CYCLE, 60), "list of link names"),
+        (
+            lambda: assur.extremes(quietly(slider_crank(1, 1), Motion.cycle(-1, 7, 4)), "4"),
+            "does not move",
+        ),
         (lambda: assur.point_path(CYCLE, "Z"), 'no point "Z"'),
         (lambda: assur.grashof(yoke()), "needs a four-bar"),
         (lambda: assur.full_turn_range(lambda x: four_bar(4, -1, 3, x), 1, 2), "above zero"),
@@ -231,3 +236,18 @@ CYCLE = four_bar(4, 1, 3, 3).solve(Motion.cycle(1, 12))
 def test_request_that_makes_no_sense(ask, message):
     with pytest.raises(ModelError, match=message):
         ask()
+
+
+def test_flywheel_needs_the_loads_whole_period():
+    gas = assur.Table([0, 360, 380, 540, 720], [0, 0, 50, 0, 0], period=720, unit="deg")
+    engine = yoke(loads=[Torque("2", gas)])
+    with pytest.raises(ModelError, match="turns=2"):
+        assur.flywheel(engine.solve(Motion.cycle(9)), 0.02)
+    close(assur.flywheel(engine.solve(Motion.cycle(9, turns=2)), 0.02).motor_moment, -50 * 90 / 720)
+
+
+def test_flywheel_of_a_parallelogram():
+    # Its equivalent inertia is constant: two bars about their ends, and the coupler's mass.
+    mechanism = four_bar(3, 1, 3, 1, loads=[Torque("4", lambda s: 5 * np.sin(s.links["4"].angle))])
+    wheel = assur.flywheel(quietly(mechanism, Motion.cycle(10, start=deg(0.5))), 0.02)
+    close(wheel.inertia, 10 / (0.02 * 100) - 5 / 3, 1e-5)

@@ -3,8 +3,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from assur import ModelError, Motion, Table
-from tests.models import close
+from assur import ModelError, Motion, Table, Torque
+from tests.models import close, yoke
 
 CLEAN = "Angle [°],Force [N]\n0,-1.5\n90.5,1200.25\n180,3\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -78,6 +78,8 @@ def test_forms_give_the_clean_numbers(saved, text):
         ("x,y\n0,1\n1,2\nTotal,3\n", 'line 4.*"Total"'),
         ("x,y\n0,1\n2,2\n1,3\n", "line 4: x turns back"),
         ("", "no row with two numbers"),
+        ("Angle,0,90,180,270\nForce,100,200,300,400\n", "line 1.*transpose"),
+        ("0,1\n0,5\n90,7\n", "line 1.*column numbers"),
         ("x\n1\n2\n", "no row with two numbers"),
         (b"\xd0\xcf\x11\xe0", "save it as xlsx"),
         (b"PK\x03\x04 broken", "cannot be read as xlsx"),
@@ -139,6 +141,9 @@ def recorded(heading, time, position):
         ("T (ms),Angle (Degrees)", 1e3, 180 / np.pi),
         ("time_s,angle_deg", 1, 180 / np.pi),
         ("time,x\nmin,mm", 1 / 60, 1e3),
+        ("TimeMs,AngleDeg", 1e3, 180 / np.pi),
+        ("t / h,x in cm", 1 / 3600, 100),
+        ("time-ns,angle°", 1e9, 180 / np.pi),
     ],
 )
 def test_motion_has_the_derivatives_of_its_positions(saved, heading, clock, factor):
@@ -171,7 +176,10 @@ def test_motion_finds_its_time_column(saved):
         ("time,angle [grad]", range(4), range(4), "no known unit"),
         ("time,speed [deg/s]", range(4), range(4), "no known unit"),
         ("time,speed deg/s", range(4), range(4), "no known unit"),
-        ("time [h],x [m]", range(4), range(4), "must be one of s"),
+        ("time [d],x [m]", range(4), range(4), "must be one of s"),
+        ("Time in days,x [m]", range(4), range(4), "must be one of s"),
+        ("time,x\nticks,m", range(4), range(4), "must be one of s"),
+        ("time,x / 0.1 mm", range(4), range(4), "no known unit"),
         ("time,angle [deg]", range(4), [340, 350, 0, 10], "line 4: the angle jumps"),
         ("time,x [m]", [0, 1, 1, 2], range(4), "line 4: time must rise"),
         ("time,x [m]", range(3), range(3), "at least 4 rows"),
@@ -180,3 +188,18 @@ def test_motion_finds_its_time_column(saved):
 def test_motion_never_guesses(saved, heading, time, position, message):
     with pytest.raises(ModelError, match=message):
         Motion.read(saved(recorded(heading, time, position)))
+
+
+def test_lengths_cannot_drive_a_crank(saved):
+    motion = Motion.read(saved(recorded("time,stroke [mm]", range(4), [0] * 4))).dwell(1)
+    with pytest.raises(ModelError, match='"2" needs an angle'):
+        yoke().solve(motion)
+
+
+def test_kilonewtons_are_not_applied_silently(saved):
+    table = Table.read(saved("angle [deg],torque [kNm]\n0,1\n360,1\n"))
+    with pytest.warns(UserWarning, match="applied as written"):
+        yoke(loads=[Torque("2", table)]).solve(Motion.at(0))
+    close(
+        yoke(loads=[Torque("2", table.against(scale=1e3))]).solve(Motion.at(0)).motor_moment, -1e3
+    )

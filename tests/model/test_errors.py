@@ -118,3 +118,14 @@ def test_bad_model_names_the_part_and_the_remedy(make, message):
     with pytest.raises(ModelError) as caught:
         make()
     assert message in str(caught.value)
+
+
+def test_near_can_be_added_to_a_dyad_with_no_stated_branch():
+    assert (DYAD.branch, attrs.evolve(DYAD, near=(0, 1)).branch) == (1, None)
+    assert attrs.evolve(attrs.evolve(DYAD, near=(0, 1)), near=None) == DYAD
+
+
+def test_degrees_given_for_radians_are_remarked():
+    with pytest.warns(UserWarning, match=r"write deg\(90\)") as caught:
+        Guide((0, 0), 90)
+    assert caught[0].filename == __file__
