@@ -49,7 +49,7 @@ def free_body(
     drawing = Drawing(result._solution, links, row)
     outlines = list(drawing.outlines(row, links))
     body = np.concatenate([[each.at for each in acting], *(points for _, points in outlines)])
-    reach = max(np.ptp(body.real), np.ptp(body.imag), 14 * drawing.unit)
+    reach = max(np.ptp(body.real), np.ptp(body.imag), 26 * drawing.unit)
     largest = max((abs(each.force) for each in acting), default=0)
     tips = [
         each.at + each.force / abs(each.force) * reach * (0.14 + 0.24 * abs(each.force) / largest)
@@ -67,14 +67,16 @@ def free_body(
         canvas.outlines((mark.style, mark.points) for mark in marks)
         canvas.label(name, place, **NAME_STYLES["point"])
     for each, tip in zip(acting, tips, strict=True):
+        # Here the arrow's place says whose weight or inertia it is.
+        kind = each.name.split()[0] if each.color in (ORANGE, GREY) else each.name
         if each.force:
             canvas.arrow(each.at, tip, each.color, f"force:{each.name}")
-            canvas.label(f"{each.name}\n{abs(each.force):.5g} N", tip, each.color, 8.5)
+            canvas.label(f"{kind}\n{abs(each.force):.5g} N", tip, each.color, 8.5)
         if each.moment:
             radius = reach * (0.08 + 0.035 * sum(abs(x - each.at) < 0.1 * reach for x in couples))
             couples.append(each.at)
             top = canvas.turning(each.at, radius, each.moment, each.color, f"moment:{each.name}")
-            canvas.label(f"{each.name}\n{abs(each.moment):.5g} N·m", top, each.color, 8.5)
+            canvas.label(f"{kind}\n{abs(each.moment):.5g} N·m", top, each.color, 8.5)
     canvas.finish()
     return canvas.ax
 
@@ -88,7 +90,7 @@ def force_polygon(
     forces = sorted((each for each in acting if each.force), key=lambda each: np.angle(each.force))
     corners = np.cumsum([0j, *(each.force for each in forces)])
     title = f"Force polygon of {', '.join(links)} at {result._solution.where(row)}"
-    canvas = Canvas(ax, corners, title, "N")
+    canvas = Canvas(ax, corners, title + ("" if forces else ": no force acts"), "N")
     for each, start, end in zip(forces, corners, corners[1:], strict=False):
         canvas.arrow(start, end, each.color, f"force:{each.name}")
         canvas.label(f"{each.name}\n{abs(each.force):.5g} N", (start + end) / 2, each.color, 8.5)

@@ -58,23 +58,22 @@ class _Equations:
 
 def order_groups(sketch: Sketch) -> list[list[str]]:
     """Return the links of each driver and Assur group."""
-    from scipy import optimize, sparse
+    from scipy import optimize
     from scipy.sparse import csgraph
 
     if len(sketch.bodies) > MAX_LINKS:
         raise ModelError(f"The drawing has {len(sketch.bodies):,} links; the limit is {MAX_LINKS}.")
     equations = _Equations(sketch)
     matrix = np.array(equations.rows).reshape(-1, len(equations.node))
-    # Not csgraph's matching, which never returns on some patterns in SciPy 1.13.
     matched, unknown_of = optimize.linear_sum_assignment(matrix == 0)
     if matrix.shape[0] != matrix.shape[1] or not matrix[matched, unknown_of].all():
         raise _refusal(equations, matrix)
     # The node whose unknown an equation settles needs every other node in that equation.
     rows, columns = np.nonzero(matrix)
     needer, needed = equations.node[unknown_of[rows]], equations.node[columns]
-    graph = sparse.csr_array(
-        (np.ones(len(rows)), (needer, needed)), shape=(equations.node[-1] + 1,) * 2
-    )
+    # Dense, since SciPy 1.13 never returns from a sparse graph that lists an edge twice.
+    graph = np.zeros((equations.node[-1] + 1,) * 2)
+    graph[needer, needed] = 1
     count, block = csgraph.connected_components(graph, connection="strong")
     # Block by block: along a long chain, the whole matrix is too ill-conditioned to judge.
     for each in range(count):
