@@ -14,6 +14,7 @@ from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN
 from assur._result.result import Result
+from assur._solver import verdict
 
 _STEPS_PER_TURN = 3_600
 
@@ -96,6 +97,8 @@ def _finely(
         return np.asarray(series.reset_index(drop=True).interpolate(limit_direction="both"))
 
     fine = solved(start)
+    if jammed := verdict.locking_error(fine._solution):
+        raise jammed
     path, moment = fine._solution.path, filled(fine.motor_moment)
     with np.errstate(all="ignore"):
         ends = fine._solution.assembly.layout(np.array([path.low, path.high])).scene.links

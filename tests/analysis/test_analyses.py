@@ -251,3 +251,11 @@ def test_flywheel_of_a_parallelogram():
     mechanism = four_bar(3, 1, 3, 1, loads=[Torque("4", lambda s: 5 * np.sin(s.links["4"].angle))])
     wheel = assur.flywheel(quietly(mechanism, Motion.cycle(10, start=deg(0.5))), 0.02)
     close(wheel.inertia, 10 / (0.02 * 100) - 5 / 3, 1e-5)
+
+
+def test_flywheel_refuses_a_jam_that_only_its_finer_steps_meet():
+    # It locks where μ·tan(rod angle) reaches 1: here within 0.3° of 90°, between two samples.
+    mu = np.sqrt(1.2**2 / np.sin(deg(89.7)) ** 2 - 1)
+    mechanism = slider_crank(1, 1.2, loads=[assur.Friction("rail", mu)])
+    with pytest.raises(assur.SelfLockingError):
+        assur.flywheel(mechanism.solve(Motion.cycle(5, start=deg(0.5))), 0.05)
