@@ -22,7 +22,7 @@ from assur._model import values
 from assur._model.motion import Motion
 from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
-from assur._plane import TURN, deg
+from assur._plane import deg
 from assur._result.result import Result
 from assur._solver.schedule import make_schedule
 
@@ -140,7 +140,7 @@ def _resampled(motion: Motion | Mapping[str, Motion], steps: int) -> Any:
         raise ModelError("--steps is for a cycle; a motion over time has its steps in the script.")
     if not motion._span and (len(motion) > 1 or motion.acceleration[0]):
         raise ModelError("--steps needs a constant speed; give the script Motion.cycle(speed).")
-    turns = round(abs(motion._span or TURN) / TURN)
+    turns = motion._turns or 1
     return Motion.cycle(motion.velocity[0], steps, motion.position[0], turns=turns)
 
 

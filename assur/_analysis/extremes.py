@@ -13,6 +13,7 @@ from assur._plane import TURN
 from assur._result.result import Result
 from assur._solver import angles, margins
 from assur._solver.kinematics import sliding
+from assur._solver.survey import SAME
 
 
 @frozen(eq=False)
@@ -50,7 +51,7 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
         raise ModelError(
             "extremes needs a motion that moves; solve Motion.cycle or Motion.between."
         )
-    if solution.layout.failed or solution.barriers():
+    if solution.meets_gap():
         raise ModelError("extremes: this motion meets a gap; keep it within mechanism.reach().")
     scan = solution.survey.layout
 
@@ -59,17 +60,16 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
 
     with np.errstate(all="ignore"):
         found = rate(scan.s)
-        moves = np.abs(found) > 1e-12 * (plan.size if wanted.slide else 1) / plan.unit(driver)
+        pace = np.abs(found) / wanted.unit_rate(plan, driver)
+        moves = pace > 1e-12
         s, rising = scan.s[moves], found[moves] > 0
-        if not np.nanmean(np.abs(found)) * plan.unit(driver) > 1e-8 * (
-            plan.size if wanted.slide else 1
-        ):
+        if not np.nanmean(pace) > 1e-8:
             raise ModelError(f'extremes: "{output}" does not move; name a slider or a rocker.')
         i = np.flatnonzero(rising[:-1] != rising[1:])
         turns = margins.edge(rate, s[i + ~rising[i]], s[i + rising[i]]) if i.size else np.empty(0)
-        turns = turns[(turns > path.low - 1e-9) & (turns < path.high + 1e-9)]
+        turns = turns[(turns > path.low - SAME) & (turns < path.high + SAME)]
         if path.left_out is not None:
-            turns = turns[np.abs(turns - path.left_out) > 1e-9]
+            turns = turns[np.abs(turns - path.left_out) > SAME]
         places = np.concatenate([path.samples[:1], [path.low, path.high], turns])
         layout = solution.assembly.layout(places)
         if wanted.slide:

@@ -36,6 +36,10 @@ class Output:
     link: str
     slide: Pair | None
 
+    def unit_rate(self, plan: Plan, driver: str) -> Scalar:
+        """Return the rate at unit driver speed that counts as one, whatever the model's units."""
+        return (plan.size if self.slide else 1) / plan.unit(driver)
+
     def rate(self, scene: Scene[Movement]) -> Scalar:
         return sliding(scene, self.slide).velocity if self.slide else scene.links[self.link].omega
 

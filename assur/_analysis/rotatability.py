@@ -80,8 +80,7 @@ def full_turn_range(
             return False
         values.instance(mechanism, Mechanism, "full_turn_range: what build returns", "a Mechanism")
         mechanism._plan.only_driver("full_turn_range")
-        solution = mechanism._solution(Motion.cycle(0, 1))
-        return not (solution.layout.failed or solution.barriers())
+        return not mechanism._solution(Motion.cycle(0, 1)).meets_gap()
 
     def end(inside: float, outside: float) -> float:
         for _ in range(40):

@@ -46,5 +46,5 @@ def mechanical_advantage(result: Result, output: str | tuple[str, str]) -> pd.Se
     wanted = output_of(plan, output, "mechanical_advantage")
     with np.errstate(all="ignore"):
         rate = np.abs(wanted.rate(solution.geared()))
-        still = rate * plan.unit(driver) < 1e-13 * (plan.size if wanted.slide else 1)
+        still = rate < 1e-13 * wanted.unit_rate(plan, driver)
         return result._series(np.where(still, np.inf, 1 / rate), "mechanical_advantage")

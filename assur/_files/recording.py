@@ -46,7 +46,7 @@ def _factor(
 ) -> tuple[float, bool | None]:
     if isinstance(given, Real) and np.isfinite(given) and given != 0:
         return float(given), None
-    known = units.ANGLES | units.LENGTHS
+    known = units.POSITIONS
     unit = units.agreed(
         None if given is None else str(given),
         units.stated(positions.headings, known),

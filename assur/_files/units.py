@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 
 from assur._errors import ModelError
 from assur._files.columns import plain
 
 ANGLES = {"rad": 1.0, "deg": math.pi / 180, "rev": 2 * math.pi}
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
+POSITIONS = ANGLES | LENGTHS
 TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
 _SPELLINGS = {
     "rad": "radian radians",
@@ -27,31 +28,15 @@ _SPELLINGS = {
     "h": "hr hrs hour hours",
 }
 # Units of load that a model in SI would take wrongly.
-NOT_SI = dict.fromkeys(
-    [
-        "kn",
-        "mn",
-        "dan",
-        "kgf",
-        "lbf",
-        "bar",
-        "kpa",
-        "mpa",
-        "psi",
-        "knm",
-        "kn·m",
-        "kn m",
-        "nmm",
-        "n·mm",
-        "ncm",
-        "n·cm",
-    ],
-    0.0,
-)
+NOT_SI = {
+    *("kn", "mn", "dan", "kgf", "lbf"),
+    *("bar", "kpa", "mpa", "psi"),
+    *("knm", "kn·m", "kn m", "nmm", "n·mm", "ncm", "n·cm"),
+}
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
 
 
-def stated(headings: Sequence[str], known: Mapping[str, float]) -> str | None:
+def stated(headings: Sequence[str], known: Collection[str]) -> str | None:
     """Return the unit that the headings state, if it is one of `known`; "?" for any other."""
     texts = [plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)) for heading in headings]
     # What stands in brackets, or after "/" or "in", is surely meant as a unit.
@@ -69,9 +54,7 @@ def stated(headings: Sequence[str], known: Mapping[str, float]) -> str | None:
     return "?" if found or marked or own_row else None
 
 
-def agreed(
-    given: str | None, found: str | None, known: Mapping[str, float], who: object
-) -> str | None:
+def agreed(given: str | None, found: str | None, known: Collection[str], who: object) -> str | None:
     """Return the unit from the argument or the heading, refusing a conflict."""
     if given is None:
         return found if found in known else None

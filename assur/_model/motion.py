@@ -187,6 +187,11 @@ class Motion:
             Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
         )
 
+    @property
+    def _turns(self) -> int:
+        """A cycle's whole turns; 0 for any other motion."""
+        return round(abs(self._span or 0) / TURN)
+
     def __len__(self) -> int:
         return len(self.position)
 

@@ -60,9 +60,7 @@ class Table:
             raise ModelError(f"Table: outside must be one of {_OUTSIDE}, not {self.outside!r}.")
         if self.x[0] > self.x[-1]:
             values.settle(self, x=self.x[::-1], y=self.y[::-1])
-        values.settle(
-            self, unit=units.agreed(self.unit, None, units.ANGLES | units.LENGTHS, "Table")
-        )
+        values.settle(self, unit=units.agreed(self.unit, None, units.POSITIONS, "Table"))
         if self.period is not None:
             period = values.positive(self.period, "Table: period")
             values.settle(self, period=period)
@@ -103,7 +101,7 @@ class Table:
             )
         if not xs.headings and [*xs.values[:2], ys.values[0]] == [0, 0, 1]:
             raise found.error(xs.lines[0], '"0, 1" looks like column numbers; name the columns.')
-        known = units.ANGLES | units.LENGTHS
+        known = units.POSITIONS
         unit = units.agreed(unit, units.stated(xs.headings, known), known, found.path)
         try:
             table = cls(xs.values, ys.values, period=period, outside=outside, unit=unit)

@@ -149,8 +149,7 @@ class Result:
     def _comparison(self) -> Comparison:
         held = {x: getattr(self, x) for x in ("points", "links", "slides", "reactions", "drive")}
         if "motor_moment" in vars(self):
-            plan = self._solution.plan
-            (crank,) = (name for name in plan.drivers if plan.turns(name))
+            crank = self._solution.plan.only_crank()
             # The user holds the effort twice, and a change to either must show.
             held["drive"] = drive = self.drive.copy()
             drive[crank, "effort"] += self.motor_moment - self._solution.forces.motor_moment()

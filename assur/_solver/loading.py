@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any
 
@@ -37,16 +38,16 @@ class Loading:
     friction: dict[Pair, Friction] = field(factory=dict)
 
 
-class Evaluator:
+class Evaluator(ABC):
     """What loads need from the engine that runs them: a solve, or one of a sweep's."""
 
+    @abstractmethod
     def call(self, load: Load, function: Callable[[Any], Any], parts: int) -> Sequence[Scalar]:
         """Return the `parts` numbers that a function of the state gives."""
-        raise NotImplementedError
 
+    @abstractmethod
     def wound(self, angle: Scalar) -> Scalar:
         """Return an angle, less the whole turns that it has when its history starts."""
-        raise NotImplementedError
 
 
 def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:

@@ -54,17 +54,23 @@ class Path(ABC):
             s += self.period * round((target - s) / self.period)
         return s
 
-    def grid(self, including: Sequence[float] = ()) -> Array:
-        """Return the scan, which reaches two steps past each end and past the places included."""
-        low, high = min([self.low, *including]), max([self.high, *including])
-        count = max(1, int(np.ceil((high - low) / SPACING - 1e-6)))
+    def steps(self, length: float | None = None) -> int:
+        """Return how many steps scan a stretch of `s`, by default the motion's."""
+        length = self.high - self.low if length is None else length
+        count = max(1, int(np.ceil(length / SPACING - 1e-6)))
         if self.period is None:
-            count = min(count, max(_MOST_LINEAR_SCAN, len(self.samples)))
-        elif count > MAX_POSITIONS:
+            return min(count, max(_MOST_LINEAR_SCAN, len(self.samples)))
+        if count > MAX_POSITIONS:
             raise ModelError(
                 f"The motion spans {count / 360:,.0f} turns, and the limit is "
                 f"{MAX_POSITIONS // 360:,}; check that its positions are in radians."
             )
+        return count
+
+    def grid(self, including: Sequence[float] = ()) -> Array:
+        """Return the scan, which reaches two steps past each end and past the places included."""
+        low, high = min([self.low, *including]), max([self.high, *including])
+        count = self.steps(high - low)
         inside = np.linspace(low, high, count + 1)[: None if high > low else 1]
         beyond = SPACING * np.array([1.0, 2.0])
         return np.concatenate([low - beyond[::-1], inside, high + beyond])

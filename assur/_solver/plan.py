@@ -109,6 +109,16 @@ class Plan:
             raise ModelError(f"{what} needs a mechanism with one driver; this one has {names}.")
         return next(iter(self.drivers))
 
+    def only_crank(self) -> str:
+        """Return the name of the crank whose effort is the motor moment."""
+        cranks = [name for name in self.drivers if self.turns(name)]
+        if len(cranks) != 1:
+            raise ModelError(
+                f"motor_moment needs exactly one crank, and this mechanism has {len(cranks)}; "
+                f'read drive["{next(iter(self.drivers))}"].effort for each driver.'
+            )
+        return cranks[0]
+
     def link(self, name: str, asker: object) -> Link:
         """Return a moving link, or say to `asker` that there is none by that name."""
         if name == GROUND:

@@ -74,6 +74,10 @@ class Solution:
         start, sense = self.path.samples[0], self.path.sense() if found else 1.0
         return sorted(found, key=lambda e: ((e.s - start) * sense < 0, abs(e.s - start)))
 
+    def meets_gap(self) -> bool:
+        """Tell whether a sample is out of reach, or a limit lies between two."""
+        return bool(self.layout.failed or self.barriers())
+
     def where(self, row: int) -> str:
         return wording.place(self.plan, self.schedule.positions, row)
 
@@ -108,6 +112,8 @@ class Solution:
         if not self.loading.friction or self.survey is None:
             return []
         places, drives = between_samples(self.plan, self.schedule)
+        if len(places) == 1:
+            return []
         corners = np.append(self.path.samples, self.path.left_out or 0.0)
         s = np.interp(places, np.arange(len(corners)), corners)
         with np.errstate(all="ignore"):

@@ -7,7 +7,6 @@ from functools import partial
 
 from attrs import define, field
 
-from assur._errors import ModelError
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
 from assur._solver import friction
@@ -42,14 +41,7 @@ class Forces:
         return total - self.rubbing[pair] if pair in self.rubbing else total
 
     def motor_moment(self) -> Scalar:
-        plan = self.kinematics.plan
-        cranks = [name for name in plan.drivers if plan.turns(name)]
-        if len(cranks) != 1:
-            raise ModelError(
-                f"motor_moment needs exactly one crank, and this mechanism has {len(cranks)}; "
-                f'read drive["{next(iter(plan.drivers))}"].effort for each driver.'
-            )
-        return self.effort(cranks[0])
+        return self.effort(self.kinematics.plan.only_crank())
 
     def reaction(self, pair: Pair) -> Wrench:
         """Return what a pair exerts on its link, without the driver's effort."""

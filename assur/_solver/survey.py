@@ -101,56 +101,64 @@ class Survey:
 
     def _examine(self, step: Step) -> bool:
         """Look between the scan's points. If anything is there, go back to before this group."""
-        zero, s, scanned = self.assembly.zero, self.layout.s, self.layout.margins[-1]
+        s, scanned = self.layout.s, self.layout.margins[-1]
         margin = partial(self.assembly.margin, step)
-        extra, several = [np.empty(0)], len(self.assembly.plan.drivers) > 1
         if track := self.assembly.tracks.get(step.index):
             s = np.union1d(s, track.seams(s[0], s[-1]))
             scanned = margin(s)
-        touched = np.empty(0)
-        brackets = self._dips(s, scanned)
+        extra = [self._find_touches(step, s, scanned)]
+        if (brackets := self._dips(s, -scanned)).size:
+            # An island of reach may lie between two points of the scan.
+            extra.append(margins.lowest(lambda x: -margin(x), brackets[0], brackets[1])[0])
+        s = np.unique(np.concatenate([s, *extra]))
+        limits = self._find_limits(step, s, margin(s) if len(s) > len(scanned) else scanned)
+        s = np.unique(np.concatenate([s, limits, _around(limits)]))
+        if len(s) > len(self.layout.s):
+            s = s[np.append(True, np.diff(s) > 1e-13)]
+            self.layout = self.assembly.layout(s, count=step.index)
+        elif step.index in self.assembly.flips:
+            self.layout = self.layout.before(step)
+        else:
+            return False
+        return True
+
+    def _find_touches(self, step: Step, s: Array, scanned: Array) -> Array:
+        """Record where a margin touches zero, and return the further points that its dips need."""
+        zero, margin = self.assembly.zero, partial(self.assembly.margin, step)
+        several, brackets = len(self.assembly.plan.drivers) > 1, self._dips(s, scanned)
+        touched, extra = np.empty(0), np.empty(0)
         if not several and self._shares_change_points(step, brackets):
-            touched = self._change_points
-        elif brackets.size:
+            self._record_touches(step, *margins.touch(margin, _distinct(self._change_points)))
+            return extra
+        if brackets.size:
             # A change point is sharpened afterwards, so its search may stop at rounding.
             settled = 0.0 if step.has_one_assembly else zero / 100
             place, least = margins.lowest(margin, brackets[0], brackets[1], settled)
             touches = np.abs(least) <= zero
             steep = (least > zero) | (touches & step.has_one_assembly)
-            extra += [place[~touches], _around(place[steep])]
-            touched = place[touches]
+            touched, extra = place[touches], np.append(place[~touches], _around(place[steep]))
         if several:
             self._record_touches(step, *self._crossings(step, s, scanned, touched))
         elif touched.size and not step.has_one_assembly:
-            sharp, flips = margins.touch(margin, _distinct(touched))
-            if touched is not self._change_points:
-                self._change_points = sharp
-            self._record_touches(step, sharp, flips)
+            self._change_points, flips = margins.touch(margin, _distinct(touched))
+            self._record_touches(step, self._change_points, flips)
         else:
             self._record_touches(step, _distinct(touched), np.empty(0))
-        if (brackets := self._dips(s, -scanned)).size:
-            # An island of reach may lie between two points of the scan.
-            extra.append(margins.lowest(lambda x: -margin(x), brackets[0], brackets[1])[0])
-        s = np.unique(np.concatenate([s, *extra]))
-        scanned = margin(s) if len(s) > len(scanned) else scanned
-        inside, outside = scanned >= -zero, scanned < -zero
-        ends, starts = (
-            np.flatnonzero(inside[:-1] & outside[1:]),
-            np.flatnonzero(outside[:-1] & inside[1:]),
+        return extra
+
+    def _find_limits(self, step: Step, s: Array, scanned: Array) -> Array:
+        """Record and return the places where a margin changes sign."""
+        inside, outside = scanned >= -self.assembly.zero, scanned < -self.assembly.zero
+        ends = np.flatnonzero(inside[:-1] & outside[1:])
+        starts = np.flatnonzero(outside[:-1] & inside[1:])
+        if not (ends.size or starts.size):
+            return np.empty(0)
+        margin = partial(self.assembly.margin, step)
+        limits = margins.edge(
+            margin, s[np.append(ends, starts + 1)], s[np.append(ends + 1, starts)]
         )
-        if ends.size or starts.size:
-            limits = margins.edge(
-                margin, s[np.append(ends, starts + 1)], s[np.append(ends + 1, starts)]
-            )
-            self._found += [Event(LIMIT, step, float(x)) for x in limits]
-            s = np.unique(np.concatenate([s, limits, _around(limits)]))
-        if len(s) == len(self.layout.s):
-            if step.index in self.assembly.flips:
-                self.layout = self.layout.before(step)
-            return step.index in self.assembly.flips
-        s = s[np.append(True, np.diff(s) > 1e-13)]
-        self.layout = self.assembly.layout(s, count=step.index)
-        return True
+        self._found += [Event(LIMIT, step, float(x)) for x in limits]
+        return limits
 
     def _dips(self, s: Array, scanned: Array) -> Array:
         """Return the two ends of each bracket that may hide a zero.

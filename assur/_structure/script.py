@@ -16,7 +16,7 @@ from assur._groups.protocol import Pin, Slide
 from assur._model.links import Link
 from assur._model.motion import Motion
 from assur._model.table import Curve
-from assur._plane import TURN, rpm
+from assur._plane import rpm
 from assur._structure.source import free_variables, source_of
 
 if TYPE_CHECKING:
@@ -171,8 +171,7 @@ class _Writer:
 
     def _motion(self, motion: Motion) -> str:
         name = self.imported(Motion)
-        if motion._span:
-            turns = round(abs(motion._span) / TURN)
+        if turns := motion._turns:
             numbers = motion.velocity[0], len(motion) // turns, motion.position[0]
             return f"{name}.cycle({', '.join(map(self.code, numbers))}, turns={turns})"
         columns = [self.code(x) for x in (motion.position, motion.velocity, motion.acceleration)]

@@ -11,7 +11,7 @@ from attrs import frozen
 
 from assur._errors import ModelError
 from assur._model.values import Array
-from assur._sweep.engines import ArrayEngine, Engine, Job, TracedEngine
+from assur._sweep.engines import ArrayEngine, Job, TracedEngine
 from assur._sweep.graph import Untraceable
 from assur._sweep.judging import IN_DOUBT, OK, Codes, judge, solve_one
 
@@ -69,48 +69,44 @@ class Runner:
         return engine
 
     def __call__(self, given: Mapping[str, np.ndarray], count: int) -> Outcome:
-        def arguments(row: int | np.integer[Any]) -> dict[str, Any]:
-            return {name: column[row].item() for name, column in given.items()}
-
         self.is_traced(list(given))
         with np.errstate(all="ignore"):
             try:
                 codes, metrics, name = self._together(given, count)
-                if not isinstance(self._traced, TracedEngine):
-                    # Code that mixes designs, as x.max() does, runs on arrays but is wrong there.
-                    good = np.flatnonzero(codes == OK)
-                    for row in {*good[:1], *good[len(good) // 2 :][:1], *good[-1:]} or {0}:
-                        code, alone, _ = solve_one(self._job, arguments(row))
-                        same = np.allclose(
-                            alone, metrics[:, row], 1e-9, 1e-12 * np.abs(alone).max(initial=0)
-                        )
-                        if codes[row] not in (code, IN_DOUBT) or (codes[row] == OK and not same):
-                            raise Untraceable("arrays give another answer")
-            except ImportError:
-                raise
-            except Exception:
-                if self._wish == "compiled":
+            except Exception as error:
+                if self._wish == "compiled" or isinstance(error, ImportError):
                     raise
                 codes, name = np.full(count, IN_DOUBT, np.int8), ONE_BY_ONE
                 metrics = np.empty((len(self._job.metrics), count))
             refusal = None
-            for row in np.flatnonzero(codes == IN_DOUBT):
-                codes[row], metrics[:, row], error = solve_one(self._job, arguments(row))
-                refusal = refusal or error
+            for row in np.flatnonzero(codes == IN_DOUBT).tolist():
+                codes[row], metrics[:, row], reason = solve_one(self._job, _design(given, row))
+                refusal = refusal or reason
                 # What failed alike with no numbers at all is a fault of the model, not of a design.
                 if (
-                    error
+                    reason
                     and isinstance(self._traced, Exception)
-                    and str(error) == str(self._traced)
+                    and str(reason) == str(self._traced)
                 ):
-                    raise error
+                    raise reason
         metrics[:, codes != OK] = np.nan
         return Outcome(codes, metrics, name, refusal)
 
     def _together(self, given: Mapping[str, np.ndarray], count: int) -> tuple[Codes, Array, str]:
         columns = {name: column.astype(float, copy=False) for name, column in given.items()}
-        traced = self._traced
-        engine: Engine = (
-            traced if isinstance(traced, TracedEngine) else ArrayEngine(self._job, columns)
-        )
-        return *judge(engine, self._job, columns, count), engine.name
+        if isinstance(self._traced, TracedEngine):
+            return *judge(self._traced, self._job, columns, count), self._traced.name
+        engine = ArrayEngine(self._job, columns)
+        codes, metrics = judge(engine, self._job, columns, count)
+        # Code that mixes designs, as x.max() does, runs on arrays but is wrong there.
+        good = np.flatnonzero(codes == OK).tolist()
+        for row in {*good[:1], *good[len(good) // 2 :][:1], *good[-1:]} or {0}:
+            code, alone, _ = solve_one(self._job, _design(given, row))
+            same = np.allclose(alone, metrics[:, row], 1e-9, 1e-12 * np.abs(alone).max(initial=0))
+            if codes[row] not in (code, IN_DOUBT) or (codes[row] == OK and not same):
+                raise Untraceable("arrays give another answer")
+        return codes, metrics, engine.name
+
+
+def _design(columns: Mapping[str, np.ndarray], row: int) -> dict[str, Any]:
+    return {name: column[row].item() for name, column in columns.items()}

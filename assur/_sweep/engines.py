@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from functools import reduce
+from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -84,17 +84,22 @@ class Engine(ABC):
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
         """Return the margins' readings over these driver positions."""
 
-    def grid(self, finer: int) -> tuple[dict[str, Array], float]:
-        """Return an even scan of the motion's path, and the longest step between its samples."""
+    def scan_positions(self, finer: int) -> dict[str, Array]:
+        """Return the drivers' positions on an even scan of the motion's path."""
+        path = self._path
+        return path.positions(np.linspace(path.low, path.high, max(path.steps(), 8) * finer + 1))
+
+    def longest_step(self) -> float:
+        return float(np.abs(np.diff(self._path.samples)).max(initial=0))
+
+    @cached_property
+    def _path(self) -> Path:
         strokes = [
             np.ptp(x) for name, x in self.schedule.positions.items() if not self.plan.turns(name)
         ]
         # The designs differ in size, so a linear driver's stroke is scanned as a turn is.
-        path = make_path(
-            evolve(self.plan, size=max(strokes, default=0.0) / TURN or 1.0), self.schedule
-        )
-        s = np.linspace(path.low, path.high, max(len(Path.grid(path)) - 5, 8) * finer + 1)
-        return path.positions(s), float(np.abs(np.diff(path.samples)).max(initial=0))
+        size = max(strokes, default=0.0) / TURN or 1.0
+        return make_path(evolve(self.plan, size=size), self.schedule)
 
 
 class TracedEngine(Engine):

@@ -30,7 +30,7 @@ def judge(engine: Engine, job: Job, columns: Columns, count: int) -> tuple[Codes
     """Return each design's status code, perhaps IN_DOUBT, and a row for each metric."""
     valid, zero, found = engine.read(columns, count)
     codes = np.where(valid, _closure(found, None, zero), INVALID).astype(np.int8)
-    follows = [value for key, value in found.items() if key[0] == "angle"]
+    follows_angles = any(key[0] == "angle" for key in found)
     if engine.schedule.continuous:
         # Any sample's verdict may rest on a change point before it, so each is given anew.
         rows = np.flatnonzero(valid)
@@ -42,7 +42,9 @@ def judge(engine: Engine, job: Job, columns: Columns, count: int) -> tuple[Codes
                 scanned = sampled
             elif rows.size:
                 scanned = engine.scan(
-                    {k: x[rows] for k, x in columns.items()}, len(rows), engine.grid(finer)[0]
+                    {k: x[rows] for k, x in columns.items()},
+                    len(rows),
+                    engine.scan_positions(finer),
                 )
             else:
                 break
@@ -50,7 +52,7 @@ def judge(engine: Engine, job: Job, columns: Columns, count: int) -> tuple[Codes
             rows = rows[codes[rows] == IN_DOUBT]
     metrics = np.array([_statistic(found, name, kind) for name, (_, kind) in job.metrics.items()])
     metrics = metrics.reshape(len(job.metrics), count)
-    unsure = np.full(count, bool(follows) and engine.grid(1)[1] > _LONGEST_STEP)
+    unsure = np.full(count, follows_angles and engine.longest_step() > _LONGEST_STEP)
     locked = np.zeros(count, bool)
     between = engine.between.read(columns, count)[2] if engine.between else {}
     for (role, *_), value in [*found.items(), *between.items()]:
@@ -93,7 +95,7 @@ def solve_one(job: Job, arguments: Mapping[str, Any]) -> tuple[int, Array, Excep
     schedule = make_schedule(mechanism._plan, job.motion)
     try:
         solution = Solution(mechanism._plan, mechanism._loading, schedule)
-        if solution.layout.failed or solution.barriers():
+        if solution.meets_gap():
             return CANNOT_CLOSE, nothing, None
         if solution.forces.locked or solution.jams:
             return SELF_LOCKING, nothing, None
