@@ -16,6 +16,7 @@ from typing import Any
 
 import numpy as np
 
+from assur._chain.schedule import make_schedule
 from assur._errors import AssemblyError, ModelError
 from assur._mechanism import Mechanism
 from assur._model import values
@@ -24,7 +25,6 @@ from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg
 from assur._result.result import Result
-from assur._solver.schedule import make_schedule
 
 
 def main(argv: Sequence[str] | None = None) -> int:

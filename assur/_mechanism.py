@@ -10,6 +10,11 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, field, frozen
 
+from assur._assembly.assemblies import assemblies
+from assur._assembly.reach import reach
+from assur._chain.loading import Loading, resolve_loads
+from assur._chain.plan import Plan, make_plan
+from assur._chain.schedule import Schedule, make_schedule
 from assur._errors import ModelError, SingularityWarning
 from assur._groups.protocol import Group
 from assur._model import values
@@ -19,11 +24,6 @@ from assur._model.motion import Motion
 from assur._plane import XY
 from assur._result.result import Result
 from assur._solver import verdict
-from assur._solver.assemblies import assemblies
-from assur._solver.loading import Loading, resolve_loads
-from assur._solver.plan import Plan, make_plan
-from assur._solver.reach import reach
-from assur._solver.schedule import Schedule, make_schedule
 from assur._solver.solve import Solution
 from assur._structure.formula import Structure, describe
 from assur._structure.script import write_script

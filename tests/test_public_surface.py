@@ -61,6 +61,8 @@ LAYERS = [
     ("_plane", "_linear", "_errors", "_progress"),
     ("_model", "_files"),
     ("_groups", "protocol"),
+    ("_chain",),
+    ("_assembly",),
     ("_solver",),
     ("_result", "_check"),
     ("_mechanism", "_structure"),

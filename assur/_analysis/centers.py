@@ -10,15 +10,15 @@ import pandas as pd
 
 from assur._analysis.paths import pace
 from assur._analysis.requests import solution_of
+from assur._chain.kinematics import Scene
+from assur._chain.schedule import MAX_LINK_POSITIONS
+from assur._chain.state import Key, Section
 from assur._errors import ModelError
 from assur._model import values
 from assur._model.links import GROUND
 from assur._plane import Movement, Scalar, Vector
 from assur._result.frames import make_frame
 from assur._result.result import Result
-from assur._solver.kinematics import Scene
-from assur._solver.schedule import MAX_LINK_POSITIONS
-from assur._solver.state import Key, Section
 
 # A relative motion this far below the mechanism's own is rounding.
 _STILL = 1e-8

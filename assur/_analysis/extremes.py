@@ -7,13 +7,13 @@ import pandas as pd
 from attrs import field, frozen
 
 from assur._analysis.requests import output_of, solution_of
+from assur._assembly import angles, margins
+from assur._assembly.survey import SAME
+from assur._chain.kinematics import sliding
 from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import TURN
 from assur._result.result import Result
-from assur._solver import angles, margins
-from assur._solver.kinematics import sliding
-from assur._solver.survey import SAME
 
 
 @frozen(eq=False)

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from assur._analysis.requests import solution_of
+from assur._chain.kinematics import Scene
 from assur._plane import Mask, Movement, Scalar, cross, dot
 from assur._result.result import Result
-from assur._solver.kinematics import Scene
 
 
 def point_path(result: Result, point: str) -> pd.DataFrame:

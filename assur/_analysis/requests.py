@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from attrs import frozen
 
+from assur._chain.kinematics import Scene, sliding
+from assur._chain.plan import Pair, Plan
 from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._plane import Movement, Scalar
 from assur._result.result import Result
-from assur._solver.kinematics import Scene, sliding
-from assur._solver.plan import Pair, Plan
 from assur._solver.solve import Solution
 
 

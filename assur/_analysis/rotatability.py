@@ -7,13 +7,13 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
+from assur._assembly import margins
+from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.motion import Motion
-from assur._solver import margins
-from assur._solver.plan import Plan
 
 _BY_SHORTEST = ("double-crank", "crank-rocker", "double-rocker", "rocker-crank")
 

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from assur._assembly import margins
 from assur._check import newton
 from assur._check.constraints import ALONG, Constraints, Places, inner
 from assur._check.newton_euler import NewtonEuler, unknowns
 from assur._linear import solve
 from assur._model.values import Array
-from assur._solver import margins
 from assur._solver.solve import Solution
 
 _ROWS = [

@@ -11,9 +11,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from assur._chain.plan import Plan, Site
 from assur._model.links import GROUND
 from assur._model.values import Array
-from assur._solver.plan import Plan, Site
 
 ALONG, ACROSS, ANGLE = range(3)
 

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from assur._chain.plan import Site
 from assur._check.constraints import Constraints, Places, inner, left
 from assur._model.values import Array
-from assur._solver.plan import Site
 from assur._solver.solve import Solution
 
 

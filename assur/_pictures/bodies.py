@@ -10,6 +10,8 @@ from attrs import frozen
 from matplotlib.axes import Axes
 
 from assur._analysis.requests import solution_of
+from assur._chain.plan import Site
+from assur._chain.statics import unit_effort, weight_and_inertia
 from assur._errors import ModelError
 from assur._groups.protocol import Group
 from assur._model.loads import Spring
@@ -20,8 +22,6 @@ from assur._pictures.shapes import Drawing
 from assur._pictures.symbols import BLUE, GREEN, GREY, ORANGE, RED, dot, pin
 from assur._plane import Wrench, vector
 from assur._result.result import Result
-from assur._solver.plan import Site
-from assur._solver.statics import unit_effort, weight_and_inertia
 
 Part = str | Sequence[str] | Group
 

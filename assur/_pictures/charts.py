@@ -13,13 +13,13 @@ from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
 from assur._analysis.requests import solution_of
+from assur._chain.state import State
 from assur._errors import ModelError
 from assur._pictures.canvas import Picture, literal, panel, tidy
 from assur._pictures.labels import Label, arrange
 from assur._pictures.symbols import BLUE, RED, SERIES_COLORS
 from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
-from assur._solver.state import State
 
 
 def plot(

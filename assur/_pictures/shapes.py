@@ -7,12 +7,12 @@ from collections.abc import Iterator
 import numpy as np
 from attrs import define, field, frozen
 
+from assur._chain.plan import Pair, Site
 from assur._model.links import GROUND
 from assur._model.loads import Spring
 from assur._pictures import symbols
 from assur._pictures.symbols import Glyph, Points
 from assur._plane import Pose, Vector, cross, dot, vector
-from assur._solver.plan import Pair, Site
 from assur._solver.solve import Solution
 
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from assur._chain.statics import weight_and_inertia
 from assur._errors import ModelError
 from assur._plane import Scalar, dot
 from assur._solver.solve import Solution
-from assur._solver.statics import weight_and_inertia
 
 
 def losses(solution: Solution) -> dict[str, Scalar]:

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from assur._chain.state import Key, Section
 from assur._errors import ModelError
 from assur._model import values
 from assur._solver.solve import Solution
-from assur._solver.state import Key, Section
 
 _UNITS = {
     "m": "x y travel center_x center_y",

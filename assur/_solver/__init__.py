@@ -1,1 +1,1 @@
-"""The forward and backward passes, and the guards around them."""
+"""One solve: find the assembly, run the passes, give the verdict."""

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from assur._assembly.angles import first_known
+from assur._chain.kinematics import blank
+from assur._chain.loading import Evaluator
+from assur._chain.state import Kinematics, Section, State
 from assur._errors import ModelError
 from assur._model.loads import Load
 from assur._model.values import Array
 from assur._plane import Mask, Scalar, wrap
-from assur._solver.angles import first_known
-from assur._solver.kinematics import blank
-from assur._solver.loading import Evaluator
-from assur._solver.state import Kinematics, Section, State
 
 
 def call(who: object, function: Callable[[State], Any], state: State) -> Any:

@@ -7,21 +7,21 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from assur._assembly import angles, wording
+from assur._assembly.assembly import Assembly, Layout
+from assur._assembly.path import make_path
+from assur._assembly.survey import LIMIT, SAME, Event, Survey
+from assur._chain.kinematics import Drive, Scene, move
+from assur._chain.loading import Loading, apply
+from assur._chain.plan import Plan
+from assur._chain.schedule import Schedule, between_samples
+from assur._chain.state import Kinematics, Section
+from assur._chain.statics import Forces, balance
+from assur._chain.totals import Totals
 from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import Mask, Movement, Scalar
-from assur._solver import angles, wording
-from assur._solver.assembly import Assembly, Layout
 from assur._solver.evaluation import SampleEvaluator, time_series
-from assur._solver.kinematics import Drive, Scene, move
-from assur._solver.loading import Loading, apply
-from assur._solver.path import make_path
-from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule, between_samples
-from assur._solver.state import Kinematics, Section
-from assur._solver.statics import Forces, balance
-from assur._solver.survey import LIMIT, SAME, Event, Survey
-from assur._solver.totals import Totals
 
 # glibc returns freed memory to the system until it has seen one large block freed, and faulting it
 # back in would be a third of every small solve. This block is never touched, so it costs nothing.

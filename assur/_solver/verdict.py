@@ -7,12 +7,12 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from assur._assembly import wording
+from assur._assembly.reach import reach
+from assur._chain.plan import Step
 from assur._errors import AssemblyError, SelfLockingError
 from assur._model.values import Array
 from assur._plane import TURN, Mask
-from assur._solver import wording
-from assur._solver.plan import Step
-from assur._solver.reach import reach
 from assur._solver.solve import SELF_LOCKING, Solution
 
 SINGULAR_SAMPLE = "singular sample"

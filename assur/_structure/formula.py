@@ -7,8 +7,8 @@ from collections import Counter
 import pandas as pd
 from attrs import frozen
 
+from assur._chain.plan import Pair, Plan, Step
 from assur._model.links import GROUND
-from assur._solver.plan import Pair, Plan, Step
 
 _ROMAN = (("XL", 40), ("X", 10), ("IX", 9), ("V", 5), ("IV", 4), ("I", 1))
 

@@ -10,17 +10,18 @@ from typing import Any
 import numpy as np
 from attrs import evolve, frozen
 
+from assur._assembly import margins
+from assur._assembly.path import Path, make_path
+from assur._chain.kinematics import Drive
+from assur._chain.plan import Plan
+from assur._chain.schedule import Schedule, between_samples, make_schedule
 from assur._mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Friction
 from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN, Mask
-from assur._solver import evaluation, margins
-from assur._solver.kinematics import Drive
-from assur._solver.path import Path, make_path
-from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule, between_samples, make_schedule
+from assur._solver import evaluation
 from assur._sweep import passes
 from assur._sweep.compiled import Kernel
 from assur._sweep.graph import BY_DESIGN, BY_SAMPLE, Graph, Node, unwrap

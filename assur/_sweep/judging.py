@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from assur._assembly import margins
+from assur._chain.schedule import make_schedule
 from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import Mask
-from assur._solver import margins
-from assur._solver.schedule import make_schedule
 from assur._solver.solve import Solution
 from assur._sweep.engines import Columns, Engine, Job, Readings
 from assur._sweep.reductions import KINDS, parts

@@ -9,19 +9,20 @@ from typing import Any
 import numpy as np
 from attrs import define, field, frozen
 
+from assur._assembly import margins
+from assur._assembly.angles import summed_angle
+from assur._chain.kinematics import Drive, Scene, at_rest, move, nearness, place
+from assur._chain.loading import Evaluator, apply
+from assur._chain.plan import Plan
+from assur._chain.schedule import Schedule
+from assur._chain.state import Kinematics, State
+from assur._chain.statics import balance
+from assur._chain.totals import Totals
 from assur._mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Load, Spring
 from assur._plane import Pose, Scalar, wrap
-from assur._solver import evaluation, margins
-from assur._solver.angles import summed_angle
-from assur._solver.kinematics import Drive, Scene, at_rest, move, nearness, place
-from assur._solver.loading import Evaluator, apply
-from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule
-from assur._solver.state import Kinematics, State
-from assur._solver.statics import balance
-from assur._solver.totals import Totals
+from assur._solver import evaluation
 from assur._sweep.graph import Untraceable
 from assur._sweep.reductions import parts
 

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from assur import RRP, RRR, ModelError, Motion, deg
-from assur._solver import friction, margins
+from assur._assembly import margins
+from assur._chain import friction
 from assur.protocol import Wrench
 from tests import reference
 from tests.models import ROOT, close, four_bar, quietly, tangent

@@ -7,11 +7,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from assur._chain.plan import Plan
+from assur._chain.schedule import Schedule
 from assur._errors import ModelError
 from assur._model.values import MAX_POSITIONS, Array
 from assur._plane import TURN
-from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule
 
 # The scan for gaps and change points looks once a degree, or as finely for a length.
 SPACING = TURN / 360

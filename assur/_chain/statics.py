@@ -7,13 +7,13 @@ from functools import partial
 
 from attrs import define, field
 
+from assur._chain import friction
+from assur._chain.kinematics import Scene, blank
+from assur._chain.loading import Action, Loading
+from assur._chain.plan import Pair, Step
+from assur._chain.state import DRIVE, REACTION, Key, Kinematics, Section, reaction_reader
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
-from assur._solver import friction
-from assur._solver.kinematics import Scene, blank
-from assur._solver.loading import Action, Loading
-from assur._solver.plan import Pair, Step
-from assur._solver.state import DRIVE, REACTION, Key, Kinematics, Section, reaction_reader
 
 
 @define(eq=False, slots=False)

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from assur._chain.kinematics import Drive, Scene, Sliding, sliding
+from assur._chain.plan import Pair, Plan
 from assur._errors import ModelError, suggestion
 from assur._plane import Movement, Scalar, Wrench
-from assur._solver.kinematics import Drive, Scene, Sliding, sliding
-from assur._solver.plan import Pair, Plan
 
 Key = tuple[str, ...]
 

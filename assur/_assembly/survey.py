@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 from attrs import frozen
 
+from assur._assembly import margins
+from assur._assembly.assembly import CHANGE_ZONE, Assembly, Layout
+from assur._assembly.path import SPACING
+from assur._chain.plan import Step
 from assur._model.values import Array
-from assur._solver import margins
-from assur._solver.assembly import CHANGE_ZONE, Assembly, Layout
-from assur._solver.path import SPACING
-from assur._solver.plan import Step
 
 CHANGE_POINT, LIMIT = "change point", "limit"
 # Places on the path closer than this are the same place.

@@ -6,10 +6,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from assur._chain.plan import Plan, Step
 from assur._model.links import GROUND
 from assur._model.values import Array
 from assur._plane import Mask, Scalar
-from assur._solver.plan import Plan, Step
 
 # Below this margin (a transmission angle of 1e-4 rad) accelerations lose their digits.
 SINGULAR = 1e-8

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from assur._chain.plan import Plan
 from assur._plane import Mask
-from assur._solver.plan import Plan
 
 _MOST_LISTED = 8
 

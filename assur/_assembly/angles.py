@@ -6,11 +6,11 @@ from collections.abc import Callable
 
 import numpy as np
 
+from assur._assembly.assembly import Layout
+from assur._chain.plan import Plan
 from assur._model.links import GROUND
 from assur._model.values import Array
 from assur._plane import TURN, Scalar, Vector
-from assur._solver.assembly import Layout
-from assur._solver.plan import Plan
 
 
 def link_angle(layout: Layout, scan: Layout | None, link: str) -> Scalar:

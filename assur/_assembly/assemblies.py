@@ -6,13 +6,13 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from assur._assembly import margins
+from assur._chain.kinematics import Scene, at_rest
+from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._groups.protocol import Given, Group
 from assur._model.values import Named
 from assur._plane import Pose
-from assur._solver import margins
-from assur._solver.kinematics import Scene, at_rest
-from assur._solver.plan import Plan
 
 MAX_ASSEMBLIES = 4_096
 

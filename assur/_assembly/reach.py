@@ -6,14 +6,14 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from assur._assembly.assembly import Assembly
+from assur._assembly.path import Line
+from assur._assembly.survey import Event, Range, Survey
+from assur._chain.kinematics import Drive
+from assur._chain.plan import Plan
+from assur._chain.schedule import Schedule
 from assur._model.links import GROUND
 from assur._plane import TURN, dot
-from assur._solver.assembly import Assembly
-from assur._solver.kinematics import Drive
-from assur._solver.path import Line
-from assur._solver.plan import Plan
-from assur._solver.schedule import Schedule
-from assur._solver.survey import Event, Range, Survey
 
 _TURNS = 3
 

@@ -7,13 +7,13 @@ from collections.abc import Mapping
 import numpy as np
 from attrs import frozen
 
+from assur._chain.kinematics import Drive
+from assur._chain.plan import Plan
 from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN
-from assur._solver.kinematics import Drive
-from assur._solver.plan import Plan
 
 MAX_LINK_POSITIONS = 50_000_000
 

@@ -8,15 +8,15 @@ from functools import partial
 import numpy as np
 from attrs import define, field
 
+from assur._assembly import margins
+from assur._assembly.continuation import Track
+from assur._assembly.path import Path
+from assur._chain.kinematics import Scene, at_rest, blank, nearness, place
+from assur._chain.plan import Plan, Step
 from assur._errors import ModelError
 from assur._groups.protocol import Placement
 from assur._model.values import Array
 from assur._plane import Mask, Pose, Scalar
-from assur._solver import margins
-from assur._solver.continuation import Track
-from assur._solver.kinematics import Scene, at_rest, blank, nearness, place
-from assur._solver.path import Path
-from assur._solver.plan import Plan, Step
 
 # This close to a change point a group's own formula may be 0/0, so its poses are interpolated
 # from four positions on the smooth continuation.

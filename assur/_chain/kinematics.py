@@ -8,10 +8,10 @@ from typing import Generic, Self, TypeVar, cast
 import numpy as np
 from attrs import evolve, frozen
 
+from assur._chain.plan import Pair, Plan, Site, Step
 from assur._groups.protocol import Given, Placement
 from assur._model.links import GROUND
 from assur._plane import Mask, Movement, Pose, Scalar, Vector, coriolis, dot, is_zero
-from assur._solver.plan import Pair, Plan, Site, Step
 
 P = TypeVar("P", bound=Pose)
 

@@ -9,13 +9,13 @@ from typing import Any
 import numpy as np
 from attrs import define, field, frozen
 
+from assur._chain.plan import Pair, Plan, Site
+from assur._chain.state import Kinematics
 from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._plane import XY, Scalar, Vector, Wrench, dot, vector
-from assur._solver.plan import Pair, Plan, Site
-from assur._solver.state import Kinematics
 
 
 @frozen(eq=False)
