@@ -8,6 +8,7 @@ from assur._analysis.paths import point_path
 from assur._analysis.power import duty
 from assur._analysis.rotatability import full_turn_range, grashof
 from assur._analysis.transmission import mechanical_advantage, transmission
+from assur._design.sweep import sweep
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
@@ -30,7 +31,6 @@ from assur._plane import deg, polar, rpm
 from assur._result.result import Result
 from assur._structure.decomposition import decompose
 from assur._structure.inversion import invert
-from assur._sweep.sweep import sweep
 
 __all__ = [
     "PRP",

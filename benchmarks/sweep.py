@@ -45,7 +45,8 @@ def theirs(table):
 
 def vector_share():
     """Return how much of the compiled loop's arithmetic works on whole vectors (x86 only)."""
-    from assur._sweep import compiled, engines
+    from assur._design import engines
+    from assur._tracing import compiled
 
     engine = engines.TracedEngine(engines.Job(four_bar, MOTION, METRICS), list(designs(1)))
     engine.compile(1)

@@ -60,13 +60,13 @@ def test_import_is_light():
 LAYERS = [
     ("_plane", "_linear", "_errors", "_progress"),
     ("_model", "_files"),
-    ("_groups", "protocol"),
+    ("_groups", "protocol", "_tracing"),
     ("_chain",),
     ("_assembly",),
     ("_solver",),
     ("_result", "_check"),
     ("_mechanism", "_structure"),
-    ("_analysis", "_sweep", "_pictures", "_output", "draw"),
+    ("_analysis", "_design", "_pictures", "_output", "draw"),
     ("_cli", "__main__", "__init__", "_starter"),
 ]
 

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
+from assur._design.engines import ArrayEngine, Job, TracedEngine
+from assur._design.judging import IN_DOUBT, OK, Codes, judge, solve_one
 from assur._errors import ModelError
 from assur._model.values import Array
-from assur._sweep.engines import ArrayEngine, Job, TracedEngine
-from assur._sweep.graph import Untraceable
-from assur._sweep.judging import IN_DOUBT, OK, Codes, judge, solve_one
+from assur._tracing.graph import Untraceable
 
 # Below this many designs × samples, compiling takes far longer than NumPy does.
 _WORTH_COMPILING = 1_000_000

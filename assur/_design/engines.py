@@ -15,6 +15,7 @@ from assur._assembly.path import Path, make_path
 from assur._chain.kinematics import Drive
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples, make_schedule
+from assur._design import passes
 from assur._mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Friction
@@ -22,12 +23,11 @@ from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN, Mask
 from assur._solver import evaluation
-from assur._sweep import passes
-from assur._sweep.compiled import Kernel
-from assur._sweep.graph import BY_DESIGN, BY_SAMPLE, Graph, Node, unwrap
-from assur._sweep.program import Program, Rows, evaluate, follow
-from assur._sweep.reductions import KINDS
-from assur._sweep.tracing import Traced, number_term
+from assur._tracing.compiled import Kernel
+from assur._tracing.graph import BY_DESIGN, BY_SAMPLE, Graph, Node, unwrap
+from assur._tracing.program import Program, Rows, evaluate, follow
+from assur._tracing.reductions import KINDS
+from assur._tracing.traced import Traced, number_term
 
 Columns = Mapping[str, Array]
 Readings = dict[tuple[str, ...], Array]

@@ -10,8 +10,8 @@ from attrs import frozen
 
 from assur._model.values import Array
 from assur._plane import wrap
-from assur._sweep.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
-from assur._sweep.reductions import KINDS
+from assur._tracing.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
+from assur._tracing.reductions import KINDS
 
 # Values in one chunk: small enough that the live arrays stay in the processor's cache.
 CHUNK = 12_000

@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from assur._sweep.graph import Graph, Node, Term, Untraceable, as_number
+from assur._tracing.graph import Graph, Node, Term, Untraceable, as_number
 
 _LOGIC = {
     np.add: np.logical_or,

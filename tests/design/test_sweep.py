@@ -25,7 +25,7 @@ from assur import (
     Torque,
     deg,
 )
-from assur._sweep import compiled
+from assur._tracing import compiled
 from tests.chains import Chain, recipes
 from tests.models import close, four_bar, library_result, slider_crank
 

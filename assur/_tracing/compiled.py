@@ -20,9 +20,9 @@ import numpy as np
 from assur._errors import needs
 from assur._model.values import Array
 from assur._plane import wrap
-from assur._sweep.graph import Node, Term, Untraceable, as_number, unwrap
-from assur._sweep.program import Program, Rows
-from assur._sweep.reductions import KINDS
+from assur._tracing.graph import Node, Term, Untraceable, as_number, unwrap
+from assur._tracing.program import Program, Rows
+from assur._tracing.reductions import KINDS
 
 LANES = 64
 _SHARE = 100_000

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from assur._assembly import margins
 from assur._chain.schedule import make_schedule
+from assur._design.engines import Columns, Engine, Job, Readings
 from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import Mask
 from assur._solver.solve import Solution
-from assur._sweep.engines import Columns, Engine, Job, Readings
-from assur._sweep.reductions import KINDS, parts
+from assur._tracing.reductions import KINDS, parts
 
 STATUSES = ("ok", "invalid", "cannot close", "singular", "self-locking")
 OK, INVALID, CANNOT_CLOSE, SINGULAR, SELF_LOCKING, IN_DOUBT = range(6)

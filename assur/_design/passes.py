@@ -23,8 +23,8 @@ from assur._model import values
 from assur._model.loads import Load, Spring
 from assur._plane import Pose, Scalar, wrap
 from assur._solver import evaluation
-from assur._sweep.graph import Untraceable
-from assur._sweep.reductions import parts
+from assur._tracing.graph import Untraceable
+from assur._tracing.reductions import parts
 
 Metrics = Mapping[str, tuple[Callable[[Any], Any], str]]
 

@@ -11,17 +11,17 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from assur._design.batches import Outcome, Runner
+from assur._design.engines import Job
+from assur._design.judging import INVALID, STATUSES
+from assur._design.passes import Metrics
 from assur._errors import ModelError, needs, suggestion
 from assur._mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
 from assur._progress import progress
-from assur._sweep.batches import Outcome, Runner
-from assur._sweep.compiled import processors
-from assur._sweep.engines import Job
-from assur._sweep.judging import INVALID, STATUSES
-from assur._sweep.passes import Metrics
-from assur._sweep.reductions import STATISTICS
+from assur._tracing.compiled import processors
+from assur._tracing.reductions import STATISTICS
 
 _TRACED_BATCH, _OTHER_BATCH = 32_768, 512
 _BATCHES_PER_WORKER = 4

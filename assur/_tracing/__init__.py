@@ -1,0 +1,1 @@
+"""Recording, replaying and compiling array code. It knows nothing of mechanisms."""
