@@ -9,6 +9,8 @@ from assur._analysis.power import duty
 from assur._analysis.rotatability import full_turn_range, grashof
 from assur._analysis.transmission import mechanical_advantage, transmission
 from assur._design.sweep import sweep
+from assur._drawing.decomposition import decompose
+from assur._drawing.inversion import invert
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
@@ -20,7 +22,7 @@ from assur._groups.rrp import RRP
 from assur._groups.rrr import RRR
 from assur._groups.slider import Slider
 from assur._groups.triad import Triad
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model.links import Ground, Guide, Link
 from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
@@ -29,8 +31,6 @@ from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg, polar, rpm
 from assur._result.result import Result
-from assur._structure.decomposition import decompose
-from assur._structure.inversion import invert
 
 __all__ = [
     "PRP",

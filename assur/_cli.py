@@ -18,7 +18,7 @@ import numpy as np
 
 from assur._chain.schedule import make_schedule
 from assur._errors import AssemblyError, ModelError
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
 from assur._output.report import write_report

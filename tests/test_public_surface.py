@@ -65,8 +65,9 @@ LAYERS = [
     ("_assembly",),
     ("_solver",),
     ("_result", "_check"),
-    ("_mechanism", "_structure"),
-    ("_analysis", "_design", "_pictures", "_output", "draw"),
+    ("_mechanism",),
+    ("_analysis", "_design", "_drawing"),
+    ("_pictures", "_output", "draw"),
     ("_cli", "__main__", "__init__", "_starter"),
 ]
 

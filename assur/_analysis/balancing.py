@@ -11,7 +11,7 @@ import pandas as pd
 
 from assur._analysis.requests import whole
 from assur._errors import ModelError
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import Link
 from assur._result.result import Result

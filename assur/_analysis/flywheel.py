@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from assur._analysis.requests import solution_of, whole
 from assur._errors import ModelError
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
 from assur._model.values import Array

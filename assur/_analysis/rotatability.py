@@ -10,7 +10,7 @@ import pandas as pd
 from assur._assembly import margins
 from assur._chain.plan import Plan
 from assur._errors import ModelError
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.motion import Motion

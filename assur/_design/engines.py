@@ -16,7 +16,7 @@ from assur._chain.kinematics import Drive
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples, make_schedule
 from assur._design import passes
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Friction
 from assur._model.motion import Motion

@@ -18,7 +18,7 @@ from assur._chain.schedule import Schedule
 from assur._chain.state import Kinematics, State
 from assur._chain.statics import balance
 from assur._chain.totals import Totals
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Load, Spring
 from assur._plane import Pose, Scalar, wrap

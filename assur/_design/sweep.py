@@ -16,7 +16,7 @@ from assur._design.engines import Job
 from assur._design.judging import INVALID, STATUSES
 from assur._design.passes import Metrics
 from assur._errors import ModelError, needs, suggestion
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
 from assur._progress import progress

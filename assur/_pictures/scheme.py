@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from assur._analysis.centers import instant_centers
 from assur._analysis.requests import solution_of
 from assur._errors import ModelError
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Spring
 from assur._model.motion import Motion

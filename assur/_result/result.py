@@ -16,7 +16,7 @@ from assur._solver import verdict
 from assur._solver.solve import Solution
 
 if TYPE_CHECKING:
-    from assur._mechanism import Mechanism
+    from assur._mechanism.mechanism import Mechanism
 
 
 class Result:

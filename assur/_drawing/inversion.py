@@ -7,15 +7,15 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from assur._chain.kinematics import Scene
+from assur._drawing.composing import compose
+from assur._drawing.decomposition import Driver, motors
+from assur._drawing.sketch import Body, Motor, Sketch, Sliding
 from assur._errors import ModelError
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.motion import Motion
 from assur._plane import Pose, vector
-from assur._structure.composing import compose
-from assur._structure.decomposition import Driver, motors
-from assur._structure.sketch import Body, Motor, Sketch, Sliding
 
 
 def invert(

@@ -17,6 +17,8 @@ from assur._chain.plan import Plan, make_plan
 from assur._chain.schedule import Schedule, make_schedule
 from assur._errors import ModelError, SingularityWarning
 from assur._groups.protocol import Group
+from assur._mechanism.formula import Structure, describe
+from assur._mechanism.script import write_script
 from assur._model import values
 from assur._model.links import Ground
 from assur._model.loads import Load
@@ -25,8 +27,6 @@ from assur._plane import XY
 from assur._result.result import Result
 from assur._solver import verdict
 from assur._solver.solve import Solution
-from assur._structure.formula import Structure, describe
-from assur._structure.script import write_script
 
 
 @frozen

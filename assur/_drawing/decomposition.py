@@ -5,14 +5,14 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from assur._drawing.composing import compose
+from assur._drawing.sketch import Body, Motor, Sketch, Sliding
 from assur._errors import ModelError, suggestion
-from assur._mechanism import Mechanism
+from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.loads import Load
 from assur._plane import XY, Pose, cross, unit, vector
-from assur._structure.composing import compose
-from assur._structure.sketch import Body, Motor, Sketch, Sliding
 
 Driver = str | tuple[str, str]
 

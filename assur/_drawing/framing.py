@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 import numpy as np
 from attrs import define, evolve, field, frozen
 
+from assur._drawing.sketch import Motor, Sketch, Sliding
 from assur._errors import ModelError
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
@@ -21,7 +22,6 @@ from assur._groups.slider import Slider
 from assur._groups.triad import Triad
 from assur._model.links import Link
 from assur._plane import XY, Pose, cross, dot, resolve
-from assur._structure.sketch import Motor, Sketch, Sliding
 
 DrawnAt = float | Mapping[str, float]
 Make = Callable[[Mapping[str, Link], DrawnAt], Group]

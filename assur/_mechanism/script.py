@@ -13,14 +13,14 @@ import numpy as np
 
 from assur._errors import ModelError
 from assur._groups.protocol import Pin, Slide
+from assur._mechanism.source import free_variables, source_of
 from assur._model.links import Link
 from assur._model.motion import Motion
 from assur._model.table import Curve
 from assur._plane import rpm
-from assur._structure.source import free_variables, source_of
 
 if TYPE_CHECKING:
-    from assur._mechanism import Mechanism
+    from assur._mechanism.mechanism import Mechanism
 
 _WIDTH = 100
 

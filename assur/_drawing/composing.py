@@ -9,13 +9,13 @@ from collections.abc import Sequence
 import numpy as np
 from attrs import evolve
 
+from assur._drawing.framing import Framing, Joint, reversed_slide
+from assur._drawing.ordering import order_groups
+from assur._drawing.sketch import Motor, Sketch, Sliding
 from assur._errors import SingularityWarning
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Ground, Guide, Link
 from assur._plane import Pose, dot
-from assur._structure.framing import Framing, Joint, reversed_slide
-from assur._structure.ordering import order_groups
-from assur._structure.sketch import Motor, Sketch, Sliding
 
 
 def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:

@@ -11,10 +11,10 @@ import heapq
 
 import numpy as np
 
+from assur._drawing.sketch import Sketch
 from assur._errors import ModelError
 from assur._model.links import GROUND
 from assur._model.values import Array
-from assur._structure.sketch import Sketch
 
 MAX_LINKS = 600
 

@@ -1,0 +1,1 @@
+"""From joint coordinates to a mechanism: `decompose` and `invert`."""

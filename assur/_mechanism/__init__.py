@@ -1,0 +1,1 @@
+"""The mechanism as a user holds it, with its formula and its script."""
