@@ -14,10 +14,10 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
+from assur._analysis.again import state_of
 from assur._chain.schedule import make_schedule
 from assur._errors import AssemblyError, ModelError
+from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
@@ -25,6 +25,7 @@ from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg
 from assur._result.result import Result
+from assur._solver import verdict
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -129,7 +130,7 @@ def _load(path: Path) -> tuple[Mechanism, Any]:
         if name not in found:
             raise ModelError(f"{path} defines no `{name}`; assign it at the top level.")
     values.instance(found["mechanism"], Mechanism, f"{path}: `mechanism`", "a Mechanism")
-    make_schedule(found["mechanism"]._plan, found["motion"])
+    make_schedule(plan_of(found["mechanism"]), found["motion"])
     return found["mechanism"], found["motion"]
 
 
@@ -145,16 +146,12 @@ def _resampled(motion: Motion | Mapping[str, Motion], steps: int) -> Any:
 
 
 def _solve_at(mechanism: Mechanism, motion: Any, at: float) -> Result:
-    """Solve one position at the motion's speed, in the assembly that the motion has there."""
-    plan, whole = mechanism._plan, mechanism._solution(motion)
-    driver = plan.only_driver("--at")
-    drive, position = whole.schedule.drives[driver], values.number(at, "--at")
-    if np.ptp(drive.velocity) or np.ptp(drive.acceleration):
-        raise ModelError("--at needs one speed, and this motion's varies; use --csv for its rows.")
-    state = Motion.at(
-        deg(position) if plan.turns(driver) else position, drive.velocity[0], drive.acceleration[0]
+    plan, position = plan_of(mechanism), values.number(at, "--at")
+    state = state_of(
+        mechanism, motion, deg(position) if plan.turns(plan.only_driver("--at")) else position
     )
-    return mechanism._result(make_schedule(plan, state), like=whole)
+    verdict.judge(state)
+    return Result(mechanism, state)
 
 
 def _explained(error: Exception, script: Path) -> str:

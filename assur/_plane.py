@@ -16,6 +16,9 @@ XY: TypeAlias = tuple[float, float]
 
 TURN = 2 * np.pi
 _ROUNDING = 4e-15
+# Half a turn either way counts as +π, whichever side rounding has put it on.
+_HALF_TURN = np.pi + 1e-9
+_CONSTANTS = (int, float, complex)
 
 
 def deg(degrees: Scalar) -> Scalar:
@@ -81,13 +84,19 @@ def coriolis(omega: Scalar, sliding: Vector) -> Vector:
 
 
 def wrap(angle: Scalar) -> Scalar:
-    """Return the same angle within half a turn of zero."""
-    return angle - TURN * np.rint(angle * (1 / TURN))
+    """Return the same angle above −π and up to π."""
+    return angle - TURN * np.ceil((angle - _HALF_TURN) * (1 / TURN))
+
+
+def unwrap(angle: Scalar) -> Scalar:
+    """Return angles with the first, and each step along the last axis, wrapped."""
+    steps = np.diff(angle, prepend=0.0)
+    return angle + TURN * np.rint((wrap(steps) - steps) * (1 / TURN)).cumsum(axis=-1)
 
 
 def is_zero(value: Scalar) -> bool:
     """Tell whether a value is the constant 0, so that whole arrays of work can be skipped."""
-    return isinstance(value, int | float | complex) and value == 0
+    return issubclass(type(value), _CONSTANTS) and value == 0
 
 
 @frozen(eq=False)

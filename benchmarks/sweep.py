@@ -46,9 +46,12 @@ def theirs(table):
 def vector_share():
     """Return how much of the compiled loop's arithmetic works on whole vectors (x86 only)."""
     from assur._design import engines
+    from assur._design.blueprint import Blueprint, Job
     from assur._tracing import compiled
 
-    engine = engines.TracedEngine(engines.Job(four_bar, MOTION, METRICS), list(designs(1)))
+    engine = engines.TracedEngine(
+        Blueprint(Job(four_bar, MOTION, METRICS), dict(designs(1).items()))
+    )
     engine.compile(1)
     (listing,) = compiled.compile_kernel(engine._kernels[1].source).inspect_asm().values()
     found = re.findall(

@@ -18,6 +18,7 @@ from assur import (
     Motion,
     Torque,
 )
+from assur._mechanism.door import solution_for
 
 KINDS = ("RRR", "RRP", "RPR", "PRP", "RPP")
 recipes = st.tuples(st.integers(0, 2**32), st.lists(st.sampled_from(KINDS), min_size=1, max_size=4))
@@ -34,10 +35,9 @@ class Chain:
             self.seeds.append(0)
             for attempt in range(1, 500):
                 self.seeds[-1] = [seed, len(self.kinds), attempt]
-                solution = self.build()._solution(Motion.at(self.angle))
-                with np.errstate(all="ignore"):
-                    margins = solution.assembly.layout(solution.layout.s).margins
-                places = [pose.position for pose in solution.layout.scene.links.values()]
+                solution = solution_for(self.build(), Motion.at(self.angle))
+                margins = solution.margins()
+                places = [pose.position for pose in solution.poses.links.values()]
                 if np.min(margins) > 0.15 and max(np.abs(x).max() for x in places) < 5:
                     break
             else:

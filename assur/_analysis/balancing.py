@@ -9,13 +9,18 @@ import attrs
 import numpy as np
 import pandas as pd
 
+from assur._analysis.again import require_agreement
 from assur._analysis.requests import whole
 from assur._errors import ModelError
+from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import Link
+from assur._result.frames import frame_of
 from assur._result.result import Result
-from assur._result.summary import figures
+from assur._result.summary import figures, statistics
+from assur._solver import verdict
+from assur._solver.solve import Solution, solve
 
 
 @attrs.frozen(eq=False)
@@ -54,7 +59,8 @@ def balance(result: Result, masses: Mapping[str, float]) -> Balance:
         raise ModelError("balance needs more positions than these; solve a whole cycle.")
     weights, moving = np.sqrt(solution.schedule.weights()), solution.kinematics.scene.links
     # The shaking force is linear in each counterweight's mass moment, a complex number.
-    force = (result.totals.shaking_fx + 1j * result.totals.shaking_fy).to_numpy()
+    totals = frame_of(solution, "totals")
+    force = (totals.shaking_fx + 1j * totals.shaking_fy).to_numpy()
     force = force - sum(mass * moving[name].acceleration for name, mass in masses.items())
     effects = {
         name: weights * (link.acceleration_at(link.direction) - link.acceleration)
@@ -82,10 +88,12 @@ def balance(result: Result, masses: Mapping[str, float]) -> Balance:
     }
     groups = _replaced(tuple(result.mechanism.groups), heavier)
     mechanism = attrs.evolve(result.mechanism, groups=groups)
-    if any(mechanism._plan.links[name] is not link for name, link in heavier.items()):
+    if any(plan_of(mechanism).links[name] is not link for name, link in heavier.items()):
         raise ModelError("balance can only change links that are fields of an attrs class.")
-    after = mechanism._result(solution.schedule)
-    compared = pd.DataFrame({"before": _figures(result), "after": _figures(after)})
+    after = solve(plan_of(mechanism), loading_of(mechanism), solution.schedule)
+    require_agreement(solution, after, slice(None), "balance")
+    verdict.judge(after)
+    compared = pd.DataFrame({"before": _figures(solution), "after": _figures(after)})
     return Balance(
         table.rename_axis("link"), mechanism, compared.rename_axis(["quantity", "figure"])
     )
@@ -102,14 +110,14 @@ def _replaced(part: Any, links: Mapping[str, Link]) -> Any:
     return attrs.evolve(part, **{f.alias: _replaced(getattr(part, f.name), links) for f in fields})
 
 
-def _figures(result: Result) -> pd.Series[float]:
-    totals, weights = result.totals, result._solution.schedule.weights()
+def _figures(solution: Solution) -> pd.Series[float]:
+    totals, weights = frame_of(solution, "totals"), solution.schedule.weights()
     shaking = {
         "shaking force [N]": (totals.shaking_fx**2 + totals.shaking_fy**2) ** 0.5,
         "shaking moment [N·m]": totals.shaking_moment,
     }
     found = {name: figures(series, weights)[::3] for name, series in shaking.items()}
-    for (joint, link, quantity), unit, peak, *_, rms in result.summary.itertuples():
+    for (joint, link, quantity), unit, peak, *_, rms in statistics(solution).itertuples():
         if quantity in ("force", "effort"):
             found[f"{joint} on {link}, {quantity} [{unit}]"] = peak, rms
     return pd.Series(

@@ -9,15 +9,15 @@ import numpy as np
 import pandas as pd
 
 from assur._analysis.paths import pace
-from assur._analysis.requests import solution_of
 from assur._chain.kinematics import Scene
 from assur._chain.schedule import MAX_LINK_POSITIONS
-from assur._chain.state import Key, Section
+from assur._chain.sections import Key, Section
 from assur._errors import ModelError
+from assur._mechanism.door import solution_of
 from assur._model import values
 from assur._model.links import GROUND
 from assur._plane import Movement, Scalar, Vector
-from assur._result.frames import make_frame
+from assur._result.frames import index_of, make_frame
 from assur._result.result import Result
 
 # A relative motion this far below the mechanism's own is rounding.
@@ -60,7 +60,7 @@ def instant_centers(result: Result, links: Sequence[str] | None = None) -> pd.Da
         ("x", "y", "direction"),
         lambda *x: read(*x).__getitem__,
     )
-    return make_frame(section, result._index)
+    return make_frame(section, index_of(solution))
 
 
 _NOWHERE = complex(np.nan, np.nan)

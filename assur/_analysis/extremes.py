@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from assur._analysis.requests import output_of, solution_of
-from assur._assembly import angles, margins
-from assur._assembly.survey import SAME
-from assur._chain.kinematics import sliding
+from assur._analysis.requests import output_of
+from assur._assembly import margins
+from assur._assembly.path import SAME, SPACING
 from assur._errors import ModelError
+from assur._mechanism.door import solution_of
 from assur._model.values import Array
 from assur._plane import TURN
 from assur._result.result import Result
@@ -47,22 +47,25 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
     solution = solution_of(result, "extremes")
     plan, path = solution.plan, solution.path
     driver, wanted = plan.only_driver("extremes"), output_of(plan, output, "extremes")
-    if solution.survey is None:
+    if not path.moves:
         raise ModelError(
             "extremes needs a motion that moves; solve Motion.cycle or Motion.between."
         )
     if solution.meets_gap():
         raise ModelError("extremes: this motion meets a gap; keep it within mechanism.reach().")
-    scan = solution.survey.layout
+    scan = solution.scanned()
 
     def rate(s: Array) -> Array:
-        return np.broadcast_to(wanted.rate(solution.geared(solution.assembly.layout(s))), s.shape)
+        return np.broadcast_to(wanted.rate(solution.unloaded(s).kinematics.scene), s.shape)
+
+    def value_at(s: Array) -> Array:
+        return np.broadcast_to(wanted.value(solution.unloaded(s).kinematics), s.shape)
 
     with np.errstate(all="ignore"):
-        found = rate(scan.s)
+        found = rate(scan)
         pace = np.abs(found) / wanted.unit_rate(plan, driver)
         moves = pace > 1e-12
-        s, rising = scan.s[moves], found[moves] > 0
+        s, rising = scan[moves], found[moves] > 0
         if not np.nanmean(pace) > 1e-8:
             raise ModelError(f'extremes: "{output}" does not move; name a slider or a rocker.')
         i = np.flatnonzero(rising[:-1] != rising[1:])
@@ -70,18 +73,15 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
         turns = turns[(turns > path.low - SAME) & (turns < path.high + SAME)]
         if path.left_out is not None:
             turns = turns[np.abs(turns - path.left_out) > SAME]
-        places = np.concatenate([path.samples[:1], [path.low, path.high], turns])
-        layout = solution.assembly.layout(places)
-        if wanted.slide:
-            value = sliding(solution.geared(layout), wanted.slide).travel
-        else:
-            value = angles.link_angle(layout, scan, wanted.link)
-    position, value = layout.positions[driver][1:], value[1:]
+        places = np.concatenate([[path.low, path.high], turns])
+        position, value = path.positions(places)[driver], value_at(places)
     reversals = pd.DataFrame({"position": position[2:], "value": value[2:]})
     if plan.turns(driver):
         reversals.insert(1, "angle_deg", np.degrees(position[2:]))
     if path.left_out is not None:
-        if not turns.size or abs(value[1] - value[0]) > 1e-6 * np.ptp(value):
+        # Two assemblies may cross at the start, so the way on from there must repeat as well.
+        first, second = (value_at(end + SPACING * np.array([0.3, 1.3])) for end in places[:2])
+        if not turns.size or np.abs(second - first).max() > 1e-6 * np.ptp(value):
             raise ModelError(
                 f'extremes: "{output}" is not back after the cycle. It turns fully and has no '
                 "extremes, or it needs more turns=."

@@ -4,17 +4,23 @@ from __future__ import annotations
 
 import numpy as np
 import pandas as pd
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from assur._analysis.requests import solution_of, whole
+from assur._analysis.again import require_agreement
+from assur._analysis.requests import whole
+from assur._chain.kinematics import Drive
+from assur._chain.schedule import make_schedule
 from assur._errors import ModelError
-from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.door import solution_of
 from assur._model import values
+from assur._model.loads import Spring
 from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN
+from assur._result.frames import index_of, series_of
 from assur._result.result import Result
 from assur._solver import verdict
+from assur._solver.solve import Solution
 
 _STEPS_PER_TURN = 3_600
 
@@ -54,7 +60,9 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     steps = len(schedule) // turns
     finer = -(-_STEPS_PER_TURN // steps)
     whole(result, "flywheel")
-    moment, inertia = _finely(result.mechanism, speed, steps * finer, drive.position[0], turns)
+    moment, inertia = _finely(
+        solution, Motion.cycle(speed, steps * finer, drive.position[0], turns=turns)
+    )
     surplus = (moment.mean() - moment) * schedule.spans[driver] / len(moment)
     # At constant speed the motor also fed the links' kinetic energy, which is no resistance.
     work = surplus.cumsum() - surplus / 2 + inertia * speed**2 / 2
@@ -78,41 +86,52 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     if not (added + inertia > 0).all():
         raise ModelError("flywheel: the mechanism has neither mass nor a varying load; add one.")
     true: Array = np.sign(speed) * np.sqrt(2 * (energy + work) / (added + inertia))
-    series = result._series(true[::finer], "speed")
+    series = series_of(index_of(solution), true[::finer], "speed")
     return Flywheel(float(added), float(fluctuation), float(moment.mean()), series)
 
 
-def _finely(
-    mechanism: Mechanism, speed: float, steps: int, start: float, turns: int
-) -> tuple[Array, Array]:
+def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:
     """Return the motor moment and equivalent inertia, refusing a cycle that does not repeat."""
+    _require_return(solution)
+    schedule = make_schedule(solution.plan, cycle)
+    fine = solution.at(cycle.position, schedule)
+    require_agreement(
+        solution, fine, slice(None, None, len(cycle) // len(solution.schedule)), "flywheel"
+    )
+    verdict.refuse_unexplained_nan(fine)
+    if jammed := verdict.locking_error(fine):
+        raise jammed
 
-    def solved(begin: float) -> Result:
-        return Result(
-            mechanism, mechanism._solution(Motion.cycle(speed, steps, begin, turns=turns))
+    def filled(found: Array) -> Array:
+        # The finer steps may land on a change point, where both have a limit but no value.
+        return np.asarray(
+            pd.Series(found + np.zeros(len(cycle))).interpolate(limit_direction="both")
         )
 
-    def filled(series: pd.Series[float]) -> Array:
-        # The finer steps may land on a change point, where both have a limit but no value.
-        return np.asarray(series.reset_index(drop=True).interpolate(limit_direction="both"))
-
-    fine = solved(start)
-    if jammed := verdict.locking_error(fine._solution):
-        raise jammed
-    path, moment = fine._solution.path, filled(fine.motor_moment)
-    with np.errstate(all="ignore"):
-        ends = fine._solution.assembly.layout(np.array([path.low, path.high])).scene.links
-    for name, pose in ends.items():
-        if np.abs(np.diff(np.broadcast_to(pose.direction, 2))) > 1e-6:
-            raise ModelError(f'flywheel: link "{name}" is not back after this cycle; add turns=.')
+    moment, ((driver, span),) = filled(fine.forces.motor_moment()), schedule.spans.items()
+    later = {driver: Drive(cycle.position + span, cycle.velocity, cycle.acceleration)}
     try:
-        following = filled(solved(start + np.sign(speed) * turns * TURN).motor_moment)
+        following = solution.at(
+            cycle.position, evolve(schedule, drives=later)
+        ).forces.motor_moment()
     except ModelError:
         following = moment  # loads that are given for this cycle only
-    force, size = np.nanmax(np.abs(fine.reactions.to_numpy()[:, 2::4])), mechanism._plan.size
-    if np.abs(following - moment).mean() > 5e-3 * np.abs(moment).mean() + 1e-9 * force * size:
+    force = max(np.nanmax(np.abs(wrench.force)) for wrench in fine.forces.passed.values())
+    noise = 1e-9 * force * solution.plan.size
+    if np.abs(filled(following) - moment).mean() > 5e-3 * np.abs(moment).mean() + noise:
         raise ModelError(
             "flywheel: the loads differ in the next cycle. Solve their whole period, "
             "as with Motion.cycle(speed, turns=2) for a four-stroke engine."
         )
-    return moment, filled(fine.totals.equivalent_inertia)
+    return moment, filled(fine.quantities.raw(("totals", "equivalent_inertia")))
+
+
+def _require_return(solution: Solution) -> None:
+    """Refuse a cycle after which a link is elsewhere, or a spring is wound further."""
+    if strays := solution.strays():
+        raise ModelError(f'flywheel: link "{strays[0]}" is not back after this cycle; add turns=.')
+    ends = solution.unloaded(np.array([solution.path.low, solution.path.high])).kinematics
+    for load, sites in solution.loading.applied:
+        torsional = isinstance(load, Spring) and load.b is None and load.stiffness
+        if torsional and np.ptp(ends.angle(sites[1].link) - ends.angle(sites[0].link)) > np.pi:
+            raise ModelError(f"flywheel: {load} winds up further in each cycle, so none repeats.")

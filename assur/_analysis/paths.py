@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from assur._analysis.requests import solution_of
 from assur._chain.kinematics import Scene
+from assur._mechanism.door import solution_of
 from assur._plane import Mask, Movement, Scalar, cross, dot
+from assur._result.frames import index_of, series_of
 from assur._result.result import Result
 
 
@@ -37,7 +38,8 @@ def point_path(result: Result, point: str) -> pd.DataFrame:
         # Its rounding grows as 1/speed², so it is given up sooner.
         "curvature": np.where(_rests(shape, traced, 1e-6), np.nan, curvature),
     }
-    return pd.DataFrame({name: result._series(x, name) for name, x in columns.items()})
+    index = index_of(solution)
+    return pd.DataFrame({name: series_of(index, x, name) for name, x in columns.items()})
 
 
 def _rests(scene: Scene[Movement], point: Movement, share: float) -> Mask:

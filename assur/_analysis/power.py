@@ -7,6 +7,7 @@ import pandas as pd
 from assur._analysis.requests import whole
 from assur._errors import ModelError
 from assur._result.result import Result
+from assur._result.summary import statistics
 
 
 def duty(result: Result) -> pd.DataFrame:
@@ -19,8 +20,9 @@ def duty(result: Result) -> pd.DataFrame:
     schedule, rows = solution.schedule, {}
     if not schedule.continuous:
         raise ModelError("duty needs a cycle or a motion over time; Motion.at has no duration.")
+    summary = statistics(solution)
     for name, pair in solution.plan.drivers.items():
-        figures = result.summary.loc[f"driver {name}"].loc[pair.link]
+        figures = summary.loc[f"driver {name}"].loc[pair.link]
         row = {
             f"{x}_{q}": figures[x][q] for q in ("effort", "power") for x in ("mean", "peak", "rms")
         }

@@ -6,22 +6,18 @@ from attrs import frozen
 
 from assur._chain.kinematics import Scene, sliding
 from assur._chain.plan import Pair, Plan
+from assur._chain.sections import Kinematics
 from assur._errors import ModelError, suggestion
-from assur._model import values
+from assur._mechanism.door import solution_of
 from assur._plane import Movement, Scalar
 from assur._result.result import Result
 from assur._solver.solve import Solution
 
 
-def solution_of(result: Result, who: str) -> Solution:
-    values.instance(result, Result, f"{who}: the first argument", "a result of mechanism.solve")
-    return result._solution
-
-
 def whole(result: Result, who: str) -> Solution:
     """Return the solution of a result that has no NaN and crosses no gap."""
     solution = solution_of(result, who)
-    if not solution.valid().all() or solution.barriers() or solution.jams:
+    if not solution.valid().all() or solution.barriers or solution.jams:
         raise ModelError(
             f"{who} needs every position, and this result has NaN or a gap; see its events. "
             "For samples on a change point, shift the motion's start by half a step."
@@ -39,6 +35,9 @@ class Output:
     def unit_rate(self, plan: Plan, driver: str) -> Scalar:
         """Return the rate at unit driver speed that counts as one, whatever the model's units."""
         return (plan.size if self.slide else 1) / plan.unit(driver)
+
+    def value(self, kinematics: Kinematics) -> Scalar:
+        return kinematics.sliding(self.slide).travel if self.slide else kinematics.angle(self.link)
 
     def rate(self, scene: Scene[Movement]) -> Scalar:
         return sliding(scene, self.slide).velocity if self.slide else scene.links[self.link].omega

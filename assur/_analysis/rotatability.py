@@ -10,6 +10,7 @@ import pandas as pd
 from assur._assembly import margins
 from assur._chain.plan import Plan
 from assur._errors import ModelError
+from assur._mechanism.door import plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
@@ -25,9 +26,15 @@ def grashof(mechanism: Mechanism) -> str:
     and the other could turn) under Grashof's condition, "change-point" on it, else "triple-rocker".
     """
     values.instance(mechanism, Mechanism, "grashof: the argument", "a Mechanism")
-    lengths = np.array(_four_bar(mechanism._plan))
+    lengths = np.array(_four_bar(plan_of(mechanism)))
+    if (short := 2 * lengths.max() - lengths.sum()) > -1e-12 * lengths.max():
+        longest = ("frame", "crank", "coupler", "rocker")[lengths.argmax()]
+        raise ModelError(
+            f"grashof: this is no four-bar that can move, since the other three bars together are "
+            f"{max(short, 0):.6g} shorter than the {longest}; check the lengths."
+        )
     excess = 2 * (lengths.min() + lengths.max()) - lengths.sum()
-    if abs(excess) <= margins.tolerance(mechanism._plan) * lengths.min() / 4:
+    if abs(excess) <= margins.tolerance(plan_of(mechanism)) * lengths.min() / 4:
         return "change-point"
     return "triple-rocker" if excess > 0 else _BY_SHORTEST[lengths.argmin()]
 
@@ -79,8 +86,8 @@ def full_turn_range(
             refusals.append(error)
             return False
         values.instance(mechanism, Mechanism, "full_turn_range: what build returns", "a Mechanism")
-        mechanism._plan.only_driver("full_turn_range")
-        return not mechanism._solution(Motion.cycle(0, 1)).meets_gap()
+        plan_of(mechanism).only_driver("full_turn_range")
+        return not solution_for(mechanism, Motion.cycle(0, 1)).meets_gap()
 
     def end(inside: float, outside: float) -> float:
         for _ in range(40):

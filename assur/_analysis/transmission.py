@@ -5,7 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from assur._analysis.requests import output_of, solution_of
+from assur._analysis.requests import output_of
+from assur._groups.protocol import Placement
+from assur._mechanism.door import solution_of
+from assur._result.frames import index_of, series_of
 from assur._result.result import Result
 
 
@@ -18,20 +21,21 @@ def transmission(result: Result) -> pd.DataFrame:
     equations. It is best at 90° and locks at 0° or 180°. The second is its distance from 90°.
     """
     solution = solution_of(result, "transmission")
-    columns = {}
+    columns, index = {}, index_of(solution)
     with np.errstate(all="ignore"):
-        layout = solution.assembly.layout(solution.layout.s, solution.layout.positions)
-        for step, margin in zip(solution.plan.steps, layout.margins, strict=True):
+        for step, margin in zip(solution.plan.steps, solution.margins(), strict=True):
             if len(step.links) == 1:
                 continue
-            angle = step.group.transmission(layout.scene.of(step))
+            poses = solution.poses.of(step)
+            angle = step.group.transmission(poses)
             if angle is None:
-                angle = np.arcsin(np.sqrt(np.clip(margin, 0, 1)))
-                angle = np.where(layout.lost.get(step.links[0], False), np.nan, angle)
+                square = step.group._squared_sine(Placement(poses, margin), solution.plan.size)
+                angle = np.where(np.isnan(poses[0].direction), np.nan, np.clip(square, 0, 1))
+                angle = np.arcsin(np.sqrt(angle))
             for name, found in (("transmission", angle), ("pressure", np.abs(np.pi / 2 - angle))):
-                columns[str(step.group), f"{name}_angle"] = result._series(found, name)
-    index = pd.MultiIndex.from_tuples(list(columns), names=["group", "quantity"])
-    return pd.DataFrame(columns, result._index, index)
+                columns[str(step.group), f"{name}_angle"] = series_of(index, found, name)
+    names = pd.MultiIndex.from_tuples(list(columns), names=["group", "quantity"])
+    return pd.DataFrame(columns, index, names)
 
 
 def mechanical_advantage(result: Result, output: str | tuple[str, str]) -> pd.Series[float]:
@@ -47,4 +51,6 @@ def mechanical_advantage(result: Result, output: str | tuple[str, str]) -> pd.Se
     with np.errstate(all="ignore"):
         rate = np.abs(wanted.rate(solution.geared()))
         still = rate < 1e-13 * wanted.unit_rate(plan, driver)
-        return result._series(np.where(still, np.inf, 1 / rate), "mechanical_advantage")
+        return series_of(
+            index_of(solution), np.where(still, np.inf, 1 / rate), "mechanical_advantage"
+        )

@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 import numpy as np
+from attrs import evolve
 
 from assur._assembly import margins
-from assur._chain.kinematics import Scene, at_rest
+from assur._chain.kinematics import Scene, at_rest, place
 from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._groups.protocol import Given, Group
@@ -20,15 +21,15 @@ MAX_ASSEMBLIES = 4_096
 def assemblies(plan: Plan, positions: Mapping[str, float]) -> list[tuple[Group, ...]]:
     """Return the groups of each assembly."""
     at = Named(positions) if len(positions) > 1 else next(iter(positions.values()))
-    zero = margins.tolerance(plan)
+    zero, drivers = margins.tolerance(plan), {k: np.array([x]) for k, x in positions.items()}
     found: list[tuple[tuple[Group, ...], Scene[Pose]]] = [((), at_rest(plan))]
     for step in plan.steps:
-        position = np.array([positions[step.driver] if step.driver else 0.0])
+        position = drivers[step.driver] if step.driver else np.zeros(1)
         earlier, found = found, []
         for groups, scene in earlier:
             outer = scene.outer(step)
             for group in step.group.assemblies(outer, Given(plan.size, position=position), at):
-                placement = group.position(outer, Given(plan.size, group.branch or 1, position))
+                placement = place(scene, evolve(step, group=group), drivers, group.branch or 1)
                 if np.all(margins.closes(step, placement.margin, zero)):
                     found.append(((*groups, group), scene.copy().add(step, placement.poses)))
                     if step.has_branches and np.all(placement.margin <= zero):

@@ -15,6 +15,8 @@ from assur._plane import Mask, Scalar
 SINGULAR = 1e-8
 # A dip is looked into when its lowest scanned margin is under this many second differences.
 DEPTH = 2.0
+# Change points closer than this are one, and poses are interpolated this close to them.
+CHANGE_ZONE = 2e-4
 
 Margin = Callable[[Array], Array]
 _ZOOM = np.linspace(0, 1, 33)
@@ -87,14 +89,35 @@ def edge(margin: Margin, inside: Array, outside: Array) -> Array:
     return inside
 
 
+def limits(margin: Margin, s: Array, scanned: Array, zero: float) -> Array:
+    """Return the places where a margin changes sign."""
+    inside, outside = scanned >= -zero, scanned < -zero
+    ends = np.flatnonzero(inside[:-1] & outside[1:])
+    starts = np.flatnonzero(outside[:-1] & inside[1:])
+    last, first = s[np.append(ends, starts + 1)], s[np.append(ends + 1, starts)]
+    return edge(margin, last, first) if last.size else last
+
+
+def distinct(places: Array) -> Array:
+    places = np.sort(places)
+    return places[np.diff(places, prepend=-np.inf) > CHANGE_ZONE]
+
+
+def widths(margin: Margin, s: Array) -> Array:
+    """Return the scale of `s` on which links swing at each change point: 1, or less if sharp."""
+    sharpness = np.sqrt(_sampled(margin, np.add.outer(s, [-1e-4, 1e-4])).mean(axis=1)) / 1e-4
+    # In powers of two, so that groups that change together share their stencils.
+    return np.asarray(2.0 ** -np.rint(np.log2(np.fmax(sharpness, 1))))
+
+
 def touch(margin: Margin, s: Array) -> tuple[Array, Array]:
     """Return the places where a margin touches zero, sharpened, and where its root changes sign.
 
     Rounding hides the bottom of a parabola to 1e-8, but not the zero of its slope. The signed root
     of a margin like δ² passes through zero; that of one like δ⁴ turns back.
     """
-    step = 1e-3
-    found = _sampled(margin, s[:, None] + step * np.array([-2.0, -1.0, 1.0, 2.0, -4.0, 4.0]))
+    step = 1e-3 * widths(margin, s)
+    found = _sampled(margin, s[:, None] + np.outer(step, [-2.0, -1.0, 1.0, 2.0, -4.0, 4.0]))
     slope = found[:, :4] @ np.array([1.0, -8.0, 8.0, -1.0]) / (12 * step)
     shift = slope / ((found[:, 1] + found[:, 2]) / step**2)
     growth = (found[:, 4] + found[:, 5]) / (found[:, 0] + found[:, 3])

@@ -1,21 +1,28 @@
-"""The drivers' way through their samples, as a function of one parameter `s`."""
+"""The drivers' way from a drawing through their samples, as a function of one parameter `s`."""
 
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from functools import cached_property
 
 import numpy as np
 
+from assur._assembly import margins
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule
 from assur._errors import ModelError
+from assur._model.links import GROUND
 from assur._model.values import MAX_POSITIONS, Array
-from assur._plane import TURN
+from assur._plane import TURN, dot
 
 # The scan for gaps and change points looks once a degree, or as finely for a length.
 SPACING = TURN / 360
-_MOST_LINEAR_SCAN = 100_000
+# Places on the path closer than this are the same place.
+SAME = 1e-9
+_LONGEST_EVEN_SCAN, _LONGEST_SCAN = 100_000, 1_000_000
+
+Drawn = float | Mapping[str, float] | None
 
 
 class Path(ABC):
@@ -25,14 +32,27 @@ class Path(ABC):
         samples: `s` at each sample.
         low, high: the range that the motion covers.
         left_out: the end of a cycle, which repeats its start.
-        period: the `s` after which a lone crank is where it was.
+        turns: whether `s` is a lone crank's angle.
     """
 
     samples: Array
     low: float
     high: float
     left_out: float | None = None
-    period: float | None = None
+    turns = False
+
+    def __init__(self, plan: Plan, schedule: Schedule) -> None:
+        self.plan, self.schedule = plan, schedule
+
+    @cached_property
+    def zero(self) -> float:
+        """The margin that cannot be told from zero."""
+        return float(margins.tolerance(self.plan))
+
+    @property
+    def band(self) -> float:
+        """The margin up to which a group is singular."""
+        return max(margins.SINGULAR, self.zero)
 
     @abstractmethod
     def positions(self, s: Array) -> dict[str, Array]:
@@ -43,54 +63,37 @@ class Path(ABC):
         """Return the derivatives of the coordinates by `s`."""
 
     @abstractmethod
-    def locate(self, position: float | Mapping[str, float]) -> float:
-        """Return the `s` at which a group was drawn."""
+    def locate(self, drawn_at: Drawn) -> Array:
+        """Return each place where the path starts from a drawing, by default the first sample."""
 
-    def nearest(self, position: float | Mapping[str, float]) -> float:
-        """Return that `s`, moved by whole turns onto the motion or as near to it as it gets."""
-        s = self.locate(position)
-        if self.period and not self.low <= s <= self.high:
-            target = min((self.low + self.high) / 2, self.low + self.period / 2)
-            s += self.period * round((target - s) / self.period)
-        return s
+    @abstractmethod
+    def grid(self, marks: list[float]) -> Array:
+        """Return a scan that holds these places, and reaches two steps past the outermost."""
 
-    def steps(self, length: float | None = None) -> int:
-        """Return how many steps scan a stretch of `s`, by default the motion's."""
-        length = self.high - self.low if length is None else length
-        count = max(1, int(np.ceil(length / SPACING - 1e-6)))
-        if self.period is None:
-            return min(count, max(_MOST_LINEAR_SCAN, len(self.samples)))
-        if count > MAX_POSITIONS:
-            raise ModelError(
-                f"The motion spans {count / 360:,.0f} turns, and the limit is "
-                f"{MAX_POSITIONS // 360:,}; check that its positions are in radians."
-            )
-        return count
+    @property
+    def moves(self) -> bool:
+        return self.schedule.continuous and self.high > self.low
 
-    def grid(self, including: Sequence[float] = ()) -> Array:
-        """Return the scan, which reaches two steps past each end and past the places included."""
-        low, high = min([self.low, *including]), max([self.high, *including])
-        count = self.steps(high - low)
-        inside = np.linspace(low, high, count + 1)[: None if high > low else 1]
-        beyond = SPACING * np.array([1.0, 2.0])
-        return np.concatenate([low - beyond[::-1], inside, high + beyond])
-
+    @cached_property
     def sense(self) -> float:
-        """Return +1 if `s` first rises along the motion, and −1 if it first falls."""
-        start = self.samples[0]
-        ahead = self.left_out
-        if ahead is None:
-            ahead = self.samples[np.argmax(self.samples != start)]
+        """+1 if `s` first rises along the motion, and −1 if it first falls."""
+        start, ahead = self.samples[0], self.left_out
+        ahead = self.samples[np.argmax(self.samples != start)] if ahead is None else ahead
         return -1.0 if ahead < start else 1.0
+
+    def drawings(self) -> list[float]:
+        """Return the place of each group's drawing."""
+        groups = [step.group for step in self.plan.steps if step.has_drawing]
+        return [float(self.locate(group.drawn_at)[0]) for group in groups]
 
 
 class Line(Path):
     """A single driver's coordinate: the same `s` is the same assembly, however it is reached."""
 
-    def __init__(self, plan: Plan, schedule: Schedule) -> None:
+    def __init__(self, plan: Plan, schedule: Schedule, reaching: float | None = None) -> None:
+        super().__init__(plan, schedule)
         ((self.driver, drive),) = schedule.drives.items()
-        self.unit = float(plan.unit(self.driver))
-        self.period = TURN if plan.turns(self.driver) else None
+        self.unit, self.turns = float(plan.unit(self.driver)), plan.turns(self.driver)
         self.samples = drive.position / self.unit
         ends = [self.samples.min(), self.samples.max()]
         if schedule.spans:
@@ -98,7 +101,14 @@ class Line(Path):
             ends.append(self.left_out)
         elif schedule.time is not None:
             ends += list(_turning_points(schedule)[1][:, 0] / self.unit)
+        if reaching is not None and not schedule.spans:
+            ends.append(reaching / self.unit)
         self.low, self.high = float(min(ends)), float(max(ends))
+        if self.turns and schedule.continuous and self.high - self.low > MAX_POSITIONS * SPACING:
+            raise ModelError(
+                f"The motion spans {(self.high - self.low) / TURN:,.0f} turns, and the limit is "
+                f"{MAX_POSITIONS // 360:,}; check that its positions are in radians."
+            )
 
     def positions(self, s: Array) -> dict[str, Array]:
         return {self.driver: s * self.unit}
@@ -106,29 +116,56 @@ class Line(Path):
     def heading(self, s: Array) -> dict[str, float]:
         return {self.driver: self.unit}
 
-    def locate(self, position: float | Mapping[str, float]) -> float:
-        return (position[self.driver] if isinstance(position, Mapping) else position) / self.unit
+    def locate(self, drawn_at: Drawn) -> Array:
+        at = drawn_at[self.driver] if isinstance(drawn_at, Mapping) else drawn_at
+        return self.samples[:1] if at is None else np.array([at / self.unit])
+
+    def grid(self, marks: list[float]) -> Array:
+        low, high = min(marks), max(marks)
+        if self.turns or high - low < _LONGEST_EVEN_SCAN * SPACING:
+            return _filled(marks, SPACING)
+        # No chain stretches past its core. Out there only sliding pairs are open, and little moves.
+        middle, half = self.core()
+        far = half * 1.02 ** np.arange(1, np.log1p((max(-low, high) + abs(middle)) / half) * 51)
+        s = np.concatenate(
+            [middle - far, _filled([middle - half, middle + half], SPACING), far + middle]
+        )
+        near = [_filled([mark], SPACING) for mark in marks]
+        return apart(np.concatenate([s[(s > low) & (s < high)], *near]))
+
+    def core(self) -> tuple[float, float]:
+        """Return the middle and half the length of the travel in which links can reach a pivot."""
+        guide, pairs = self.plan.drivers[self.driver].other, self.plan.pairs
+        pivots = [pair.other.at for pair in pairs if pair.owner == GROUND and not pair.slides]
+        middle = dot(guide.axis, pivots[0] - guide.at) if guide.link == GROUND and pivots else 0.0
+        return float(middle) / self.unit, min(4.0 * len(pairs), 100.0)
 
 
 class Polyline(Path):
-    """Several drivers, moving in straight lines from sample to sample."""
+    """Several drivers, moving in straight lines from the drawing and from sample to sample.
 
-    def __init__(self, plan: Plan, schedule: Schedule) -> None:
+    With `star`, the way goes back to the drawing before each sample.
+    """
+
+    def __init__(self, plan: Plan, schedule: Schedule, star: bool = False) -> None:
+        super().__init__(plan, schedule)
         self._names = list(schedule.drives)
         corners = np.column_stack(list(schedule.positions.values()))
-        before, turns = _turning_points(schedule)
-        corners = np.insert(corners, before + 1, turns, axis=0)
+        drawn = [step.group.drawn_at for step in plan.steps if step.has_drawing]
+        lead = np.array([self._row(each) for each in drawn if each is not None] + [corners[0]])
+        before, stops = _turning_points(schedule)
+        if star:
+            before = np.arange(len(schedule) - 1)
+            stops = np.tile(lead[-2:][0], (len(before), 1))
+        corners = np.insert(corners, before + 1, stops, axis=0)
         sampled = np.arange(len(schedule)) + np.searchsorted(before, np.arange(len(schedule)))
         if schedule.spans:
             corners = np.vstack([corners, corners[0] + list(schedule.spans.values())])
-        # The way to the first sample leads through the positions at which groups were drawn.
-        drawn = [step.group.drawn_at for step in plan.steps]
-        self._drawn = [each for each in drawn if isinstance(each, Mapping)]
-        lead = [[each[name] for name in self._names] for each in self._drawn]
-        corners = np.vstack([*lead, corners])
+        corners, sampled = np.vstack([lead, corners]), sampled + len(lead)
         units = np.array([plan.unit(name) for name in self._names])
         s = np.append(0, np.linalg.norm(np.diff(corners, axis=0) / units, axis=1).cumsum())
-        self._lead, self.samples = s[: len(lead)], s[len(lead) :][sampled]
+        starts = np.append(np.arange(len(lead)), sampled - 1 if star else sampled[:0])
+        self._starts, self.samples = (s[starts], corners[starts]), s[sampled]
         self.low, self.high = float(self.samples[0]), float(s[-1])
         self.left_out = self.high if schedule.spans else None
         moved = np.append(True, np.diff(s) > 0)
@@ -137,14 +174,9 @@ class Polyline(Path):
             self._s, self._corners = np.array([0.0, 1.0]), np.vstack([corners[0]] * 2)
         self._slopes = np.diff(self._corners, axis=0) / np.diff(self._s)[:, None]
 
-    def grid(self, including: Sequence[float] = ()) -> Array:
-        """Return the scan with every corner in it, so that it is straight from point to point."""
-        even = super().grid(including)
-        s = np.union1d(even, self._s[self._s > even[0]])
-        return np.asarray(s[np.append(True, np.diff(s) > 1e-13)])
-
-    def _leg(self, s: Array) -> np.ndarray:
-        return np.clip(np.searchsorted(self._s, s, "right") - 1, 0, len(self._slopes) - 1)
+    def grid(self, marks: list[float]) -> Array:
+        """Every corner is in it, so that it is straight from point to point."""
+        return _filled([*marks, *self._s], max(SPACING, self._s[-1] / _LONGEST_SCAN))
 
     def positions(self, s: Array) -> dict[str, Array]:
         leg = self._leg(s)
@@ -154,13 +186,33 @@ class Polyline(Path):
     def heading(self, s: Array) -> dict[str, Array]:
         return dict(zip(self._names, self._slopes[self._leg(s)].T, strict=True))
 
-    def locate(self, position: float | Mapping[str, float]) -> float:
-        assert isinstance(position, Mapping)
-        return float(self._lead[self._drawn.index(position)])
+    def locate(self, drawn_at: Drawn) -> Array:
+        s, corners = self._starts
+        return np.unique(s[(corners == self._row(drawn_at)).all(axis=1)])
+
+    def _row(self, drawn_at: Drawn) -> list[float]:
+        if isinstance(drawn_at, Mapping):
+            return [drawn_at[name] for name in self._names]
+        return [position[0] for position in self.schedule.positions.values()]
+
+    def _leg(self, s: Array) -> np.ndarray:
+        return np.clip(np.searchsorted(self._s, s, "right") - 1, 0, len(self._slopes) - 1)
 
 
-def make_path(plan: Plan, schedule: Schedule) -> Path:
-    return Line(plan, schedule) if len(plan.drivers) == 1 else Polyline(plan, schedule)
+def make_path(plan: Plan, schedule: Schedule, reaching: float | None = None) -> Path:
+    return Line(plan, schedule, reaching) if len(plan.drivers) == 1 else Polyline(plan, schedule)
+
+
+def apart(s: Array) -> Array:
+    s = np.sort(s)
+    return np.asarray(s[np.append(True, s[1:] - s[:-1] > 1e-13)])
+
+
+def _filled(marks: list[float], spacing: float) -> Array:
+    """Return the marks, with even steps between them and two more at each end."""
+    s = apart(np.array([min(marks) - 2 * SPACING, *marks, max(marks) + 2 * SPACING]))
+    counts = np.append(0, np.maximum(np.ceil((s[1:] - s[:-1]) / spacing - 1e-6), 1).cumsum())
+    return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, s))
 
 
 def _turning_points(schedule: Schedule) -> tuple[np.ndarray, Array]:

@@ -78,7 +78,10 @@ def place(
     """Solve one group's position problem."""
     position = 0.0 if step.driver is None else positions[step.driver]
     given = Given(scene.plan.size, branch, position, guess=guess)
-    return step.group.position(scene.outer(step), given)
+    found = step.group.position(scene.outer(step), given)
+    if step.extends:
+        return Placement(found.poses, np.where(step.extends * position > 0, found.margin, -1.0))
+    return found
 
 
 def nearness(scene: Scene[Pose], step: Step, positions: Mapping[str, Scalar]) -> Scalar:

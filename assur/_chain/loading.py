@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
 from attrs import define, field, frozen
 
 from assur._chain.plan import Pair, Plan, Site
-from assur._chain.state import Kinematics
+from assur._chain.sections import Kinematics
 from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._plane import XY, Scalar, Vector, Wrench, dot, vector
+
+Call = Callable[[Load, Callable[[Any], Any], int], Sequence[Scalar]]
+Wound = Callable[[Scalar], Scalar]
 
 
 @frozen(eq=False)
@@ -36,18 +39,6 @@ class Loading:
     gravity: Vector
     applied: list[tuple[Force | Torque | Spring, tuple[Site, ...]]] = field(factory=list)
     friction: dict[Pair, Friction] = field(factory=dict)
-
-
-class Evaluator(ABC):
-    """What loads need from the engine that runs them: a solve, or one of a sweep's."""
-
-    @abstractmethod
-    def call(self, load: Load, function: Callable[[Any], Any], parts: int) -> Sequence[Scalar]:
-        """Return the `parts` numbers that a function of the state gives."""
-
-    @abstractmethod
-    def wound(self, angle: Scalar) -> Scalar:
-        """Return an angle, less the whole turns that it has when its history starts."""
 
 
 def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
@@ -106,30 +97,35 @@ def _spring_ends(plan: Plan, spring: Spring, joints: dict[str, list[Pair]]) -> t
     return tuple(plan.point_on(link, name, spring) for link, name in zip(links, names, strict=True))
 
 
-def apply(loading: Loading, kinematics: Kinematics, evaluator: Evaluator) -> list[Action]:
+def apply(loading: Loading, kinematics: Kinematics, call: Call, wound: Wound) -> list[Action]:
     """Evaluate every load."""
     actions: list[Action] = []
     for load, sites in loading.applied:
         if isinstance(load, Spring):
-            kind = _torsional if load.b is None else _linear
-            wrench, energy = kind(load, sites, kinematics, evaluator)
+            kind = partial(_torsional, wound) if load.b is None else _linear
+            wrench, energy = kind(load, sites, kinematics)
             actions += [Action(load, sites[0], wrench, energy), Action(load, sites[1], -wrench)]
-        elif isinstance(load, Torque):
-            actions.append(Action(load, sites[0], Wrench(0j, _amount(load, load.value, evaluator))))
+            continue
+        amounts = [
+            amount
+            for part, count in parts_of(load)
+            for amount in (call(load, part, count) if callable(part) else [part])
+        ]
+        if isinstance(load, Torque):
+            actions.append(Action(load, sites[0], Wrench(0j, amounts[0])))
         else:
-            if callable(load.value):
-                x, y = evaluator.call(load, load.value, 2)
-            else:
-                x, y = (_amount(load, part, evaluator) for part in load.value)
-            force = vector((x, y))
+            force = vector((amounts[0], amounts[1]))
             if load.local:
                 force = force * kinematics.scene.links[load.link].direction
             actions.append(Action(load, sites[0], Wrench(force)))
     return actions
 
 
-def _amount(load: Load, value: Any, evaluator: Evaluator) -> Scalar:
-    return evaluator.call(load, value, 1)[0] if callable(value) else value
+def parts_of(load: Force | Torque) -> list[tuple[Any, int]]:
+    """Return a load's numbers and functions, each with how many values it stands for."""
+    if isinstance(load.value, tuple):
+        return [(part, 1) for part in load.value]
+    return [(load.value, 1 if isinstance(load, Torque) else 2)]
 
 
 def _tension(spring: Spring, stretch: Scalar, rate: Scalar) -> tuple[Scalar, Scalar]:
@@ -138,9 +134,7 @@ def _tension(spring: Spring, stretch: Scalar, rate: Scalar) -> tuple[Scalar, Sca
     return tension, (spring.preload + spring.stiffness * stretch / 2) * stretch
 
 
-def _linear(
-    spring: Spring, sites: Sequence[Site], kinematics: Kinematics, _: Evaluator
-) -> tuple[Wrench, Scalar]:
+def _linear(spring: Spring, sites: Sequence[Site], kinematics: Kinematics) -> tuple[Wrench, Scalar]:
     a, b = (kinematics.scene.site(site) for site in sites)
     length = np.abs(b.position - a.position)
     # Where the ends meet the pull has no direction, which the solver reports.
@@ -153,14 +147,14 @@ def _linear(
 
 
 def _torsional(
-    spring: Spring, sites: Sequence[Site], kinematics: Kinematics, evaluator: Evaluator
+    wound: Wound, spring: Spring, sites: Sequence[Site], kinematics: Kinematics
 ) -> tuple[Wrench, Scalar]:
     first, second = (site.link for site in sites)
     free = 0.0 if spring.free_angle is None else spring.free_angle
     twist = kinematics.angle(second) - kinematics.angle(first) - free
     motors = [{pair.link, pair.owner} for pair in kinematics.plan.drivers.values()]
     if {first, second} not in motors:  # a crank's coordinate counts its own turns
-        twist = evaluator.wound(twist)
+        twist = wound(twist)
     links = kinematics.scene.links
     tension, energy = _tension(spring, twist, links[second].omega - links[first].omega)
     return Wrench(0j, tension), energy

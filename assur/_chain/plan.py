@@ -50,7 +50,7 @@ class Pair:
 
 @frozen(eq=False)
 class Step:
-    """One group in its place in the chain."""
+    """One group in its place in the chain. For a cylinder, `extends` is its coordinate's sign."""
 
     index: int
     group: Group
@@ -58,6 +58,7 @@ class Step:
     pairs: tuple[Pair, ...]
     outer: tuple[str, ...]
     driver: str | None
+    extends: float
 
     @property
     def has_branches(self) -> bool:
@@ -67,6 +68,10 @@ class Step:
     @property
     def has_one_assembly(self) -> bool:
         return not (self.has_branches or self.group.iterates)
+
+    @property
+    def has_drawing(self) -> bool:
+        return self.group.iterates or (self.has_branches and self.group.drawn_at is not None)
 
 
 @define(eq=False)
@@ -207,10 +212,25 @@ def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
             raise ModelError(f'{group}: there is already a driver "{driver}"; give another name=.')
         plan.drivers[driver] = driven[0]
     names = tuple(link.name for link in scheme.links)
-    step = Step(index, group, names, pairs, outer, driver)
+    at = group.drawn_at.get(driver or "") if isinstance(group.drawn_at, Mapping) else group.drawn_at
+    extends = -1.0 if group.iterates and at is not None and at < 0 else 1.0
+    step = Step(index, group, names, pairs, outer, driver, extends * _has_cylinder(pairs))
     plan.steps.append(step)
     plan.pairs += pairs
     plan.step_of.update(dict.fromkeys(names, step))
+
+
+def _has_cylinder(pairs: Sequence[Pair]) -> bool:
+    """Tell whether the driven travel is the distance between two pins that alone hold its links."""
+    ram = next((pair for pair in pairs if pair.driven and pair.slides), None)
+    if ram is None or ram.owner == GROUND:
+        return False
+    for end in (ram.own, ram.other):
+        sites = [x for p in pairs if p is not ram for x in (p.own, p.other) if x.link == end.link]
+        offsets = [x.at - end.at if x.axis is None else None for x in sites]
+        if not offsets or not all(type(x) is complex and abs(x) < 1e-12 for x in offsets):
+            return False
+    return True
 
 
 def _resolve_pair(plan: Plan, pair: Pin | Slide, group: Group) -> Pair:

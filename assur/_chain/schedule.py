@@ -106,7 +106,10 @@ def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
     cyclic = flowing and all(m._span or len(m) == 1 for m in motions.values())
     spans = {name: m._span or 0.0 for name, m in motions.items()}
     spans = spans if cyclic and any(spans.values()) else {}
-    return Schedule(drives, _shared_time(flowing), bool(flowing), spans)
+    if (time := _shared_time(flowing)) is not None:
+        for name, motion in motions.items():
+            motion._check_velocity(time, name)
+    return Schedule(drives, time, bool(flowing), spans)
 
 
 def _by_driver(plan: Plan, given: Motion | Mapping[str, Motion]) -> dict[str, Motion]:

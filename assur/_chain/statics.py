@@ -11,7 +11,7 @@ from assur._chain import friction
 from assur._chain.kinematics import Scene, blank
 from assur._chain.loading import Action, Loading
 from assur._chain.plan import Pair, Step
-from assur._chain.state import DRIVE, REACTION, Key, Kinematics, Section, reaction_reader
+from assur._chain.sections import DRIVE, REACTION, Key, Kinematics, Section, reaction_reader
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
 
@@ -89,13 +89,8 @@ class Forces:
 
     def _drive(self, name: str) -> Callable[[str], Scalar]:
         drive, effort = self.kinematics.drives[name], self.effort(name)
-        return lambda key: (
-            effort
-            if key == "effort"
-            else effort * drive.velocity
-            if key == "power"
-            else getattr(drive, key)
-        )
+        found = {"effort": effort, "power": effort * drive.velocity}
+        return lambda key: found[key] if key in found else getattr(drive, key)
 
 
 def unit_effort(scene: Scene[Movement], pair: Pair) -> Wrench:
@@ -174,10 +169,7 @@ def _with_friction(
     kinematics = forces.kinematics
     scene, size = kinematics.scene, kinematics.plan.size
     rows = [i for i, pair in enumerate(step.pairs) if pair in loading.friction]
-    pace = sum(
-        abs(drive.velocity) / kinematics.plan.unit(name)
-        for name, drive in kinematics.drives.items()
-    )
+    pace = kinematics.pace()
     contacts, responses = [], []
     for row in rows:
         pair = step.pairs[row]

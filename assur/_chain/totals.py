@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from assur._chain.kinematics import Scene
-from assur._chain.state import Section
+from assur._chain.sections import Section
 from assur._chain.statics import Forces, on_owner, weight_and_inertia
 from assur._model.links import GROUND
 from assur._plane import Movement, Scalar, Vector, Wrench, dot, vector

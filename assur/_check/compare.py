@@ -82,8 +82,8 @@ class Comparison:
         previous = np.append(rows[0], rows[:-1])
         if not solution.schedule.continuous:
             return rows
-        limits = np.sort([event.s for event in solution.barriers()])
-        stretch = np.searchsorted(limits, solution.path.samples)
+        limits = np.sort([event.s for event in solution.barriers])
+        stretch = np.searchsorted(limits, solution.places)
         return np.where(stretch[previous] == stretch[rows], previous, rows)
 
     def _drivers(self, rows: np.ndarray, quantity: str) -> Array:
@@ -106,7 +106,7 @@ class Comparison:
     ) -> tuple[NewtonEuler, tuple[Array, Array, Array], Array]:
         constraints, plan, count = self._constraints, self._plan, len(self._solution.schedule)
         # Each sample is reached from the one before, which by induction is one long continuation.
-        poses = [self._solution.layout.scene.links[name] for name in plan.links]
+        poses = [self._solution.poses.links[name] for name in plan.links]
         at, towards = (
             np.column_stack(
                 [np.broadcast_to(getattr(pose, part), count)[previous] for pose in poses]

@@ -31,27 +31,30 @@ def correct(constraints: Constraints, q: Array, drivers: Array) -> Array:
 def follow(constraints: Constraints, q: Array, start: Array, end: Array) -> Array:
     """Carry each row of coordinates from the drivers' `start` to their `end`, all rows at once."""
     way = end - start
-    length = np.abs(way).max(axis=1)
     q, done, step = q.copy(), np.zeros(len(q)), np.ones(len(q))
-    tangent, sign = _tangent(constraints, q, way)
+    tangent, sign, slopes = _bearings(constraints, q, way)
     for _ in range(_MOST_STEPS):
         rows = np.flatnonzero((done < 1) & (step > 1e-14))
         if not rows.size:
             break
         pace = _extent(tangent[rows], q[rows])
-        step[rows] = np.minimum(step[rows], _LONGEST_MOVE / pace)
-        ahead = np.minimum(done[rows] + step[rows], 1.0)
-        guess = q[rows] + tangent[rows] * (ahead - done[rows])[:, None, None]
+        ahead = np.minimum(done[rows] + np.minimum(step[rows], _LONGEST_MOVE / pace), 1.0)
+        taken = ahead - done[rows]
+        guess = q[rows] + tangent[rows] * taken[:, None, None]
         found = correct(constraints, guess, start[rows] + way[rows] * ahead[:, None])
-        new_tangent, new_sign = _tangent(constraints, found, way[rows])
-        bend = _extent(new_tangent - tangent[rows], q[rows])
-        short = (ahead - done[rows]) * length[rows] < _CROSSING
-        good = (bend <= 0.25 * pace) & ((new_sign == sign[rows]) | short)
+        new = _bearings(constraints, found, way[rows])
+        smooth = _extent(new[0] - tangent[rows], q[rows]) <= 0.25 * pace
+        # Only the drivers that move the determinant bring a singular position nearer.
+        change = taken * (slopes[rows] * way[rows]).sum(axis=1)
+        nearby = np.abs(change) < _CROSSING * np.linalg.norm(slopes[rows], axis=1)
+        crosses, foreseen = new[1] != sign[rows], change < -1
+        short = taken * np.abs(way[rows]).max(axis=1) < _CROSSING
+        good = smooth & (short | (crosses == foreseen) & (nearby | ~crosses))
         kept = rows[good]
         # An odd factor, so that retries do not land on the singular position itself.
-        step[rows] = (ahead - done[rows]) * np.where(good, 1.9, 0.37)
+        step[rows] = taken * np.where(good, 1.9, 0.37)
         q[kept], done[kept] = found[good], ahead[good]
-        tangent[kept], sign[kept] = new_tangent[good], new_sign[good]
+        tangent[kept], sign[kept], slopes[kept] = (x[good] for x in new)
     q[done < 1] = np.nan
     return q
 
@@ -62,7 +65,15 @@ def _extent(change: Array, q: Array) -> Array:
     return np.asarray(np.maximum(moves.max(axis=(1, 2)), np.abs(change[..., 2]).max(axis=1)))
 
 
-def _tangent(constraints: Constraints, q: Array, way: Array) -> tuple[Array, Array]:
-    jacobian = constraints.jacobian(q)
-    tangent = solve(jacobian, constraints.demand(way)[..., None]).reshape(q.shape)
-    return tangent, np.linalg.slogdet(jacobian)[0]
+def _bearings(constraints: Constraints, q: Array, way: Array) -> tuple[Array, Array, Array]:
+    """Return the tangent, the determinant's sign, and for several drivers its relative slopes."""
+    jacobian, (count, drivers) = constraints.jacobian(q), way.shape
+    units = constraints.demand(np.eye(drivers)).T
+    rates = solve(jacobian, np.broadcast_to(units, (count, *units.shape)))
+    (sign, size), slopes = np.linalg.slogdet(jacobian), np.zeros(way.shape)
+    for k in range(drivers if drivers > 1 else 0):
+        rate = rates[..., k].reshape(q.shape)
+        nudge = 1e-8 / np.abs(rate).max(axis=(1, 2))
+        other, grown = np.linalg.slogdet(constraints.jacobian(q + rate * nudge[:, None, None]))
+        slopes[:, k] = (sign * other * np.exp(grown - size) - 1) / nudge
+    return (rates @ way[..., None]).reshape(q.shape), sign, slopes

@@ -3,68 +3,39 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Mapping
-from functools import cached_property, reduce
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
-from attrs import evolve, frozen
+from attrs import evolve
 
-from assur._assembly import margins
-from assur._assembly.path import Path, make_path
+from assur._chain.functions import Function, Quantities, State, call, call_on_samples
 from assur._chain.kinematics import Drive
-from assur._chain.plan import Plan
-from assur._chain.schedule import Schedule, between_samples, make_schedule
-from assur._design import passes
-from assur._mechanism.mechanism import Mechanism
-from assur._model import values
-from assur._model.loads import Friction
-from assur._model.motion import Motion
+from assur._chain.loading import Loading
+from assur._chain.passes import Passes
+from assur._chain.schedule import Schedule, between_samples
+from assur._chain.sections import Key
+from assur._design.blueprint import Blueprint, Columns, Job, design, functions_of
+from assur._design.watching import Designs, outcomes, placing
+from assur._mechanism.door import loading_of
+from assur._model.table import Curve, Table
 from assur._model.values import Array
-from assur._plane import TURN, Mask
-from assur._solver import evaluation
+from assur._plane import TURN, Scalar, unwrap
+from assur._tracing import graph
 from assur._tracing.compiled import Kernel
-from assur._tracing.graph import BY_DESIGN, BY_SAMPLE, Graph, Node, unwrap
-from assur._tracing.program import Program, Rows, evaluate, follow
+from assur._tracing.program import Program, Rows
 from assur._tracing.reductions import KINDS
 from assur._tracing.traced import Traced, number_term
 
-Columns = Mapping[str, Array]
 Readings = dict[tuple[str, ...], Array]
 
 _ARRAY_CHUNK = 40_000
 
 
-@frozen(eq=False)
-class Job:
-    """What a sweep does with each design."""
-
-    build: Callable[..., Mechanism]
-    motion: Motion | Mapping[str, Motion]
-    metrics: passes.Metrics
-
-    def mechanism(self, arguments: Mapping[str, Any]) -> Mechanism:
-        built = self.build(**arguments)
-        if not isinstance(built, Mechanism):
-            raise TypeError(f"sweep: build must return a Mechanism, not {type(built).__name__}.")
-        return built
-
-    def friction_between(self, mechanism: Mechanism, schedule: Schedule) -> Job | None:
-        """Return the job of friction alone in the states between the samples, if there are any."""
-        if not mechanism._loading.friction:
-            return None
-        places, drives = between_samples(mechanism._plan, schedule)
-
-        def build(**arguments: Any) -> Mechanism:
-            whole = self.mechanism(arguments)
-            return evolve(whole, loads=[x for x in whole.loads if isinstance(x, Friction)])
-
-        motion = {name: Motion.at(drive.position, drive.velocity) for name, drive in drives.items()}
-        return Job(build, motion, {}) if len(places) > 1 else None
-
-
 class Engine(ABC):
-    """Reads the watched values of many designs.
+    """Reads the watched values of many designs, on the motion or for friction alone on `states`.
 
     Attributes:
         scans_samples: whether the samples are themselves a scan of the whole path.
@@ -72,77 +43,94 @@ class Engine(ABC):
     """
 
     name = "numpy"
-    plan: Plan
-    schedule: Schedule
     scans_samples = False
-    between: Engine | None = None
+
+    def __init__(self, blueprint: Blueprint, states: Schedule | None = None) -> None:
+        self.blueprint, self._unloaded = blueprint, states is not None
+        self.schedule = blueprint.schedule if states is None else states
+        self._metrics = {} if self._unloaded else blueprint.job.metrics
+        self.between: Engine | None = None
+        if blueprint.loading.friction and not self._unloaded:
+            rows, drives = between_samples(blueprint.plan, self.schedule)
+            self.between = type(self)(blueprint, Schedule(drives)) if len(rows) > 1 else None
 
     @abstractmethod
-    def read(self, columns: Columns, count: int) -> tuple[Mask, Array, Readings]:
-        """Return which designs are valid, the margin that is zero for each, and all readings."""
+    def read(self, columns: Columns, count: int) -> Readings:
+        """Return all readings over the samples."""
 
     @abstractmethod
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
         """Return the margins' readings over these driver positions."""
 
-    def scan_positions(self, finer: int) -> dict[str, Array]:
-        """Return the drivers' positions on an even scan of the motion's path."""
-        path = self._path
-        return path.positions(np.linspace(path.low, path.high, max(path.steps(), 8) * finer + 1))
+    def _applied(self, loading: Loading) -> Loading:
+        return evolve(loading, applied=[]) if self._unloaded else loading
 
-    def longest_step(self) -> float:
-        return float(np.abs(np.diff(self._path.samples)).max(initial=0))
 
-    @cached_property
-    def _path(self) -> Path:
-        strokes = [
-            np.ptp(x) for name, x in self.schedule.positions.items() if not self.plan.turns(name)
-        ]
-        # The designs differ in size, so a linear driver's stroke is scanned as a turn is.
-        size = max(strokes, default=0.0) / TURN or 1.0
-        return make_path(evolve(self.plan, size=size), self.schedule)
+class Tracing(Designs):
+    """The medium that records. A function that can be traced is one of each state on its own."""
+
+    def __init__(self, blueprint: Blueprint, schedule: Schedule) -> None:
+        super().__init__(schedule.continuous)
+        self._graph, self.samples = blueprint.graph, dict[graph.Node, Array]()
+        self._zeros = self._input(np.zeros(len(schedule)))
+        self.time = None if schedule.time is None else self._input(schedule.time)
+        self.drives = {
+            name: Drive(
+                self._input(drive.position),
+                *(
+                    self._input(x) if np.any(x) else 0.0
+                    for x in (drive.velocity, drive.acceleration)
+                ),
+            )
+            for name, drive in schedule.drives.items()
+        }
+        at = {name: drive.position for name, drive in self.drives.items()}
+        self.poses, self.margins = placing(blueprint.plan, blueprint.branches, at)
+
+    def passes(self, loading: Loading) -> Passes:
+        return Passes(self.poses, self.drives, self.time, loading, self, {})
+
+    def unwrap(self, angle: Scalar) -> Scalar:
+        return (angle + self._zeros if not isinstance(angle, Traced) else angle).through(
+            graph.unwrap
+        )
+
+    def call(
+        self, who: object, function: Function, parts: int, quantities: Quantities
+    ) -> Sequence[Scalar]:
+        def present(key: Key) -> Traced:
+            with self._graph.recording(verbatim=False):
+                value = quantities.read(key)
+            # In a solve even a constant is an array, of which .size or .sum() is no constant.
+            return (value if Traced.by_sample(value) else self._zeros + value).read_only()  # type: ignore[no-any-return]
+
+        with self._graph.recording(verbatim=True):
+            found = call(who, function, State(quantities, present), parts)
+        self._graph.raise_refusal()
+        terms = [number_term(x) for x in found]
+        return [Traced(self._graph, x) if isinstance(x, graph.Node) else x for x in terms]
+
+    def _input(self, series: Array) -> Any:
+        node = self._graph.input(graph.BY_SAMPLE)
+        self.samples[node] = series
+        return Traced(self._graph, node)
 
 
 class TracedEngine(Engine):
-    """Builds and solves once with traced values, then replays the record."""
+    """Runs the passes once with traced values, then replays the record."""
 
-    def __init__(self, job: Job, names: list[str]) -> None:
-        self._graph = graph = Graph()
-        self._designs = {name: graph.input(BY_DESIGN) for name in names}
-        self._samples: dict[Node, Array] = {}
-        with values.many_designs() as conditions:
-            mechanism = job.mechanism({name: Traced(graph, x) for name, x in self._designs.items()})
-            self.plan = plan = mechanism._plan
-            self.schedule = schedule = make_schedule(plan, job.motion)
-            chosen = passes.branches(plan, schedule)
-            drives = {
-                name: Drive(
-                    self._input(d.position), self._rate(d.velocity), self._rate(d.acceleration)
-                )
-                for name, d in schedule.drives.items()
-            }
-            self._positions = {name: drive.position.term for name, drive in drives.items()}
-            poses, placing = passes.positions(
-                plan, chosen, {k: d.position for k, d in drives.items()}
-            )
-            time = None if schedule.time is None else self._input(schedule.time)
-            medium = passes.Medium(self._present, self._accept, self._follow, schedule.continuous)
-            watches = placing | passes.forces(mechanism, poses, drives, time, job.metrics, medium)
-        self._fixed = [
-            number_term(x)
-            for x in (reduce(np.logical_and, conditions, True), margins.tolerance(plan))
-        ]
-        self._keys = list(placing), list(watches)
+    def __init__(self, blueprint: Blueprint, states: Schedule | None = None) -> None:
+        super().__init__(blueprint, states)
+        self._medium = medium = Tracing(blueprint, self.schedule)
+        passes = medium.passes(self._applied(blueprint.loading))
+        watches = medium.margins, medium.margins | outcomes(passes, medium, self._metrics)
+        self._keys = [list(each) for each in watches]
         self._programs = [
-            Program([(w.kind, number_term(w.value)) for w in each.values()])
-            for each in (placing, watches)
+            Program([(w.kind, number_term(w.value)) for w in each.values()]) for each in watches
         ]
-        self._kernels: list[Kernel] = []
-        self._threads = 1
-        steps = [abs(span) / len(schedule) for span in schedule.spans.values()]
+        self._kernels, self._threads = list[Kernel](), 1
+        steps = [abs(span) / len(self.schedule) for span in self.schedule.spans.values()]
         self.scans_samples = bool(steps) and max(steps) <= TURN / 360 * (1 + 1e-9)
-        if filling := job.friction_between(mechanism, schedule):
-            self.between = TracedEngine(filling, names)
 
     def compile(self, threads: int) -> None:
         if isinstance(self.between, TracedEngine):
@@ -150,79 +138,85 @@ class TracedEngine(Engine):
         self._kernels = [Kernel(program) for program in self._programs]
         self.name, self._threads = "compiled", threads
 
-    def read(self, columns: Columns, count: int) -> tuple[Mask, Array, Readings]:
+    def read(self, columns: Columns, count: int) -> Readings:
         # A cycle's first two samples come again without weight, so that its seam is scanned too.
         again = 2 if self.scans_samples else 0
-        inputs = {node: np.append(x, x[:again]) for node, x in self._samples.items()}
+        inputs = {node: np.append(x, x[:again]) for node, x in self._medium.samples.items()}
         rows = Rows(inputs, np.append(self.schedule.weights(), [0.0] * again), len(self.schedule))
-        valid, zero = (
-            np.broadcast_to(x, count) for x in evaluate(self._fixed, self._inputs(columns))
-        )
-        return valid != 0, zero, self._run(1, columns, count, rows)
+        return self._run(1, columns, count, rows)
 
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
-        inputs = {self._positions[name]: x for name, x in at.items()}
+        inputs = {self._medium.drives[name].position.term: x for name, x in at.items()}
         return self._run(0, columns, count, Rows(inputs, np.zeros(len(next(iter(at.values())))), 0))
 
     def _run(self, which: int, columns: Columns, count: int, rows: Rows) -> Readings:
         program = self._programs[which]
         if not program.outputs:
             return {}
-        tables = program.tables(self._inputs(columns), count, rows)
+        tables = program.tables(self.blueprint.inputs(columns), count, rows)
         if self._kernels:
             found = self._kernels[which].run(*tables, rows, self._threads)
         else:
             found = program.run(*tables, rows)
         return dict(zip(self._keys[which], found, strict=True))
 
-    def _inputs(self, columns: Columns) -> dict[Node, Array]:
-        return {node: columns[name] for name, node in self._designs.items()}
 
-    def _input(self, series: Array) -> Any:
-        node = self._graph.input(BY_SAMPLE)
-        self._samples[node] = series
-        return Traced(self._graph, node)
+class Arrays(Designs):
+    """The medium of (design, sample) arrays. A user's function sees one design at a time."""
 
-    def _rate(self, series: Array) -> Any:
-        return self._input(series) if series.any() else 0.0
+    def __init__(
+        self, job: Job, columns: Columns, shape: tuple[int, int], continuous: bool
+    ) -> None:
+        super().__init__(continuous)
+        self._job, self._columns, self._shape, self._calls = job, columns, shape, -1
 
-    def _present(self, value: Any) -> Any:
-        return value if isinstance(value, Traced) else np.float64(value)
+    def unwrap(self, angle: Scalar) -> Scalar:
+        return unwrap(np.broadcast_to(angle, self._shape))
 
-    def _accept(self, _: object, value: Any) -> Any:
-        term = number_term(value)
-        return Traced(self._graph, term) if isinstance(term, Node) else term
+    def call(
+        self, who: object, function: Function, parts: int, quantities: Quantities
+    ) -> Sequence[Scalar]:
+        read = cache(lambda key: np.broadcast_to(quantities.read(key), self._shape))
+        self._calls += 1
+        if isinstance(function, Curve | Table):
+            return call(who, function, State(quantities, read), parts)
+        found, count = np.full((parts, *self._shape), np.nan), self._shape[1]
+        for row in range(self._shape[0]):
+            state = State(quantities, partial(lambda row, key: read(key)[row], row))
+            # A design that is left NaN gets an ordinary solve, which tells why.
+            with suppress(ValueError, ArithmeticError):
+                own = function if isinstance(who, str) else self._functions(row)[self._calls]
+                for i, part in enumerate(call_on_samples(who, own, parts, state, count)):
+                    found[i, row] = part
+        return list(found)
 
-    def _follow(self, angle: Any) -> Any:
-        return angle.through(unwrap) if isinstance(angle, Traced) else follow(np.array([angle]))[0]
+    @cached_property
+    def _functions(self) -> Any:
+        """A load's function may hold its design's numbers, so each design is built for its own."""
+        job, columns = self._job, self._columns
+        return cache(lambda row: functions_of(loading_of(job.mechanism(design(columns, row)))))
 
 
 class ArrayEngine(Engine):
-    """Builds and solves chunk by chunk, with a column of numbers for each dimension."""
+    """Runs the passes chunk by chunk, with a column of numbers for each dimension."""
 
-    def __init__(self, job: Job, columns: Columns) -> None:
-        self._job = job
-        with values.many_designs():
-            mechanism = job.mechanism({name: x[:2, None] for name, x in columns.items()})
-        self.plan = mechanism._plan
-        self.schedule = make_schedule(self.plan, job.motion)
-        if filling := job.friction_between(mechanism, self.schedule):
-            self.between = ArrayEngine(filling, columns)
+    def __init__(self, blueprint: Blueprint, states: Schedule | None = None) -> None:
+        super().__init__(blueprint, states)
+        # Only loads and friction may be untraceable: a group's own equations could mix designs.
+        _ = Tracing(blueprint, self.schedule).passes(Loading(blueprint.loading.gravity)).forces
 
-    def read(self, columns: Columns, count: int) -> tuple[Mask, Array, Readings]:
-        found = self._run(columns, count, None)
-        return found.pop(("valid",)) != 0, found.pop(("zero",)), found
+    def read(self, columns: Columns, count: int) -> Readings:
+        return self._run(columns, count, None)
 
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
         return self._run(columns, count, at)
 
     def _run(self, columns: Columns, count: int, scan: Mapping[str, Array] | None) -> Readings:
-        at = scan or self.schedule.positions
-        samples = len(next(iter(at.values())))
+        samples = len(next(iter((scan or self.schedule.positions).values())))
         lanes = max(1, _ARRAY_CHUNK // samples)
         parts = [
             self._chunk(
-                {name: x[start : start + lanes, None] for name, x in columns.items()},
+                {name: x[start : start + lanes] for name, x in columns.items()},
                 (min(lanes, count - start), samples),
                 scan,
             )
@@ -233,24 +227,14 @@ class ArrayEngine(Engine):
     def _chunk(
         self, columns: Columns, shape: tuple[int, int], scan: Mapping[str, Array] | None
     ) -> Readings:
-        schedule = self.schedule
-        with values.many_designs() as conditions:
-            mechanism = self._job.mechanism(columns)
-            plan = mechanism._plan
-            chosen = passes.branches(plan, schedule)
-        poses, watches = passes.positions(plan, chosen, scan or schedule.positions)
+        schedule, (plan, loading, branches) = self.schedule, self.blueprint.filled(columns)
+        poses, watches = placing(plan, branches, scan or schedule.positions)
         if scan is None:
-            medium = passes.Medium(
-                lambda value: np.broadcast_to(value, shape),
-                lambda who, value: evaluation.series(who, value, shape),
-                lambda angle: follow(np.broadcast_to(angle, shape)),
-                schedule.continuous,
+            medium = Arrays(self.blueprint.job, columns, shape, schedule.continuous)
+            passes = Passes(
+                poses, schedule.drives, schedule.time, self._applied(loading), medium, {}
             )
-            watches |= passes.forces(
-                mechanism, poses, schedule.drives, schedule.time, self._job.metrics, medium
-            )
-            watches["valid",] = passes.Watch("min", reduce(np.logical_and, conditions, True))
-            watches["zero",] = passes.Watch("max", margins.tolerance(plan))
+            watches |= outcomes(passes, medium, self._metrics)
         weights = schedule.weights()
         return {
             key: KINDS[w.kind].whole(np.broadcast_to(w.value, shape), weights)

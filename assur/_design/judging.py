@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 
 from assur._assembly import margins
 from assur._chain.schedule import make_schedule
-from assur._design.engines import Columns, Engine, Job, Readings
+from assur._design.blueprint import Columns, Job
+from assur._design.engines import Engine, Readings
 from assur._errors import ModelError
+from assur._mechanism.door import loading_of, plan_of
 from assur._model.values import Array
 from assur._plane import Mask
-from assur._solver.solve import Solution
+from assur._solver.solve import solve
+from assur._solver.verdict import refuse_unexplained_nan
 from assur._tracing.reductions import KINDS, parts
 
 STATUSES = ("ok", "invalid", "cannot close", "singular", "self-locking")
@@ -26,44 +29,44 @@ _FINER = 16
 _LONGEST_LEAP, _LONGEST_STEP = np.pi / 2, 0.8
 
 
-def judge(engine: Engine, job: Job, columns: Columns, count: int) -> tuple[Codes, Array]:
+def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
     """Return each design's status code, perhaps IN_DOUBT, and a row for each metric."""
-    valid, zero, found = engine.read(columns, count)
+    blueprint, found = engine.blueprint, engine.read(columns, count)
+    valid, odd, zero = blueprint.vet(columns, count)
     codes = np.where(valid, _closure(found, None, zero), INVALID).astype(np.int8)
-    follows_angles = any(key[0] == "angle" for key in found)
-    if engine.schedule.continuous:
-        # Any sample's verdict may rest on a change point before it, so each is given anew.
-        rows = np.flatnonzero(valid)
-        for finer in (1, _FINER):
-            sampled = {
-                key: value[rows] for key, value in found.items() if key[0] in ("margin", "bend")
-            }
-            if finer == 1 and engine.scans_samples:
-                scanned = sampled
-            elif rows.size:
-                scanned = engine.scan(
-                    {k: x[rows] for k, x in columns.items()},
-                    len(rows),
-                    engine.scan_positions(finer),
-                )
-            else:
-                break
+
+    def scan(rows: np.ndarray, at: Mapping[str, Array]) -> Readings:
+        return engine.scan({name: x[rows] for name, x in columns.items()}, len(rows), at)
+
+    # Any sample's verdict may rest on a change point before it, so each is given anew.
+    rows = np.flatnonzero(valid)
+    for finer in (1, _FINER) if engine.schedule.continuous else ():
+        if rows.size:
+            sampled = {key: x[rows] for key, x in found.items() if key[0] in ("margin", "bend")}
+            own = finer == 1 and engine.scans_samples
+            scanned = sampled if own else scan(rows, blueprint.scan(finer))
             codes[rows] = _closure(sampled, scanned, zero[rows])
             rows = rows[codes[rows] == IN_DOUBT]
-    metrics = np.array([_statistic(found, name, kind) for name, (_, kind) in job.metrics.items()])
-    metrics = metrics.reshape(len(job.metrics), count)
-    unsure = np.full(count, follows_angles and engine.longest_step() > _LONGEST_STEP)
-    locked = np.zeros(count, bool)
-    between = engine.between.read(columns, count)[2] if engine.between else {}
+    if blueprint.approach and (rows := np.flatnonzero(valid)).size:
+        scanned = scan(rows, blueprint.approach)
+        codes[rows[_closure(scanned, scanned, zero[rows]) != OK]] = IN_DOUBT
+    metrics = blueprint.job.metrics
+    table = np.reshape(
+        [_statistic(found, k, kind) for k, (_, kind) in metrics.items()], (-1, count)
+    )
+    unsure, locked = np.zeros(count, bool), np.zeros(count, bool)
+    between = engine.between.read(columns, count) if engine.between else {}
     for (role, *_), value in [*found.items(), *between.items()]:
         if role == "locked":
             locked |= value > 0
-        elif role in ("load", "angle"):
-            unsure |= ~(value < (_LONGEST_LEAP if role == "angle" else np.inf))
-    codes[(codes == OK) & unsure] = IN_DOUBT
+        elif role == "load":
+            unsure |= ~np.isfinite(value)
+        elif role == "angle" and (engine.schedule.continuous or blueprint.drawn):
+            unsure |= ~(value < _LONGEST_LEAP) | (blueprint.longest_step() > _LONGEST_STEP)
+    codes[(codes == OK) & unsure | odd] = IN_DOUBT
     codes[(codes == OK) & locked] = SELF_LOCKING
-    codes[(codes == OK) & ~np.isfinite(metrics).all(axis=0)] = IN_DOUBT
-    return codes, metrics
+    codes[(codes == OK) & ~np.isfinite(table).all(axis=0)] = IN_DOUBT
+    return codes, table
 
 
 def _closure(sampled: Readings, scanned: Readings | None, zero: Array) -> Codes:
@@ -92,18 +95,20 @@ def solve_one(job: Job, arguments: Mapping[str, Any]) -> tuple[int, Array, Excep
         mechanism = job.mechanism(arguments)
     except (ValueError, ArithmeticError) as error:
         return INVALID, nothing, error
-    schedule = make_schedule(mechanism._plan, job.motion)
+    plan = plan_of(mechanism)
+    schedule = make_schedule(plan, job.motion)
     try:
-        solution = Solution(mechanism._plan, mechanism._loading, schedule)
+        solution = solve(plan, loading_of(mechanism), schedule)
         if solution.meets_gap():
             return CANNOT_CLOSE, nothing, None
-        if solution.forces.locked or solution.jams:
+        refuse_unexplained_nan(solution)
+        if solution.locked or solution.jams:
             return SELF_LOCKING, nothing, None
-        if solution.events or solution.layout.singular:
+        if solution.events or solution.singular:
             return SINGULAR, nothing, None
         found: Readings = {}
         for name, (function, statistic) in job.metrics.items():
-            value = solution.evaluate(f'Metric "{name}"', function)[None]
+            value = solution.evaluate(f'Metric "{name}"', function) + np.zeros((1, len(schedule)))
             found |= {
                 ("metric", name, k): KINDS[k].whole(value, schedule.weights())
                 for k in parts(statistic)

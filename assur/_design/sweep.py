@@ -5,16 +5,15 @@ from __future__ import annotations
 import inspect
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+from attrs import evolve
 
 from assur._design.batches import Outcome, Runner
-from assur._design.engines import Job
-from assur._design.judging import INVALID, STATUSES
-from assur._design.passes import Metrics
+from assur._design.blueprint import Job, Metrics
+from assur._design.judging import IN_DOUBT, INVALID, STATUSES
 from assur._errors import ModelError, needs, suggestion
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
@@ -56,7 +55,10 @@ def sweep(
     job = Job(build, motion, dict(metrics))
     workers = 1 if client is None else max(1, sum(client.nthreads().values()))
     batches = _batches(job, designs, engine, workers if client is not None else None)
-    codes, found = np.empty(len(designs), np.int8), np.empty((len(metrics), len(designs)))
+    codes, found = (
+        np.full(len(designs), IN_DOUBT, np.int8),
+        np.full((len(metrics), len(designs)), np.nan),
+    )
     engines, refusal = set(), None
     with progress(len(designs), "design") as advance:
         for rows, outcome in _here(batches) if client is None else _on_cluster(batches, client):
@@ -101,19 +103,33 @@ def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) 
     columns = {str(name): column.to_numpy() for name, column in designs.items()}
     numeric = {name: x for name, x in columns.items() if x.dtype.kind in "iuf"}
     others = [name for name in columns if name not in numeric]
-    kinds: Iterable[Any] = [np.arange(len(designs))] if len(designs) else []
-    if others:
-        kinds = designs.groupby(others, sort=False, dropna=False, observed=True).indices.values()
-    for rows in kinds:
+    for rows in _alike([columns[name] for name in others], len(designs)):
         fixed = {name: columns[name][rows[:1]].tolist()[0] for name in others}
-        own = Job(partial(job.build, **fixed), job.motion, job.metrics)
-        runner = Runner(own, engine, len(rows), 1 if workers else processors())
-        size = _TRACED_BATCH if runner.is_traced(list(numeric)) else _OTHER_BATCH
+        runner = Runner(evolve(job, fixed=fixed), engine, len(rows), 1 if workers else processors())
+        size = _TRACED_BATCH if runner.is_traced(numeric) else _OTHER_BATCH
         if workers:
             size = min(size, -(-len(rows) // (workers * _BATCHES_PER_WORKER)))
         for start in range(0, len(rows), size):
             part = rows[start : start + size]
             yield runner, part, {name: x[part] for name, x in numeric.items()}
+
+
+def _alike(columns: list[np.ndarray], count: int) -> list[np.ndarray]:
+    """Return the rows of each combination of values. To pandas, None is NaN and True is 1."""
+    if not columns:
+        return [np.arange(count)] if count else []
+    found: dict[object, list[int]] = {}
+    for row, cells in enumerate(zip(*(column.tolist() for column in columns), strict=True)):
+        found.setdefault(tuple(map(_identity, cells)), []).append(row)
+    return [np.array(rows) for rows in found.values()]
+
+
+def _identity(cell: object) -> object:
+    try:
+        hash(cell)
+    except TypeError:
+        return id(cell)
+    return type(cell), "NaN" if isinstance(cell, float) and np.isnan(cell) else cell
 
 
 def _here(batches: Iterable[Batch]) -> Iterator[tuple[np.ndarray, Outcome]]:

@@ -11,6 +11,7 @@ from assur._drawing.composing import compose
 from assur._drawing.decomposition import Driver, motors
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
 from assur._errors import ModelError
+from assur._mechanism.door import plan_of, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
@@ -39,14 +40,14 @@ def invert(
         at: the old drivers' position (rad or m, or a dict) at which the assembly is taken over.
     """
     values.instance(mechanism, Mechanism, "invert: the first argument", "a Mechanism")
-    plan, renamed = mechanism._plan, {}
+    plan, renamed = plan_of(mechanism), {}
     if fixed != GROUND:
         plan.link(fixed, "invert")
         if values.text(frame, "invert: frame") in plan.links or frame == GROUND:
             raise ModelError(f'invert: there is already a link "{frame}"; give another frame=.')
         renamed = {fixed: GROUND, GROUND: frame}
     states = {k: Motion.at(x) for k, x in at.items()} if isinstance(at, Mapping) else Motion.at(at)
-    placed = mechanism.solve(states)._solution.layout.scene
+    placed = solution_of(mechanism.solve(states), "invert").poses
     sketch = _sketch(placed, fixed, renamed)
     if drivers is None:
         for name, pair in plan.drivers.items():

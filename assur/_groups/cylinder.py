@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 from attrs import field, frozen
 
 from assur._errors import ModelError
@@ -65,8 +64,7 @@ class Cylinder(TwoAssemblies):
         base, pivot = outer[self.base].position, outer[self.pivot].position
         bars = triangle(base, given.position, pivot, self.arm.length, given.branch)
         barrel, arm = bars.poses
-        margin = np.where(given.position > 0, bars.margin, -1.0)
-        return Placement([barrel, barrel.at(given.position), arm], margin)
+        return Placement([barrel, barrel.at(given.position), arm], bars.margin)
 
     def motion(
         self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given

@@ -14,7 +14,7 @@ from assur._groups.loops import Loops
 from assur._groups.protocol import Given, Group, Pin, Placement, Scheme, Slide
 from assur._model import values
 from assur._model.links import Guide, Link
-from assur._plane import XY, Movement, Pose, Wrench, unit
+from assur._plane import XY, Movement, Pose, Scalar, Wrench, unit
 
 _FROM_A_GUESS, _FROM_A_DRAWING = 12, 80
 _STARTS_PER_LINK = 400
@@ -53,6 +53,9 @@ class Drawn(Group):
 
     def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
         return self._loops.balance(links, loads)
+
+    def _squared_sine(self, placement: Placement, size: Scalar) -> Scalar:
+        return self._loops.determinant(placement.poses, size) ** 2
 
     def assemblies(
         self, outer: Mapping[str, Pose], given: Given, at: float | Mapping[str, float]

@@ -172,16 +172,31 @@ class Loops:
             angles[rows], travels[rows] = self._changed(angles[rows], travels[rows], change)
         directions[~closed] = np.nan
         origins = (self._spans(directions, travels) - fixed) @ self.to_origins.T
-        determinant = np.linalg.det(self._transposed_jacobian(directions, travels))
-        margin = np.where(closed, (determinant / self._largest_determinant(size)) ** 2, -1.0)
+        # The determinant would do for one loop, but is a product that dwindles with each further.
+        jacobian = self._scaled_jacobian(directions[closed], travels[closed], size)
+        inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
+        margin = np.full(count, -1.0)
+        margin[closed] = np.nan_to_num(jacobian.shape[1] / (inverse**2).sum(axis=(1, 2)))
         return [Pose(*pose) for pose in zip(origins.T, directions.T, strict=True)], margin
 
-    def _largest_determinant(self, size: float) -> float:
-        """Return the product of the usual lengths of the Jacobian's columns."""
+    def determinant(self, poses: Sequence[Pose], size: float) -> Table:
+        """Return the determinant of the equations, scaled to about 1 at its best."""
+        return np.asarray(np.linalg.det(self._scaled_jacobian(*self._levers(poses), size)))
+
+    def _scaled_jacobian(self, directions: Table, travels: Table, size: float) -> Table:
+        """Return the transposed Jacobian, with each row over its usual length."""
         share = (self.loops**2).sum(axis=1)
         squares = (np.abs(self.loop_arms) ** 2).sum(axis=1)
         squares = squares + np.bincount(self.own, self.slides * share * size**2, len(squares))
-        return float(np.sqrt(np.append(squares @ self.sets, share[self.sliding])).prod())
+        lengths = np.sqrt(np.append(squares @ self.sets, share[self.sliding]))
+        return np.asarray(self._transposed_jacobian(directions, travels) / lengths[:, None])
+
+    def _levers(self, poses: Sequence[Pose]) -> tuple[Table, Table]:
+        """Return the directions and travels. An outer guide's is no lever on any link, so is 0."""
+        count = len(poses[0].direction)
+        directions = table([pose.direction for pose in poses], count)
+        travels = self._travels(table([pose.position for pose in poses], count), directions, 0j)
+        return directions, travels * np.logical_not(self.outer)
 
     def move(
         self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given
@@ -221,11 +236,8 @@ class Loops:
 
     def balance(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> list[Wrench]:
         """Return the reactions: forces that balance each link, plus one round each loop."""
-        count = len(links[0].direction)
-        directions = table([link.direction for link in links], count)
-        # An outer guide's travel is no lever on any link here, so its origin does not matter.
-        travels = self._travels(table([link.position for link in links], count), directions, 0j)
-        travels = travels * np.logical_not(self.outer)
+        directions, travels = self._levers(links)
+        count = len(directions)
         applied = table([load.moment for load in loads], count, float)
         slid = self._slid(directions, travels)
 

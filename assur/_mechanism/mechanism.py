@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal
 
@@ -14,8 +13,8 @@ from assur._assembly.assemblies import assemblies
 from assur._assembly.reach import reach
 from assur._chain.loading import Loading, resolve_loads
 from assur._chain.plan import Plan, make_plan
-from assur._chain.schedule import Schedule, make_schedule
-from assur._errors import ModelError, SingularityWarning
+from assur._chain.schedule import make_schedule
+from assur._errors import ModelError
 from assur._groups.protocol import Group
 from assur._mechanism.formula import Structure, describe
 from assur._mechanism.script import write_script
@@ -26,7 +25,7 @@ from assur._model.motion import Motion
 from assur._plane import XY
 from assur._result.result import Result
 from assur._solver import verdict
-from assur._solver.solve import Solution
+from assur._solver.solve import solve
 
 
 @frozen
@@ -78,18 +77,8 @@ class Mechanism:
         """
         if errors not in ("raise", "nan"):
             raise ModelError(f'solve: errors must be "raise" or "nan", not {errors!r}.')
-        return self._result(make_schedule(self._plan, motion), errors)
-
-    def _result(
-        self, schedule: Schedule, errors: str = "raise", like: Solution | None = None
-    ) -> Result:
-        solution = Solution(self._plan, self._loading, schedule, like)
-        if errors == "raise":
-            error = verdict.assembly_error(solution) or verdict.locking_error(solution)
-            if error:
-                raise error
-        if message := verdict.warning(solution):
-            warnings.warn(message, SingularityWarning, stacklevel=3)
+        solution = solve(self._plan, self._loading, make_schedule(self._plan, motion))
+        verdict.judge(solution, errors)
         return Result(self, solution)
 
     def reach(self, start: float | None = None) -> pd.DataFrame:
@@ -97,8 +86,9 @@ class Mechanism:
 
         The columns are start and end (rad or m; infinite if a slider has no limit), for a crank
         start_deg and end_deg, and start_group and end_group, which set the limits. A crank that
-        turns fully has one row, 0° to 360°, with no groups. `branch` and `near` hold at the first
-        regular position from `start` upwards: by default 0° for a crank, and a slider's lowest.
+        turns fully has one row, 0° to 360°, with no groups. `branch` and `near` hold in the
+        drawing, or else at the first regular position from `start` upwards: by default 0° for a
+        crank, and a slider's lowest.
         """
         return reach(self._plan, None if start is None else values.number(start, "reach: start"))
 
@@ -130,9 +120,6 @@ class Mechanism:
         The default motion is one turn of a lone crank; other mechanisms get none.
         """
         return write_script(self, motion)
-
-    def _solution(self, motion: Motion | Mapping[str, Motion]) -> Solution:
-        return Solution(self._plan, self._loading, make_schedule(self._plan, motion))
 
 
 def _listed(items: Any, what: str) -> tuple[Any, ...]:

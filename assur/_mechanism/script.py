@@ -110,6 +110,33 @@ class _Writer:
         except ModelError as error:
             raise ModelError(f"{load} cannot be written out: {error}") from None
 
+    def captured(self, value: Any) -> str:
+        """Write what a function holds with its exact type: its code may tell 0.0 from 0."""
+        if isinstance(value, np.ndarray | np.generic):
+            self.modules.add("import numpy as np")
+            if value.dtype.kind not in "biufcU" or type(value) not in (
+                np.ndarray,
+                value.dtype.type,
+            ):
+                raise ModelError(f"a {type(value).__name__} of {value.dtype} has no source form.")
+            items = self.captured(value.tolist())
+            if isinstance(value, np.generic):
+                return f"np.{type(value).__name__}({items})"
+            shape = "" if value.size else f".reshape({value.shape})"
+            return f'np.array({items}, "{value.dtype}"){shape}'
+        if isinstance(value, float):
+            return repr(value) if np.isfinite(value) else f'float("{value}")'
+        if isinstance(value, complex):
+            return f'complex("{value}")'
+        if isinstance(value, list):
+            return "[" + ", ".join(map(self.captured, value)) + "]"
+        if isinstance(value, tuple):
+            return "(" + ", ".join(map(self.captured, value)) + "," * (len(value) == 1) + ")"
+        if isinstance(value, Mapping):
+            items = ", ".join(f"{self.captured(k)}: {self.captured(v)}" for k, v in value.items())
+            return "{" + items + "}"
+        return self.code(value)
+
     def code(self, value: Any) -> str:
         value = value.item() if isinstance(value, np.generic) else value
         if isinstance(value, Link) and value.name in self.links:
@@ -191,17 +218,12 @@ class _Writer:
         for key, value in free_variables(function).items():
             if isinstance(value, ModuleType):
                 body.insert(0, f"import {value.__name__} as {key}")
-            elif (code := self.code(value)) != key:
+            elif (code := self.captured(value)) != key:
                 body.append(f"{key} = {code}")
         body += ["", text]
         for attribute in ("__defaults__", "__kwdefaults__"):
             if defaults := getattr(function, attribute):
-                code = (
-                    self.code(defaults)
-                    if isinstance(defaults, dict)
-                    else f"tuple({self.code(list(defaults))})"
-                )
-                body.append(f"{name}.{attribute} = {code}")
+                body.append(f"{name}.{attribute} = {self.captured(defaults)}")
         maker = self.fresh(f"make_{name}")
         self.functions.append(
             f"\ndef {maker}():\n"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from os import PathLike
 
 import numpy as np
@@ -13,7 +14,7 @@ from assur._files import recording
 from assur._files.columns import Sheet
 from assur._model import laws, values
 from assur._model.values import MAX_POSITIONS, SAME_ARRAY, Array
-from assur._plane import TURN
+from assur._plane import TURN, deg
 
 
 @frozen(init=False, repr=False)
@@ -83,7 +84,8 @@ class Motion:
         turns = values.count(turns, "Motion.cycle: turns", MAX_POSITIONS)
         total = values.count(steps * turns, "Motion.cycle: steps × turns", MAX_POSITIONS)
         span = TURN * turns * (-1 if speed < 0 else 1)
-        turned = np.linspace(0, span, total, endpoint=False)
+        # By way of degrees, so that a sample at 120° is deg(120) to the last bit, at any steps.
+        turned = deg(np.arange(total) * (-360.0 if speed < 0 else 360.0) / steps) + 0.0
         time = np.abs(turned / speed) if speed else None
         return cls(time, start + turned, speed, 0, _span=span)
 
@@ -186,6 +188,26 @@ class Motion:
         return self.then(
             Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
         )
+
+    def _check_velocity(self, time: Array, driver: str) -> None:
+        """Refuse, or for arrays over time doubt, a velocity that does not lead to the positions."""
+        if len(time) < 2 or (self._span and self.time is not None):
+            return
+        position, velocity = (np.broadcast_to(x, len(time)) for x in (self.position, self.velocity))
+        steps = np.diff(time)
+        gone = np.cumsum(steps * (velocity[1:] + velocity[:-1]) / 2)
+        # Coarse samples leave room for what the velocity does between them.
+        room = np.cumsum(steps * np.abs(np.diff(velocity)) / 2)
+        room += 0.02 * np.ptp(position) + 1e-12 * np.abs(position).max()
+        if (np.abs(position[1:] - position[0] - gone) <= room).all():
+            return
+        message = f'The velocity of "{driver}" does not agree with its positions over the time'
+        if self.time is None:
+            raise ModelError(
+                f"{message} that another driver's motion takes; give it a motion over time too."
+            )
+        if len(time) > 4:  # with fewer, any law could lie between the samples
+            warnings.warn(f"{message}; check its sign and its unit.", stacklevel=4)
 
     @property
     def _turns(self) -> int:

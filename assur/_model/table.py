@@ -32,7 +32,7 @@ class Table:
     As a load's value it is read against the only driver's position; see `against` for others.
 
     Args:
-        x: rising or falling. A value may stand twice, for a step.
+        x: rising or falling. A value may stand twice, for a step; on it, y is that of greater x.
         y: one for each x.
         period: the x after which the curve repeats, as 720 for a four-stroke cycle in degrees.
         outside: beyond its ends, "error" refuses, "hold" keeps the end value, "zero" gives 0 and
@@ -140,9 +140,12 @@ class Table:
             raise ModelError(f"A table is read at numbers, not at {x!r}.") from None
         xs, ys, slack = self.x, self.y, 1e-9 * np.ptp(self.x)
         if self.period is not None:
-            at = xs[0] + (at - xs[0]) % self.period
+            at = at - self.period * np.floor((at - xs[0] + slack) / self.period)
             if self.outside == "error":
                 xs, ys = np.append(xs, max(xs[0] + self.period, xs[-1])), np.append(ys, ys[0])
+        # Rounding must not pick the side of a step.
+        for step in xs[1:][np.diff(xs) == 0]:
+            at = np.where(np.abs(at - step) <= slack, step, at)
         found = np.interp(at, xs, ys)
         beyond = (at < xs[0] - slack) | (at > xs[-1] + slack)
         if self.outside == "hold" or not beyond.any():

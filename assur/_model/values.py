@@ -38,12 +38,8 @@ def many_designs() -> Iterator[list[Mask]]:
 
 
 def varies(value: object) -> bool:
-    """Tell whether a value stands for many designs: a column of numbers, or a traced value."""
-    if _conditions.get() is None:
-        return False
-    if isinstance(value, np.ndarray):
-        return value.ndim == 2 and value.shape[1] == 1
-    return getattr(value, "traced", False) is True
+    """Tell whether a value is traced, and so stands for many designs."""
+    return _conditions.get() is not None and getattr(value, "traced", False) is True
 
 
 def require(condition: Mask, message: str) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from assur._analysis.requests import solution_of
+from assur._mechanism.door import afresh, check_of, plan_of, solution_of
 from assur._model.links import Ground, Link
 from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._model.values import Array
@@ -18,7 +18,7 @@ from assur._output.files import replacing
 from assur._pictures.shapes import Drawing
 from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
-from assur._result.summary import figure
+from assur._result.summary import Sheet, figure
 
 _MOST_ROWS = 720
 _MOST_NUMBERS = 150_000
@@ -62,8 +62,9 @@ def thinned(series: list[Array], leading: int, most: int) -> np.ndarray:
     return np.array(sorted(rows))
 
 
-def _contents(result: Result) -> dict[str, Any]:
-    solution, reactions = result._solution, result.reactions
+def _contents(held: Result) -> dict[str, Any]:
+    result = afresh(held, "write_report")
+    solution, reactions = solution_of(result, "write_report"), result.reactions
     plan, drawing = solution.plan, Drawing(solution)
     efforts = {name: result.drive[name, "effort"].to_numpy() for name in plan.drivers}
     powers = {name: result.drive[name, "power"].to_numpy() for name in plan.drivers}
@@ -77,7 +78,7 @@ def _contents(result: Result) -> dict[str, Any]:
     rows = thinned(
         [*efforts.values(), *powers.values(), *joints.values(), *table.T[3::4]], len(efforts), most
     )
-    labels = result._index.to_numpy(float)[rows]
+    labels = reactions.index.to_numpy(float)[rows]
     names = {
         name: ("Motor moment" if plan.turns(name) else "Driving force")
         + f" of {name}" * (len(efforts) > 1)
@@ -88,14 +89,15 @@ def _contents(result: Result) -> dict[str, Any]:
     charts += [("Joint forces [N]", joints), ("Power [W]", powers)]
     force = np.nan_to_num(table[:, 2::4]).max()
     scales = [force, force, force, force * plan.size] * (table.shape[1] // 4)
-    check = result._comparison().verdict(rows)
-    along = axis_label(result._index)
+    check = check_of(held, rows)
+    passed = check["passed"].all()
+    along = axis_label(reactions.index)
     plots = [
         svg.chart(title, along, labels, {k: v[rows] for k, v in curves.items()})
         for title, curves in charts
     ]
     picture = svg.scheme(drawing, rows)
-    prefix = [f"{x:g} s, " if result._index.name == "time" else "" for x in labels]
+    prefix = [f"{x:g} s, " if reactions.index.name == "time" else "" for x in labels]
     return {
         "title": result.mechanism.name or "Mechanism",
         "structure": repr(result.mechanism.structure()).split("\n"),
@@ -103,9 +105,9 @@ def _contents(result: Result) -> dict[str, Any]:
         "charts": plots,
         "efforts": [(names[name], units[name]) for name in efforts],
         "joints": [column[:2] for column in list[Any](reactions.columns[::4])],
-        "sheet": result._sheet(),
+        "sheet": Sheet(result.mechanism.name, solution),
         "shown": len(rows),
-        "count": len(result._index),
+        "count": len(reactions.index),
         "links": plan.links.values(),
         "size": plan.size,
         "model": _model(result),
@@ -115,7 +117,8 @@ def _contents(result: Result) -> dict[str, Any]:
         ],
         "more_events": max(0, len(result.events) - 200),
         "check": list(check.itertuples()),
-        "passed": check["passed"].all(),
+        "passed": passed,
+        "edited": not passed and check_of(result, rows)["passed"].all(),
         "data": {
             "where": [
                 before + solution.where(row) for before, row in zip(prefix, rows, strict=True)
@@ -139,7 +142,7 @@ def _pace(labels: np.ndarray) -> list[float]:
 
 def _model(result: Result) -> list[tuple[str, str]]:
     mechanism = result.mechanism
-    bodies: dict[str, Ground | Link] = {"the frame": mechanism.ground, **mechanism._plan.links}
+    bodies: dict[str, Ground | Link] = {"the frame": mechanism.ground, **plan_of(mechanism).links}
     rows = []
     for owner, body in bodies.items():
         rows += [

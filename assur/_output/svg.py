@@ -37,7 +37,7 @@ def scheme(drawing: Drawing, rows: np.ndarray) -> dict[str, Any]:
         for i, part in enumerate(drawing.parts)
         for glyph in part.glyphs
     ]
-    first = int(drawing.solution.layout.closed().argmax())
+    first = int(drawing.solution.closed().argmax())
     names = sorted(drawing.names, key=lambda name: name.kind != "point")
     labels = [Label(x.text, complex(np.nan_to_num(x.part.world(x.at, first))), 13) for x in names]
     offsets = arrange(labels, [points for _, points in drawing.outlines(first)], low, room, scale)

@@ -10,8 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from assur._analysis.requests import solution_of
 from assur._errors import ModelError, needs
+from assur._mechanism.door import afresh, solution_of
 from assur._output.files import replacing
 from assur._result.frames import UNITS, unit_of
 from assur._result.result import Result
@@ -29,7 +29,7 @@ _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 
 def _flat(result: Result) -> dict[str, pd.DataFrame]:
-    solution, index = result._solution, result._index.name
+    solution, index = solution_of(result, "An export"), str(result.drive.index.name)
     first = f"{index.removesuffix('_deg')} [{UNITS[index]}]" if index in UNITS else index
     tables = {}
     for name, header in _HEADERS.items():
@@ -54,7 +54,7 @@ def write_csv(result: Result, folder: str | PathLike[str]) -> list[Path]:
     Files are UTF-8 with a byte-order mark, for spreadsheets. A name in a cell that they would take
     for a formula gets an apostrophe before it. A failure leaves existing files as they were.
     """
-    solution_of(result, "write_csv")
+    result = afresh(result, "write_csv")
     tables = {Path(folder) / f"{name}.csv": table for name, table in _flat(result).items()}
     Path(folder).mkdir(parents=True, exist_ok=True)
     with ExitStack() as stack:
@@ -74,17 +74,14 @@ def _defused(cell: Any) -> Any:
 
 def write_xlsx(result: Result, path: str | PathLike[str]) -> Path:
     """Write a workbook with a sheet for each frame. A failure leaves an existing file as it was."""
-    solution_of(result, "write_xlsx")
+    solution, result = solution_of(result, "write_xlsx"), afresh(result, "write_xlsx")
     with needs("openpyxl", "xlsx", "Writing a workbook"):
         from openpyxl import Workbook
         from openpyxl.cell import WriteOnlyCell
         from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
         from openpyxl.styles import Font
         from openpyxl.utils import get_column_letter
-    if (
-        len(result._index) > _SHEET_ROWS
-        or 4 * 2 * len(result._solution.plan.pairs) >= _SHEET_COLUMNS
-    ):
+    if len(solution.schedule) > _SHEET_ROWS or 4 * 2 * len(solution.plan.pairs) >= _SHEET_COLUMNS:
         raise ModelError(
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns; use CSV."
         )

@@ -13,8 +13,8 @@ import numpy as np
 from matplotlib.animation import FFMpegWriter
 from PIL import Image
 
-from assur._analysis.requests import solution_of
 from assur._errors import ModelError
+from assur._mechanism.door import solution_of
 from assur._model import values
 from assur._output.files import replacing
 from assur._pictures.canvas import Canvas, literal, xy
@@ -44,7 +44,7 @@ class Animation:
         self._rows = np.rint(np.interp(ticks, time, np.arange(count))).astype(int)
         self._drawing = drawing = Drawing(solution)
         self._canvas = canvas = Canvas(None, drawing.extent(self._rows), self._title(0), "m")
-        first = int(solution.layout.closed().argmax())
+        first = int(solution.closed().argmax())
         self._patches = [
             (
                 canvas.outline(glyph.style, np.nan_to_num(part.world(glyph.points, first))),

@@ -9,11 +9,11 @@ import numpy as np
 from attrs import frozen
 from matplotlib.axes import Axes
 
-from assur._analysis.requests import solution_of
 from assur._chain.plan import Site
 from assur._chain.statics import unit_effort, weight_and_inertia
 from assur._errors import ModelError
 from assur._groups.protocol import Group
+from assur._mechanism.door import solution_of
 from assur._model.loads import Spring
 from assur._pictures.canvas import Canvas
 from assur._pictures.polygons import in_row
@@ -21,6 +21,7 @@ from assur._pictures.scheme import NAME_STYLES
 from assur._pictures.shapes import Drawing
 from assur._pictures.symbols import BLUE, GREEN, GREY, ORANGE, RED, dot, pin
 from assur._plane import Wrench, vector
+from assur._result.frames import valid_row
 from assur._result.result import Result
 
 Part = str | Sequence[str] | Group
@@ -46,7 +47,8 @@ def free_body(
     moment −I·α orange. Longer arrows are larger forces, but not to scale; `force_polygon` is.
     """
     links, row, acting = _cut_free(result, part, at, "free_body")
-    drawing = Drawing(result._solution, links, row)
+    solution = solution_of(result, "free_body")
+    drawing = Drawing(solution, links, row)
     outlines = list(drawing.outlines(row, links))
     body = np.concatenate([[each.at for each in acting], *(points for _, points in outlines)])
     reach = max(np.ptp(body.real), np.ptp(body.imag), 26 * drawing.unit)
@@ -57,10 +59,10 @@ def free_body(
         else each.at + 0.2j * reach
         for each in acting
     ]
-    title = f"Free body of {', '.join(links)} at {result._solution.where(row)}"
+    title = f"Free body of {', '.join(links)} at {solution.where(row)}"
     canvas = Canvas(ax, np.append(body, tips), title, None)
     canvas.outlines(outlines)
-    plan, couples = result._solution.plan, list[complex]()
+    plan, couples = solution.plan, list[complex]()
     for name, site in {k: Site(x, v) for x in links for k, v in plan.points_on[x].items()}.items():
         place = complex(drawing.path(site)[row])
         marks = (pin if name in plan.joints() else dot)(place, drawing.unit)
@@ -89,7 +91,9 @@ def force_polygon(
     # In order of direction, the polygon is convex and no two sides cross.
     forces = sorted((each for each in acting if each.force), key=lambda each: np.angle(each.force))
     corners = np.cumsum([0j, *(each.force for each in forces)])
-    title = f"Force polygon of {', '.join(links)} at {result._solution.where(row)}"
+    title = (
+        f"Force polygon of {', '.join(links)} at {solution_of(result, 'force_polygon').where(row)}"
+    )
     canvas = Canvas(ax, corners, title + ("" if forces else ": no force acts"), "N")
     for each, start, end in zip(forces, corners, corners[1:], strict=False):
         canvas.arrow(start, end, each.color, f"force:{each.name}")
@@ -110,7 +114,7 @@ def _cut_free(
     if not links:
         raise ModelError(f"{who}: name a link or more.")
     row, found = (
-        result._row(at, "The free body"),
+        valid_row(solution, at, "The free body"),
         dict[tuple[str, str, object], tuple[complex, Wrench]](),
     )
 

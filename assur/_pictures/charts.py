@@ -12,13 +12,13 @@ from matplotlib.figure import Figure
 from matplotlib.projections.polar import PolarAxes
 from matplotlib.ticker import MaxNLocator
 
-from assur._analysis.requests import solution_of
-from assur._chain.state import State
+from assur._chain.functions import State
 from assur._errors import ModelError
+from assur._mechanism.door import afresh, solution_of
 from assur._pictures.canvas import Picture, literal, panel, tidy
 from assur._pictures.labels import Label, arrange
 from assur._pictures.symbols import BLUE, RED, SERIES_COLORS
-from assur._result.frames import axis_label, unit_of
+from assur._result.frames import axis_label, index_of, unit_of
 from assur._result.result import Result
 
 
@@ -31,7 +31,8 @@ def plot(
     rows. By default they are the drivers' efforts. Each unit gets a panel: one is returned as Axes,
     and several as a Figure.
     """
-    solution = solution_of(result, "plot")
+    solution, result = solution_of(result, "plot"), afresh(result, "plot")
+    index = index_of(solution)
     curves: dict[str, list[tuple[str, np.ndarray]]] = {}
     for quantity in quantities or [("drive", name, "effort") for name in solution.plan.drivers]:
         name, unit, found = _curve(result, quantity)
@@ -45,7 +46,7 @@ def plot(
         axes = list(figure.subplots(len(curves), sharex=True))
     else:
         raise ModelError(f"plot: one panel cannot show the units {list(curves)}; leave out ax=.")
-    x = result._index.to_numpy()
+    x = index.to_numpy()
     joined = solution.schedule.continuous or (
         len(x) > 12 and abs(np.sign(np.diff(x)).sum()) == len(x) - 1
     )
@@ -72,17 +73,17 @@ def plot(
         each.grid(color="#e3e7ec", lw=0.7)
         each.margins(x=0 if joined else 0.05)
         tidy(each, result.mechanism.name if each is axes[0] else "")
-    axes[-1].set_xlabel(axis_label(result._index), fontsize=9.5)
-    if solution.schedule.spans and result._index.name == "angle_deg":
+    axes[-1].set_xlabel(axis_label(index), fontsize=9.5)
+    if solution.schedule.spans and index.name == "angle_deg":
         ends = np.degrees([solution.path.low, solution.path.high])
         axes[-1].set(xlim=ends, xticks=np.linspace(*ends, 9))  # type: ignore[call-overload]
     return axes[0] if len(axes) == 1 else figure
 
 
 def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
-    solution = result._solution
+    solution = solution_of(result, "plot")
     if isinstance(quantity, pd.Series):
-        if not quantity.index.equals(result._index):
+        if not quantity.index.equals(index_of(solution)):
             raise ModelError(f"plot: the series {quantity.name!r} is not over this result's rows.")
         key = (
             tuple(map(str, quantity.name))
@@ -92,7 +93,7 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
         # A driver and a guide share some names of quantities, so the part decides.
         frames = [
             x
-            for x, section in solution.sections.items()
+            for x, section in solution.quantities.sections.items()
             if key[:-1] in section.parts and key[-1] in section.quantities
         ]
         unit = unit_of(solution, frames[0], key) if frames else _OTHER_UNITS.get(key[-1], "")
@@ -127,10 +128,10 @@ def _spelled(key: tuple[str, ...]) -> str:
 
 
 def _column(result: Result, key: tuple[str, ...], who: str) -> None:
-    solution = result._solution
+    quantities = solution_of(result, who).quantities
     try:
         with np.errstate(all="ignore"):
-            State(solution.plan, solution.sections, {}, lambda value: value)._column(key)
+            State(quantities, quantities.raw)._column(key)
     except ModelError as error:
         raise ModelError(f"{who}: {error}") from None
 
@@ -143,14 +144,15 @@ def bearing(
     With `local` its direction is in the link's own axes, which shows where the bearing wears.
     A given `ax` must be polar.
     """
-    solution = solution_of(result, "bearing")
+    solution, result = solution_of(result, "bearing"), afresh(result, "bearing")
+    index = index_of(solution)
     _column(result, ("reactions", joint, link, "fx"), "bearing")
     if ax is not None and ax.name != "polar":
         raise ModelError('bearing: ax must be polar; make it with projection="polar".')
     load = result.reactions[joint][link]
     force = (load["fx"] + 1j * load["fy"]).to_numpy()
     if local:
-        force = force * np.conj(solution.layout.scene.links[link].direction)
+        force = force * np.conj(solution.poses.links[link].direction)
     ax = panel(ax, 5.4, 5.5, projection="polar")
     curve = np.append(force, force[0]) if solution.schedule.spans else force
     ax.plot(
@@ -163,10 +165,10 @@ def bearing(
     top = int(np.nan_to_num(np.abs(force)).argmax())
     peak = float(np.nan_to_num(abs(force[top]))) or 1.0
     marks: list[Label] = []
-    suffix = {"angle_deg": "°", "time": " s"}.get(result._index.name, "")
+    suffix = {"angle_deg": "°", "time": " s"}.get(index.name, "")
     for row in [top, *range(0, len(force), -(-len(force) // 12))]:
         if np.isfinite(force[row]) and all(abs(force[row] - x.at) > 0.2 * peak for x in marks):
-            marks.append(Label(f"{result._index[row]:.4g}{suffix}", force[row], 8))
+            marks.append(Label(f"{index[row]:.4g}{suffix}", force[row], 8))
     corner, radius = 1.18 * peak * (1 + 1j), 0.4 * min(ax.bbox.size) * 72 / ax.figure.dpi
     offsets = arrange(marks, [curve[:: 1 + len(curve) // 400]], -corner, 2 * corner, radius / peak)
     for mark, (offset, _) in zip(marks, offsets, strict=True):

@@ -27,7 +27,7 @@ def gap_of(solution: Solution, index: int, row: int) -> Gap:
     inner = [pair.name for pair in step.pairs if pair.name not in step.outer and not pair.slides]
     feet, loci, bars = list[complex](), [], []
     for pair in (pair for pair in step.pairs if pair.name in step.outer):
-        pose = solution.layout.scene.site(pair.other)
+        pose = solution.poses.site(pair.other)
         foot, axis = (
             complex(np.broadcast_to(x, count)[row]) for x in (pose.position, pose.direction)
         )

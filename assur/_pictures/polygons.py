@@ -11,11 +11,12 @@ from attrs import evolve, fields
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from assur._analysis.requests import solution_of
+from assur._mechanism.door import solution_of
 from assur._model.links import GROUND
 from assur._pictures.canvas import Canvas
 from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED
 from assur._plane import Movement, coriolis
+from assur._result.frames import valid_row
 from assur._result.result import Result
 
 _COLORS = {
@@ -50,7 +51,11 @@ def in_row(movement: Movement, row: int) -> Movement:
 
 def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -> Axes:
     solution = solution_of(result, f"{quantity}_polygon")
-    row, plan, kinematics = result._row(at, "The polygon"), solution.plan, solution.kinematics
+    row, plan, kinematics = (
+        valid_row(solution, at, "The polygon"),
+        solution.plan,
+        solution.kinematics,
+    )
     links = {name: in_row(link, row) for name, link in kinematics.scene.links.items()}
     arrows: list[tuple[str, str, complex, complex]] = []
     images: list[tuple[str, complex]] = [("p", 0j)]

@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from assur._analysis.centers import instant_centers
-from assur._analysis.requests import solution_of
 from assur._errors import ModelError
+from assur._mechanism.door import plan_of, solution_for, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Spring
@@ -20,7 +20,7 @@ from assur._pictures.gaps import gap_of
 from assur._pictures.shapes import Drawing
 from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED, Points, arc
 from assur._plane import deg
-from assur._result.frames import row_of
+from assur._result.frames import index_of, row_of
 from assur._result.result import Result
 
 NAME_STYLES: dict[str, dict[str, Any]] = {
@@ -51,11 +51,11 @@ def scheme(
         loads: show the applied forces and torques.
     """
     result, rows = _positions(subject, at)
-    solution, row = result._solution, rows[0]
+    solution, row = solution_of(result, "scheme"), rows[0]
     drawing = Drawing(solution)
     traces = _traces(drawing, paths).values()
-    gaps = [gap_of(solution, i, row) for i, failed in solution.layout.failed.items() if failed[row]]
-    pulls = _pulls(result, drawing, row) if loads else []
+    gaps = [gap_of(solution, i, row) for i, failed in solution.failed.items() if failed[row]]
+    pulls = _pulls(drawing, row) if loads else []
     extent = np.concatenate(
         [
             drawing.extent(np.array(rows)),
@@ -122,9 +122,9 @@ def _positions(subject: Result | Mechanism, at: Any) -> tuple[Result, list[int]]
     if not wanted:
         raise ModelError("scheme: at is empty; give one position or more.")
     if not isinstance(subject, Mechanism):
-        solution_of(subject, "scheme")
-        return subject, [row_of(subject._index, each) for each in wanted]
-    plan = subject._plan
+        index = index_of(solution_of(subject, "scheme"))
+        return subject, [row_of(index, each) for each in wanted]
+    plan = plan_of(subject)
     states = [
         x if isinstance(x, Mapping) else {plan.only_driver("A single position"): x or 0.0}
         for x in wanted
@@ -135,13 +135,13 @@ def _positions(subject: Result | Mechanism, at: Any) -> tuple[Result, list[int]]
         motions[name] = Motion.at(
             deg(column) if name in plan.drivers and plan.turns(name) else column
         )
-    return Result(subject, subject._solution(motions)), list(range(len(states)))
+    return Result(subject, solution_for(subject, motions)), list(range(len(states)))
 
 
-def _pulls(result: Result, drawing: Drawing, row: int) -> list[tuple[complex, complex, float]]:
+def _pulls(drawing: Drawing, row: int) -> list[tuple[complex, complex, float]]:
     """Return the place, force and moment of each applied load."""
-    found, count = [], len(result._solution.schedule)
-    for action in result._solution.forces.actions:
+    found, count = [], len(drawing.solution.schedule)
+    for action in drawing.solution.actions:
         force, moment = (
             np.broadcast_to(x, count)[row] for x in (action.wrench.force, action.wrench.moment)
         )

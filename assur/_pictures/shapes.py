@@ -49,7 +49,7 @@ class Drawing:
 
     def __init__(self, solution: Solution, only: list[str] | None = None, row: int = 0) -> None:
         self.solution, self.plan = solution, solution.plan
-        self._scene, self._count = solution.layout.scene, len(solution.schedule)
+        self._scene, self._count = solution.poses, len(solution.schedule)
         self.links = {name: self._part(name, pose) for name, pose in self._scene.links.items()}
         self.parts, self.names = list(self.links.values()), list[Name]()
         places = np.concatenate([self.path(site) for site in self._sites()])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assur._chain.state import Key, Section
+from assur._chain.sections import Key, Section
 from assur._errors import ModelError
 from assur._model import values
 from assur._solver.solve import Solution
@@ -46,7 +46,7 @@ def unit_of(solution: Solution, frame: str, column: Key) -> str:
     return UNITS.get(column[-1], "")
 
 
-def make_index(solution: Solution) -> Any:
+def index_of(solution: Solution) -> Any:
     """Return the rows' labels, rounded so that `.loc[350]` finds its row."""
     schedule, (driver, *others) = solution.schedule, solution.plan.drivers
     if schedule.time is not None and (others or not schedule.spans):
@@ -67,6 +67,15 @@ def axis_label(index: pd.Index[Any]) -> str:
 def _tidy(labels: np.ndarray) -> np.ndarray:
     largest = np.abs(labels).max() or 1.0
     return np.asarray(labels.round(13 - int(np.ceil(np.log10(largest)))) + 0.0)
+
+
+def frame_of(solution: Solution, name: str, index: pd.Index[Any] | None = None) -> pd.DataFrame:
+    section = solution.quantities.sections[name]
+    return make_frame(section, index_of(solution) if index is None else index)
+
+
+def series_of(index: pd.Index[Any], found: Any, name: str) -> pd.Series[float]:
+    return pd.Series(found + np.zeros(len(index)), index.view(), name=name, copy=False)
 
 
 def make_frame(section: Section, index: pd.Index[Any]) -> pd.DataFrame:
@@ -119,6 +128,15 @@ def row_of(index: pd.Index[Any], at: float | None) -> int:
             f"The result has no row at {index.name} = {at:g}; the nearest is {labels[row]:.12g}. "
             "Use that, or solve again with Motion.at."
         )
+    return row
+
+
+def valid_row(solution: Solution, at: float | None, what: str) -> int:
+    """Return the row labelled `at`, which must have no NaN."""
+    row = row_of(index_of(solution), at)
+    if not solution.valid()[row]:
+        where = solution.where(row)
+        raise ModelError(f"{what} is undefined at {where}; choose a position that is valid.")
     return row
 
 

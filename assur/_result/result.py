@@ -5,14 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from assur._check.compare import Comparison
-from assur._errors import ModelError
 from assur._result import energy, frames
+from assur._result.events import events
 from assur._result.summary import Sheet, statistics
-from assur._solver import verdict
 from assur._solver.solve import Solution
 
 if TYPE_CHECKING:
@@ -24,6 +22,7 @@ class Result:
 
     Rows are labelled by `angle_deg` or `travel`, or by `time` for a motion over time. Vectors are
     in world axes, and angles and moments are counter-clockwise positive. Units below are SI.
+    Editing a frame changes no other answer, except that `check` compares the frames as they are.
     """
 
     def __init__(self, mechanism: Mechanism, solution: Solution) -> None:
@@ -80,13 +79,15 @@ class Result:
     @cached_property
     def motor_moment(self) -> pd.Series[float]:
         """The effort of the only crank (N·m): the moment that the motor exerts on it."""
-        return self._series(self._solution.forces.motor_moment(), "motor_moment")
+        return frames.series_of(self._index, self._solution.forces.motor_moment(), "motor_moment")
 
     @cached_property
     def losses(self) -> pd.DataFrame:
         """The power lost (W, never negative) in each joint that has friction."""
-        lost = {k: self._series(v, k) for k, v in energy.losses(self._solution).items()}
-        return pd.DataFrame(lost, self._index).rename_axis(columns="joint")
+        lost = {
+            k: frames.series_of(self._index, v, k) for k, v in energy.losses(self._solution).items()
+        }
+        return pd.DataFrame(lost, self._index.view()).rename_axis(columns="joint")
 
     @cached_property
     def efficiency(self) -> float:
@@ -103,12 +104,12 @@ class Result:
 
         The peak is the value of largest magnitude, with its sign. Means are over time.
         """
-        return statistics(self._solution, self.reactions, self.drive)
+        return statistics(self._solution)
 
     @cached_property
     def valid(self) -> pd.Series[bool]:
         """True at the positions where nothing is NaN."""
-        return pd.Series(self._solution.valid(), self._index, dtype=bool, name="valid")
+        return pd.Series(self._solution.valid(), self._index.view(), dtype=bool, name="valid")
 
     @cached_property
     def events(self) -> pd.DataFrame:
@@ -117,7 +118,7 @@ class Result:
         The columns are kind, group, position (rad or m; a tuple for several drivers), and for a
         single crank angle_deg.
         """
-        return verdict.events(self._solution)
+        return events(self._solution)
 
     def check(self) -> pd.DataFrame:
         """Solve the valid positions again by independent methods, and compare with the frames.
@@ -134,17 +135,14 @@ class Result:
         There are three rows per link (forces, and moments about its centre of mass) and a column
         per unknown. The last column, "known", is the right-hand side.
         """
-        row = self._row(at, "The matrix")
-        return self._comparison().matrix(row)
+        row = frames.valid_row(self._solution, at, "The matrix")
+        return Comparison(self._solution, {"reactions": self._frame("reactions")}).matrix(row)
 
     def __repr__(self) -> str:
-        return self._sheet().text()
+        return Sheet(self._mechanism.name, self._solution).text()
 
     def _repr_html_(self) -> str:
-        return self._sheet().html()
-
-    def _sheet(self) -> Sheet:
-        return Sheet(self._mechanism.name, self._solution, self.reactions, self.drive)
+        return Sheet(self._mechanism.name, self._solution).html()
 
     def _comparison(self) -> Comparison:
         held = {x: getattr(self, x) for x in ("points", "links", "slides", "reactions", "drive")}
@@ -155,22 +153,9 @@ class Result:
             drive[crank, "effort"] += self.motor_moment - self._solution.forces.motor_moment()
         return Comparison(self._solution, held)
 
-    def _row(self, at: float | None, what: str) -> int:
-        """Return the row labelled `at`, which must be valid."""
-        row = frames.row_of(self._index, at)
-        if not self.valid.iloc[row]:
-            where = self._solution.where(row)
-            raise ModelError(f"{what} is undefined at {where}; choose a position that is valid.")
-        return row
-
     @cached_property
     def _index(self) -> Any:
-        return frames.make_index(self._solution)
+        return frames.index_of(self._solution)
 
     def _frame(self, name: str) -> pd.DataFrame:
-        return frames.make_frame(self._solution.sections[name], self._index)
-
-    def _series(self, found: Any, name: str) -> pd.Series[float]:
-        return pd.Series(
-            found + np.zeros(len(self._index)), self._index.view(), name=name, copy=False
-        )
+        return frames.frame_of(self._solution, name, self._index)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assur._result.frames import UNITS, unit_of
+from assur._result.frames import UNITS, frame_of, index_of, unit_of
 from assur._solver.solve import Solution
 
 
-def statistics(solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame) -> pd.DataFrame:
+def statistics(solution: Solution) -> pd.DataFrame:
     """Return the peak and its place, the mean and the RMS of each joint's load and each effort."""
+    reactions, drive = frame_of(solution, "reactions"), frame_of(solution, "drive")
     columns: dict[tuple[str, str, str], tuple[pd.Series[float], str]] = {}
     for joint, pairs in solution.plan.joints().items():
         # Two links feel the same force; with more, each has its own.
@@ -53,19 +54,17 @@ def figure(value: float, scale: float = 0.0) -> str:
 class Sheet:
     """What `print(result)` shows: a heading, a table of text, and notes."""
 
-    def __init__(
-        self, name: str, solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame
-    ) -> None:
-        count, self.notes = len(reactions), []
+    def __init__(self, name: str, solution: Solution) -> None:
+        index, count, self.notes = index_of(solution), len(solution.schedule), []
         if count == 1:
             self.heading = f"{name or 'Mechanism'} at {solution.where(0)}"
-            self._one_position(solution, reactions, drive)
+            self._one_position(solution)
         else:
             ends = f"from {solution.where(0)} to {solution.where(count - 1)}"
-            if reactions.index.name == "time":
-                ends = f"from {reactions.index[0]:g} s to {reactions.index[-1]:g} s"
+            if index.name == "time":
+                ends = f"from {index[0]:g} s to {index[-1]:g} s"
             self.heading = f"{name or 'Mechanism'}: {count:,} positions {ends}"
-            self._many_positions(statistics(solution, reactions, drive), str(reactions.index.name))
+            self._many_positions(statistics(solution), str(index.name))
         if undefined := int((~solution.valid()).sum()):
             self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
         if solution.events or solution.jams:
@@ -77,9 +76,8 @@ class Sheet:
                 "There is no friction at rest; for motion about to start, give a small speed."
             )
 
-    def _one_position(
-        self, solution: Solution, reactions: pd.DataFrame, drive: pd.DataFrame
-    ) -> None:
+    def _one_position(self, solution: Solution) -> None:
+        reactions, drive = frame_of(solution, "reactions"), frame_of(solution, "drive")
         table = reactions.to_numpy().reshape(-1, 4)
         force = np.nan_to_num(table[:, 2]).max()
         scales = [force, force, force, force * solution.plan.size]

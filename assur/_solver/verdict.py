@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,7 +11,7 @@ import pandas as pd
 from assur._assembly import wording
 from assur._assembly.reach import reach
 from assur._chain.plan import Step
-from assur._errors import AssemblyError, SelfLockingError
+from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._model.values import Array
 from assur._plane import TURN, Mask
 from assur._solver.solve import SELF_LOCKING, Solution
@@ -18,16 +19,27 @@ from assur._solver.solve import SELF_LOCKING, Solution
 SINGULAR_SAMPLE = "singular sample"
 
 
+def judge(solution: Solution, errors: str = "raise") -> None:
+    """Raise what a solve must not pass over, and warn once of all else that it met."""
+    if errors == "raise" and (error := assembly_error(solution)):
+        raise error
+    refuse_unexplained_nan(solution)
+    if errors == "raise" and (error := locking_error(solution)):
+        raise error
+    if message := _warning(solution):
+        warnings.warn(message, SingularityWarning, stacklevel=3)
+
+
 def assembly_error(solution: Solution) -> AssemblyError | None:
     """Return the error for the first position that the motion cannot take or pass, if any."""
-    plan, path, barriers = solution.plan, solution.path, solution.barriers()
-    if solution.layout.failed:
-        step, row = _first(solution, solution.layout.failed)
+    plan, path, barriers = solution.plan, solution.path, solution.barriers
+    if solution.failed:
+        step, row = _first(solution, solution.failed)
         positions = solution.schedule.positions
         message = f"{step.group} cannot close at {solution.where(row)}"
-        if (others := int((~solution.layout.closed()).sum()) - 1) > 0:
+        if (others := int((~solution.closed()).sum()) - 1) > 0:
             message += (
-                f", nor does the chain at {others:,} more of the {len(path.samples):,} positions"
+                f", nor does the chain at {others:,} more of the {len(solution.places):,} positions"
             )
     elif barriers:
         step, row = barriers[0].step, 0
@@ -37,11 +49,11 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
         )
     else:
         return None
-    position, ranges = _position(positions, row), None
+    position, ranges = position_in(positions, row), None
     message += "."
     if isinstance(position, float):
         (driver,) = plan.drivers
-        ranges = reach(plan, float(solution.schedule.positions[driver][0]), path.sense())
+        ranges = reach(plan, float(solution.schedule.positions[driver][0]), path.sense)
         message += f"{_gap(solution, ranges, position)} {wording.ranges(plan, ranges)}"
     message += ' Change the dimensions or the motion, or solve with errors="nan".'
     return AssemblyError(message, str(step.group), position, ranges)
@@ -50,7 +62,7 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
 def locking_error(solution: Solution) -> SelfLockingError | None:
     """Return the error for the first position at which friction jams a group, if any."""
     plan, positions = solution.plan, solution.schedule.positions
-    if locked := solution.forces.locked:
+    if locked := solution.locked:
         step, row = _first(solution, locked)
         where = wording.runs(plan, positions, locked[step.index])
     elif jams := solution.jams:
@@ -63,11 +75,35 @@ def locking_error(solution: Solution) -> SelfLockingError | None:
         f"{step.group} is self-locking at {where}: friction in {joints} jams it. Lower the "
         'friction or the pressure angle, or solve with errors="nan".',
         str(step.group),
-        _position(positions, row),
+        position_in(positions, row),
     )
 
 
-def warning(solution: Solution) -> str | None:
+def refuse_unexplained_nan(solution: Solution) -> None:
+    """Catch what no margin foretold: an overflow, a spring of no length, a faulty group."""
+    steps, links, forces = solution.plan.steps, solution.kinematics.scene.links, solution.forces
+    fault = "check its dimensions, masses and speed, and its margin if the group is your own"
+    suspects = [
+        *((s.group, fault, links[x].acceleration, links[x].alpha) for s in steps for x in s.links),
+        *(
+            (x.load, "a spring's ends must not meet", x.wrench.force, x.wrench.moment)
+            for x in solution.actions
+        ),
+        *(
+            (s.group, fault, forces.passed[x].force, forces.passed[x].moment)
+            for s in reversed(steps)
+            for x in s.pairs
+        ),
+    ]
+    for part, remedy, *arrays in suspects:
+        # A squared norm is the quickest look at every value.
+        for array in (x for x in arrays if not np.isfinite(np.vdot(x, x))):
+            if (bad := ~np.isfinite(array) & solution.valid()).any():
+                where = solution.where(int(bad.argmax()))
+                raise ModelError(f"{part} has no finite result at {where}; {remedy}.")
+
+
+def _warning(solution: Solution) -> str | None:
     """Return one message that names every event, if there are any."""
     plan, lines = solution.plan, []
     kinds: dict[tuple[Step, str], list[float]] = {}
@@ -77,7 +113,7 @@ def warning(solution: Solution) -> str | None:
         positions = solution.path.positions(np.sort(places))
         where = wording.listing(wording.place(plan, positions, i) for i in range(len(places)))
         lines.append(f"{step.group}: {kind} at {where}")
-    for kind, step, rows in _marked(solution):
+    for kind, step, rows in marked(solution):
         where = wording.runs(plan, solution.schedule.positions, rows)
         lines.append(f"{step.group}: {kind} at {where}, where what is undefined is NaN")
     if not lines:
@@ -86,27 +122,9 @@ def warning(solution: Solution) -> str | None:
     return "; ".join(lines[:12]) + more + ". See result.events."
 
 
-def events(solution: Solution) -> pd.DataFrame:
-    """Return a row for each event, in the order of the motion."""
-    plan, path = solution.plan, solution.path
-    found = [(e.s, e.kind, str(e.step.group)) for e in solution.events + solution.jams]
-    for kind, step, rows in _marked(solution):
-        found += [(s, kind, str(step.group)) for s in path.samples[rows]]
-    sense = path.sense()
-    found.sort(key=lambda each: round(each[0] * sense, 9))
-    frame = pd.DataFrame([each[1:] for each in found], columns=["kind", "group"], dtype=str)
-    positions = path.positions(np.array([each[0] for each in found], float))
-    if len(positions) > 1:
-        frame["position"] = pd.Series([_position(positions, i) for i in frame.index], dtype=object)
-        return frame
-    ((driver, frame["position"]),) = positions.items()
-    if plan.turns(driver):
-        frame["angle_deg"] = np.degrees(frame["position"]).round(9) + 0.0
-    return frame
-
-
-def _marked(solution: Solution) -> list[tuple[str, Step, Mask]]:
-    marks = {SINGULAR_SAMPLE: solution.layout.singular, SELF_LOCKING: solution.forces.locked}
+def marked(solution: Solution) -> list[tuple[str, Step, Mask]]:
+    """Return the samples at which a group is singular or locked."""
+    marks = {SINGULAR_SAMPLE: solution.singular, SELF_LOCKING: solution.locked}
     steps = solution.plan.steps
     return [(kind, steps[i], rows) for kind, each in marks.items() for i, rows in each.items()]
 
@@ -116,7 +134,7 @@ def _first(solution: Solution, marks: Mapping[int, Mask]) -> tuple[Step, int]:
     return solution.plan.steps[index], row
 
 
-def _position(positions: Mapping[str, Array], row: int) -> float | tuple[float, ...]:
+def position_in(positions: Mapping[str, Array], row: int) -> float | tuple[float, ...]:
     found = tuple(float(each[row]) for each in positions.values())
     return found[0] if len(found) == 1 else found
 

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -59,6 +60,28 @@ def unwrap(angle: Any) -> Any:
 class Graph:
     def __init__(self) -> None:
         self._known: dict[tuple[object, ...], Node] = {}
+        self.verbatim = False
+        # The last conversion that was refused, which the code that asked may have caught.
+        self.refusal: Untraceable | None = None
+
+    @contextmanager
+    def recording(self, *, verbatim: bool) -> Iterator[None]:
+        """A user's code is recorded verbatim: to it, 0·x is still an array."""
+        self.verbatim, before = verbatim, self.verbatim
+        try:
+            yield
+        finally:
+            self.verbatim = before
+
+    def raise_refusal(self) -> None:
+        refusal, self.refusal = self.refusal, None
+        if refusal:
+            raise refusal
+
+    def quotients(self) -> list[Node]:
+        """Return the values by design for which Python raises where NumPy gives NaN or infinity."""
+        risky = (np.divide, np.power, np.remainder, np.floor_divide)
+        return [x for x in self._known.values() if x.varies == BY_DESIGN and x.function in risky]
 
     def input(self, varies: int) -> Node:
         node = Node(len(self._known), None, (), varies)
@@ -72,7 +95,8 @@ class Graph:
                 varies |= term.varies
         if not varies:
             return float(function(*terms))
-        if function in _RULES and (simple := _RULES[function](self, *terms)) is not None:
+        rule = None if self.verbatim else _RULES.get(function)
+        if rule and (simple := rule(self, *terms)) is not None:
             return simple
         key = (function, *terms)
         if (node := self._known.get(key)) is None:

@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from copy import deepcopy
+from typing import Any, TypeVar
 
 import numpy as np
 from attrs import frozen
 
 from assur._model.values import Array
-from assur._plane import wrap
+from assur._plane import unwrap as unwrapped
 from assur._tracing.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
 from assur._tracing.reductions import KINDS
+from assur._tracing.traced import NUMBERS
+
+T = TypeVar("T")
 
 # Values in one chunk: small enough that the live arrays stay in the processor's cache.
 CHUNK = 12_000
@@ -28,8 +32,8 @@ class Rows:
 
 def follow(angle: Array, restart: int | None = None) -> Array:
     """Unwrap angles along the samples, from within half a turn of zero at 0 and at `restart`."""
-    parts = np.split(wrap(angle), [restart or angle.shape[-1]], axis=-1)
-    return np.concatenate([np.unwrap(part) if part.size else part for part in parts], axis=-1)
+    parts = np.split(angle, [restart or angle.shape[-1]], axis=-1)
+    return np.concatenate([unwrapped(part) for part in parts], axis=-1)
 
 
 def evaluate(terms: Sequence[Term], inputs: Mapping[Node, Array]) -> list[Any]:
@@ -39,6 +43,12 @@ def evaluate(terms: Sequence[Term], inputs: Mapping[Node, Array]) -> list[Any]:
         if node.function:
             known[node] = node.function(*(known.get(x, x) for x in node.arguments))
     return [known.get(term, term) for term in terms]
+
+
+def filled(model: T, inputs: Mapping[Node, Array], kept: Sequence[object]) -> T:
+    """Return a copy of any object with numbers for its traced values. What is `kept` is shared."""
+    memo: dict[int, Any] = {id(each): each for each in kept}
+    return deepcopy(model, memo | {NUMBERS: lambda term: evaluate([term], inputs)[0]})
 
 
 class Program:

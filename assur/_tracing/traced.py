@@ -3,32 +3,61 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, partialmethod
 from numbers import Complex
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from assur._tracing.graph import Graph, Node, Term, Untraceable, as_number
+from assur._tracing.graph import BY_SAMPLE, Graph, Node, Term, Untraceable, as_number
 
-_LOGIC = {
-    np.add: np.logical_or,
-    np.multiply: np.logical_and,
+_BITWISE = {
     np.bitwise_and: np.logical_and,
     np.bitwise_or: np.logical_or,
     np.bitwise_xor: np.logical_xor,
     np.invert: np.logical_not,
 }
+_LOGIC = {np.add: np.logical_or, np.multiply: np.logical_and, **_BITWISE}
+# In the memo of a deep copy, a function that gives the number for a term.
+NUMBERS = -1
 
 
 class Traced(NDArrayOperatorsMixin):
     """A real value, or with `imaginary` a complex one, that varies by design or by sample."""
 
     traced = True
+    # Whether it stands for a Python int, and whether for an array that can be changed in place.
+    whole, _writeable = False, True
 
     def __init__(self, graph: Graph, term: Term, imaginary: Term | None = None) -> None:
         self.graph, self.term, self.imaginary = graph, term, imaginary
+
+    @property  # type: ignore[misc]
+    def __class__(self) -> type:
+        """A dimension passes for the Python number that `build` otherwise gets."""
+        if self.imaginary is not None or Traced.by_sample(self):
+            return Traced
+        return bool if _is_test(self) else int if self.whole else float
+
+    @staticmethod
+    def by_sample(value: Any) -> bool:
+        terms = (value.term, value.imaginary) if isinstance(value, Traced) else ()
+        return any(isinstance(term, Node) and term.varies & BY_SAMPLE for term in terms)
+
+    def read_only(self) -> Traced:
+        twin = Traced(self.graph, self.term, self.imaginary)
+        twin._writeable = False
+        return twin
+
+    def __copy__(self) -> Traced:
+        return Traced(self.graph, self.term, self.imaginary)
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Any:
+        if (number := memo.get(NUMBERS)) is None:
+            return self.__copy__()
+        real = number(self.term)
+        return real if self.imaginary is None else real + 1j * number(self.imaginary)
 
     @property
     def real(self) -> Any:
@@ -54,7 +83,14 @@ class Traced(NDArrayOperatorsMixin):
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         if method != "__call__" or options or ufunc.nout != 1 or ufunc.signature:
             raise Untraceable(f"np.{ufunc.__name__} is used other than element by element")
-        if ufunc in (np.add, np.subtract, np.multiply) and not all(map(_is_test, inputs)):
+        if tests := all(map(_is_test, inputs)):
+            # Python's truth values count, NumPy's do not, and a test by design may be either.
+            arrays = any(map(Traced.by_sample, inputs))
+            if ufunc in ((np.subtract, np.negative) if arrays else (np.add, np.invert)):
+                raise Untraceable(f"np.{ufunc.__name__} is applied to truth values")
+        elif ufunc in _BITWISE:
+            raise Untraceable(f"np.{ufunc.__name__} is applied to a number")
+        if ufunc in (np.add, np.subtract, np.multiply) and not tests:
             return _arithmetic(self.graph, ufunc, *inputs)
         if any(map(_is_complex, inputs)):
             if ufunc not in _COMPLEX:
@@ -77,7 +113,10 @@ class Traced(NDArrayOperatorsMixin):
         return _FUNCTIONS[function](*args, **options)
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        raise Untraceable("a varying value is used as one number, as by if, min or the math module")
+        self.graph.refusal = Untraceable(
+            "a varying value is used as one number, as by if, min or the math module"
+        )
+        raise self.graph.refusal
 
     __bool__ = __float__ = __int__ = __index__ = __complex__ = __round__ = __array__ = _refuse
 
@@ -87,11 +126,23 @@ class Traced(NDArrayOperatorsMixin):
     def __getitem__(self, _: Any) -> NoReturn:
         raise Untraceable("a varying value is indexed")
 
-    def _anew(self, *_: Any) -> Any:
-        return NotImplemented  # so that `a += b` makes a new value, as it does for a float
+    def _in_place(self, ufunc: np.ufunc, other: Any) -> Any:
+        """Change a user's array, as NumPy would. For a number, `a += b` makes a new one."""
+        found = ufunc(self, other)
+        if not (self.graph.verbatim and Traced.by_sample(self)):
+            return found
+        if not self._writeable or _is_test(self) != _is_test(found):
+            raise Untraceable("an array that is read-only, or of truth values, is changed in place")
+        self.term, self.imaginary = found.term, found.imaginary
+        return self
 
-    __iadd__ = __isub__ = __imul__ = __itruediv__ = __ipow__ = __imod__ = _anew
-    __iand__ = __ior__ = __ifloordiv__ = _anew
+    __iadd__, __isub__ = partialmethod(_in_place, np.add), partialmethod(_in_place, np.subtract)
+    __imul__, __ipow__ = partialmethod(_in_place, np.multiply), partialmethod(_in_place, np.power)
+    __itruediv__ = partialmethod(_in_place, np.divide)
+    __ifloordiv__ = partialmethod(_in_place, np.floor_divide)
+    __imod__ = partialmethod(_in_place, np.remainder)
+    __iand__ = partialmethod(_in_place, np.bitwise_and)
+    __ior__ = partialmethod(_in_place, np.bitwise_or)
 
 
 def _wrapped(graph: Graph, term: Term) -> Any:
@@ -184,6 +235,12 @@ def _clip(x: Any, a_min: Any = None, a_max: Any = None) -> Any:
     return x if a_max is None else np.minimum(x, a_max)
 
 
+def _full_like(x: Any, value: Any) -> Any:
+    if not isinstance(x, Traced) or _is_test(x) or x.whole:
+        raise Untraceable("an array is made like one that holds no floats")
+    return np.where(np.isnan(x.real), value, value) if x.graph.verbatim else np.float64(0) + value
+
+
 def _interp(x: Any, xp: Any, fp: Any, **options: Any) -> Any:
     return x.through(partial(np.interp, xp=np.array(xp), fp=np.array(fp), **options))
 
@@ -215,7 +272,7 @@ _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.angle: lambda z: np.arctan2(z.imag, z.real),
     np.real: lambda z: z.real,
     np.imag: lambda z: z.imag,
-    np.zeros_like: lambda _: np.float64(0),
-    np.ones_like: lambda _: np.float64(1),
-    np.full_like: lambda _, value: value,
+    np.zeros_like: lambda x: _full_like(x, 0.0),
+    np.ones_like: lambda x: _full_like(x, 1.0),
+    np.full_like: _full_like,
 }

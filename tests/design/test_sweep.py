@@ -226,7 +226,7 @@ UNTRACEABLE = {
     "mixes designs": (lambda x: slider_crank(1, 3 + np.max(x)), "one by one"),
     "mixes samples": (
         lambda x: slider_crank(x, 4, loads=[Torque("2", lambda s: s.points["B"].x.mean())]),
-        "one by one",
+        "numpy",
     ),
     "spline": (
         lambda x: slider_crank(x, 4, loads=[Torque("2", lambda s: SPLINE(s.points["B"].x))]),

@@ -27,7 +27,7 @@ from tests.models import angles_of, close, four_bar, place, quietly, tangent
 
 def generalised(mechanism, motion, roughness=0.03):
     """Return the mechanism with every group in the general form, from a rough drawing."""
-    scene, groups = quietly(mechanism, motion, errors="nan")._solution.layout.scene, []
+    scene, groups = quietly(mechanism, motion, errors="nan")._solution.poses, []
     for group in mechanism.groups:
         scheme, links, drawing = group.scheme(), [], {}
         for link in scheme.links:

@@ -1,0 +1,96 @@
+"""Solving again at other positions, without leaving the answer that was given."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+from attrs import astuple, evolve
+
+from assur._chain.kinematics import Drive
+from assur._chain.schedule import Schedule
+from assur._errors import ModelError
+from assur._mechanism.door import solution_for
+from assur._mechanism.mechanism import Mechanism
+from assur._model.motion import Motion
+from assur._plane import Scalar, Wrench
+from assur._solver.solve import Solution
+
+_REMEDY = "Make it a function of each state on its own, with numbers in place of such as x.min()"
+
+
+def require_agreement(given: Solution, again: Solution, rows: slice | np.ndarray, who: str) -> None:
+    """Refuse a second solve whose `rows` do not have the first one's loads."""
+    try:
+        actions = again.actions
+    except ModelError as error:
+        raise ModelError(f"{who} solves again, and this fails: {error}") from error
+    for old, new in zip(given.actions, actions, strict=True):
+        for a, b in zip(*(astuple(x.wrench, recurse=False) for x in (old, new)), strict=True):
+            miss = np.abs(np.broadcast_to(b, len(again.schedule))[rows] - a)
+            if (miss > 1e-9 * np.nan_to_num(np.abs(a)).max()).any():
+                raise ModelError(
+                    f"{who} solves again, and {old.load} then differs from the result's at "
+                    f"{given.where(int(np.nanargmax(miss)))}. {_REMEDY}, and leave its data as is."
+                )
+
+
+def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: float) -> Solution:
+    """Return one position (rad or m) of a steady motion, in its assembly and with its loads."""
+    whole = solution_for(mechanism, motion, reaching=at)
+    ((driver, drive),), path = whole.schedule.drives.items(), whole.path
+    if np.ptp(drive.velocity) or np.ptp(drive.acceleration):
+        raise ModelError("--at needs one speed, and this motion's varies; use --csv for its rows.")
+    (start,), (place,), speed = whole.places[:1], path.locate(at), drive.velocity[0]
+    if path.left_out is not None:
+        place = start + (place - start + 1e-9 * path.sense) % (path.left_out - start)
+        place -= 1e-9 * path.sense
+    # The asked state is the last row of these columns.
+    places, positions = np.append(whole.places, place), np.append(drive.position, at)
+    if (time := whole.schedule.time) is not None:
+        gone = path.positions(place)[driver] - positions[0]
+        time = np.append(time, time[0] + (gone / speed if speed else 0.0))
+
+    def states(rows: np.ndarray) -> Solution:
+        rates = (np.full(len(rows), x[0]) for x in (drive.velocity, drive.acceleration))
+        times, flows = None if time is None else time[rows], whole.schedule.continuous
+        schedule = Schedule(
+            {driver: Drive(positions[rows], *rates)}, times, flows and len(rows) > 1
+        )
+        return whole.at(places[rows], schedule)
+
+    last, rows = len(whole.places), np.flatnonzero(whole.closed())
+    alone, known = states(np.array([last])), None
+    if len(rows) > 1 and not alone.failed:
+        # A motion whose own loads fail has no answer to keep to.
+        with suppress(ModelError):
+            known = states(rows) if states(rows).actions else None
+    if known is None:
+        return _labelled(alone)
+    same = np.flatnonzero(np.abs(positions[rows] - at) <= 1e-12 * whole.plan.unit(driver))
+    if same.size:
+        row, among = int(same[0]), known
+    else:
+        row = max(1, int(((places[rows] - place) * path.sense < 0).sum()))
+        among = states(np.insert(rows, row, last))
+        require_agreement(known, among, np.delete(np.arange(len(rows) + 1), row), "--at")
+
+    def picked(value: Scalar) -> Scalar:
+        return np.broadcast_to(value, len(among.schedule))[[row]]
+
+    alone.actions = [
+        evolve(
+            x,
+            wrench=Wrench(picked(x.wrench.force), picked(x.wrench.moment)),
+            energy=picked(x.energy),
+        )
+        for x in among.actions
+    ]
+    return _labelled(alone)
+
+
+def _labelled(state: Solution) -> Solution:
+    """Return a lone state with no time, so that its row is labelled by its position."""
+    state.schedule = evolve(state.schedule, time=None)
+    return state

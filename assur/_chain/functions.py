@@ -1,0 +1,146 @@
+"""The state that a user's function reads, and the call that checks what it returns."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from assur._chain.sections import Key, Kinematics, Section
+from assur._errors import ModelError, suggestion
+from assur._plane import Scalar
+
+Function = Callable[[Any], Any]
+_ROUNDING = 1e-12
+
+
+class Quantities:
+    """What a function may read: columns by key, and `series` such as the time."""
+
+    def __init__(
+        self,
+        kinematics: Kinematics,
+        sections: Mapping[str, Section],
+        series: Mapping[str, Callable[[], Scalar]],
+    ) -> None:
+        self.kinematics, self.sections, self.series = kinematics, sections, series
+
+    def raw(self, key: Key) -> Scalar:
+        name, *part = key
+        return self.sections[name].reader(*part[:-1])(part[-1]) if part else self.series[name]()
+
+    def read(self, key: Key) -> Scalar:
+        """Return a quantity, as 0 where it is only rounding, so that `vx > 0` has one answer."""
+        value, kinematics = self.raw(key), self.kinematics
+        if key[0] == "drive" or key[-1] not in ("vx", "vy", "velocity", "omega"):
+            return value
+        scale = kinematics.pace() * (1.0 if key[-1] == "omega" else kinematics.plan.size)
+        return np.where(np.abs(value) <= _ROUNDING * scale, 0.0, value)
+
+
+class View:
+    """A section, read as a frame is: `view["D"].vx`, `view["D", "vx"]` or `view["D"]["vx"]`."""
+
+    def __init__(self, section: Section, read: Callable[[Key], Any], key: Key = ()) -> None:
+        self._section, self._read, self._key = section, read, key
+
+    def __iter__(self) -> Iterator[str]:
+        section, depth = self._section, len(self._key)
+        if depth == len(section.levels):
+            return iter(section.quantities)
+        return iter(dict.fromkeys(x[depth] for x in section.parts if x[:depth] == self._key))
+
+    def __getitem__(self, key: str | Key) -> Any:
+        if isinstance(key, tuple):
+            return self[key[0]][key[1:]] if key[1:] else self[key[0]] if key else self
+        if key not in (known := list(self)):
+            where = self._section.name + "".join(f'["{name}"]' for name in self._key)
+            raise ModelError(f'{where} has no "{key}"; {suggestion(key, known)}')
+        if len(self._key) < len(self._section.levels):
+            return View(self._section, self._read, (*self._key, key))
+        return self._read((self._section.name, *self._key, key))
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return self[name]
+
+
+class State:
+    """The mechanism at every sample, spelled like a result: `state.points["D"].vx`.
+
+    A load's function sees `points`, `links`, `slides`, `drive` and `time`. A sweep's metric also
+    sees `reactions`, `totals`, `motor_moment` and the drivers' `effort` and `power`.
+    """
+
+    def __init__(self, quantities: Quantities, read: Callable[[Key], Any]) -> None:
+        self._quantities, self._read = quantities, read
+
+    def _column(self, key: Key) -> tuple[Any, bool]:
+        """Return a column, by default the only driver's position, and whether it is an angle."""
+        plan = self._quantities.kinematics.plan
+        key = key or ("drive", plan.only_driver("a table with no column named"), "position")
+        found = getattr(self, key[0])
+        found = found[key[1:]] if isinstance(found, View) else found
+        if isinstance(found, View):
+            raise ModelError(f"{key} is no whole column; add one of {list(found)}.")
+        turns = key[0] == "drive" and key[-1] == "position" and plan.turns(key[1])
+        return found, turns or key[-1] == "angle"
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        sections, series = self._quantities.sections, self._quantities.series
+        if name in sections:
+            return View(sections[name], self._read)
+        if name in series:
+            return self._read((name,))
+        raise ModelError(
+            f'the state has no "{name}" here; {suggestion(name, [*sections, *series])}'
+        )
+
+
+def call(who: object, function: Function, state: State, parts: int) -> Sequence[Any]:
+    """Return the one value, or the x and y, that a function gives. What it raises names `who`."""
+    try:
+        returned = function(state)
+    except ModelError as error:
+        raise ModelError(f"{who}: {error}") from error
+    except Exception as error:
+        raise ModelError(
+            f"{who}: its function raised {type(error).__name__}: {error}\nIt is called once, with "
+            "whole arrays: use NumPy's functions, and np.where in place of if."
+        ) from error
+    if parts == 1:
+        return [returned]
+    stacked = isinstance(returned, np.ndarray) and returned.ndim > 0
+    if not (stacked or isinstance(returned, tuple | list)) or len(returned) != 2:
+        found = f"shape {returned.shape}" if stacked else type(returned).__name__
+        raise ModelError(f"{who}: its function must return an (x, y) pair, and returned {found}.")
+    return returned  # type: ignore[no-any-return]
+
+
+def call_on_samples(
+    who: object, function: Function, parts: int, state: State, count: int
+) -> list[Scalar]:
+    """Return a function's values as arrays of their own: a number, or one for each sample."""
+    returned, found = call(who, function, state, parts), []
+    if count == 2 and isinstance(returned, np.ndarray):
+        raise ModelError(f"{who}: with two positions an array is ambiguous; return (x, y).")
+    for part in returned:
+        try:
+            array = np.asarray(part)
+        except ValueError:
+            array = np.array(None)
+        if array.dtype.kind not in "biuf":
+            raise ModelError(
+                f"{who}: its function must return real numbers, not {array.dtype.name}."
+            )
+        if array.shape not in ((), (count,)):
+            raise ModelError(
+                f"{who}: its function returned shape {array.shape}; "
+                f"return one number, or one for each of the {count} positions."
+            )
+        found.append(array.astype(float))
+    return found

@@ -1,0 +1,95 @@
+"""The passes, wired together: from poses to rates, loads, reactions and totals."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from assur._chain.functions import Function, Quantities
+from assur._chain.kinematics import Drive, Scene, move
+from assur._chain.loading import Action, Loading, apply
+from assur._chain.sections import Kinematics, Section
+from assur._chain.statics import Forces, balance
+from assur._chain.totals import Totals
+from assur._plane import Mask, Movement, Pose, Scalar, Vector
+
+# What is undefined is NaN, for the caller to judge.
+quietly = np.errstate(all="ignore")
+
+
+class Medium(Protocol):
+    """How values are held: by sample, by design and sample, or traced."""
+
+    def follow(self, link: str, direction: Vector) -> Scalar:
+        """Return a link's angle, with no jump of a turn from sample to sample."""
+
+    def wound(self, angle: Scalar) -> Scalar:
+        """Return an angle, less the whole turns that it has when its history starts."""
+
+    def call(
+        self, who: object, function: Function, parts: int, quantities: Quantities
+    ) -> Sequence[Scalar]:
+        """Return the `parts` values that a user's function of the state gives."""
+
+
+class Passes:
+    """All that follows from the links' poses. Rates and reactions are NaN where `undefined`."""
+
+    def __init__(
+        self,
+        poses: Scene[Pose],
+        drives: Mapping[str, Drive],
+        time: Scalar | None,
+        loading: Loading,
+        medium: Medium,
+        undefined: Mapping[int, Mask],
+    ) -> None:
+        self.plan, self.poses, self.loading = poses.plan, poses, loading
+        self._drives, self._time, self._medium, self._undefined = drives, time, medium, undefined
+
+    @cached_property
+    @quietly
+    def kinematics(self) -> Kinematics:
+        """The forward pass."""
+        scene = move(self.poses, self._drives, self._undefined)
+        return Kinematics(scene, self._drives, self._medium.follow)
+
+    @cached_property
+    @quietly
+    def actions(self) -> list[Action]:
+        """What the loads do to the links."""
+
+        def call(who: object, function: Function, parts: int) -> Sequence[Scalar]:
+            return self._medium.call(who, function, parts, self._offer(self.kinematics.sections))
+
+        return apply(self.loading, self.kinematics, call, self._medium.wound)
+
+    @cached_property
+    @quietly
+    def forces(self) -> Forces:
+        """The backward pass."""
+        return balance(self.kinematics, self.loading, self.actions, self._undefined)
+
+    @quietly
+    def geared(self) -> Scene[Movement]:
+        """Return the movements at unit speed of the only driver: derivatives by its coordinate."""
+        drives = {name: Drive(drive.position, 1.0) for name, drive in self._drives.items()}
+        return move(self.poses, drives, self._undefined)
+
+    @property
+    def quantities(self) -> Quantities:
+        # Not cached: they refer back to this, and the cycle would keep large arrays alive.
+        sections = self.forces.sections | {"totals": Totals(self.forces, self.geared).section()}
+        return self._offer(sections, motor_moment=self.forces.motor_moment)
+
+    @quietly
+    def evaluate(self, who: object, function: Function) -> Scalar:
+        """Return a function of the whole state, forces included."""
+        return self._medium.call(who, function, 1, self.quantities)[0]
+
+    def _offer(self, sections: Mapping[str, Section], **series: Callable[[], Scalar]) -> Quantities:
+        time = {} if self._time is None else {"time": lambda: self._time}
+        return Quantities(self.kinematics, sections, time | series)

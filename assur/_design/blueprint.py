@@ -1,0 +1,170 @@
+"""A sweep's mechanism, built once from stand-ins for its dimensions."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from copy import deepcopy
+from functools import cached_property, reduce
+from typing import Any
+
+import numpy as np
+from attrs import evolve, frozen
+
+from assur._assembly import margins
+from assur._assembly.path import SPACING, Path, make_path
+from assur._chain.functions import Function
+from assur._chain.kinematics import Scene, at_rest, nearness, place
+from assur._chain.loading import Loading, parts_of
+from assur._chain.plan import Plan
+from assur._chain.schedule import make_schedule
+from assur._mechanism.door import loading_of, plan_of
+from assur._mechanism.mechanism import Mechanism
+from assur._model import values
+from assur._model.loads import Spring
+from assur._model.motion import Motion
+from assur._model.table import Curve, Table
+from assur._model.values import Array
+from assur._plane import TURN, Mask, Pose, Scalar
+from assur._tracing.graph import BY_DESIGN, Graph, Node, Untraceable
+from assur._tracing.program import evaluate, filled
+from assur._tracing.traced import Traced, number_term
+
+Columns = Mapping[str, np.ndarray]
+Metrics = Mapping[str, tuple[Function, str]]
+
+_LONGEST_SCAN = 100_000
+
+
+@frozen(eq=False)
+class Job:
+    """What a sweep does with each design. `fixed` are the arguments that are no numbers."""
+
+    build: Callable[..., Mechanism]
+    motion: Motion | Mapping[str, Motion]
+    metrics: Metrics
+    fixed: Mapping[str, Any] = {}
+
+    def mechanism(self, arguments: Mapping[str, Any]) -> Mechanism:
+        own = {
+            name: deepcopy(x) if isinstance(x, list | dict | set | np.ndarray) else x
+            for name, x in self.fixed.items()
+        }
+        built = self.build(**own, **arguments)
+        if not isinstance(built, Mechanism):
+            raise TypeError(f"sweep: build must return a Mechanism, not {type(built).__name__}.")
+        return built
+
+
+def design(columns: Columns, row: int) -> dict[str, Any]:
+    return {name: column[row].item() for name, column in columns.items()}
+
+
+def functions_of(loading: Loading) -> list[Function]:
+    """Return the loads' functions, in the order in which a solve calls them."""
+    loads = [load for load, _ in loading.applied if not isinstance(load, Spring)]
+    return [part for load in loads for part, _ in parts_of(load) if callable(part)]
+
+
+class Blueprint:
+    """That `build` can be traced proves that it treats each design on its own."""
+
+    def __init__(self, job: Job, columns: Columns) -> None:
+        self.job, self.graph = job, Graph()
+        self._inputs = {name: self.graph.input(BY_DESIGN) for name in columns}
+        arguments = {name: Traced(self.graph, node) for name, node in self._inputs.items()}
+        for name, column in columns.items():
+            arguments[name].whole = column.dtype.kind != "f"
+        with values.many_designs() as conditions:
+            mechanism = job.mechanism(arguments)
+            self.plan, self.loading = plan_of(mechanism), loading_of(mechanism)
+            self.schedule = make_schedule(self.plan, job.motion)
+            self.branches = self._branches()
+        self.graph.raise_refusal()
+        self._vetting = [reduce(np.logical_and, conditions, True), margins.tolerance(self.plan)]
+        self.drawn = any(step.has_drawing for step in self.plan.steps)
+
+    def inputs(self, columns: Columns) -> dict[Node, Array]:
+        return {
+            node: columns[name].astype(float, copy=False) for name, node in self._inputs.items()
+        }
+
+    def vet(self, columns: Columns, count: int) -> tuple[Mask, Mask, Array]:
+        """Return which designs are valid, which Python might treat otherwise, and their zeros."""
+        terms = [*map(number_term, self._vetting), *self._inputs.values(), *self.graph.quotients()]
+        valid, zero, *risky = evaluate(terms, self.inputs(columns))
+        odd = ~np.isfinite(sum(risky, np.zeros(count)))
+        return np.broadcast_to(valid != 0, count), odd, np.broadcast_to(zero, count)
+
+    def filled(self, columns: Columns) -> tuple[Plan, Loading, list[Scalar]]:
+        """Return the plan, loading and branches with a column of numbers for each stand-in."""
+        opaque = [x for x in functions_of(self.loading) if not isinstance(x, Curve | Table)]
+        inputs = {node: x[:, None] for node, x in self.inputs(columns).items()}
+        return filled((self.plan, self.loading, self.branches), inputs, opaque)
+
+    def scan(self, finer: int) -> dict[str, Array]:
+        """Return the drivers' positions on an even scan of the motion."""
+        return self._scan(self._path.low, self._path.high, finer)
+
+    @cached_property
+    def approach(self) -> dict[str, Array] | None:
+        """A scan of the way from the drawing through the motion, unless the motion holds it."""
+        if not self.drawn or (self.schedule.spans and len(self.plan.drivers) == 1):
+            return None
+        marks = [self._path.low, self._path.high, *self._path.drawings()]
+        return self._scan(
+            min(marks), min(max(marks), min(marks) + TURN if self._path.turns else np.inf)
+        )
+
+    def longest_step(self) -> float:
+        return float(np.abs(np.diff(self._path.samples)).max(initial=0))
+
+    def _scan(self, low: float, high: float, finer: int = 1) -> dict[str, Array]:
+        most = np.inf if self._path.turns else max(_LONGEST_SCAN, len(self.schedule))
+        steps = int(np.clip(np.ceil((high - low) / SPACING - 1e-6), 8, most))
+        return self._path.positions(np.linspace(low, high, steps * finer + 1))
+
+    @cached_property
+    def _path(self) -> Path:
+        # The designs differ in size, so a linear driver's stroke is scanned as a turn is.
+        starts = [self._start(step.group.drawn_at) for step in self.plan.steps]
+        strokes = [
+            np.ptp([x.min(), x.max(), *(float(start[name]) for start in starts)])
+            for name, x in self.schedule.positions.items()
+            if not self.plan.turns(name)
+        ]
+        size = max(strokes, default=0.0) / TURN or 1.0
+        return make_path(evolve(self.plan, size=size), self.schedule)
+
+    def _start(self, drawn_at: Any) -> Mapping[str, Scalar]:
+        if drawn_at is None:
+            return {name: position[0] for name, position in self.schedule.positions.items()}
+        return (
+            drawn_at
+            if isinstance(drawn_at, Mapping)
+            else dict.fromkeys(self.plan.drivers, drawn_at)
+        )
+
+    def _branches(self) -> list[Scalar]:
+        """Return each group's branch, which holds for the designs whose margins stay clear."""
+        found: list[Scalar] = []
+        scenes: dict[object, Scene[Pose]] = {}
+        for step in self.plan.steps:
+            group = step.group
+            if group.iterates:
+                raise Untraceable(f"{group} is solved by iteration")
+            if group.near is None:
+                found.append(1.0 if group.branch is None else group.branch)
+                continue
+            at = self._start(group.drawn_at)
+            scene = scenes.setdefault(group.drawn_at, at_rest(self.plan))
+            for earlier, branch in zip(self.plan.steps, found, strict=False):
+                if earlier.links[0] not in scene.links:
+                    scene.add(earlier, place(scene, earlier, at, branch).poses)
+            lead, regular = (
+                nearness(scene, step, at),
+                place(scene, step, at).margin > margins.SINGULAR,
+            )
+            tied = np.logical_and(regular, np.abs(lead) < margins.tolerance(self.plan))
+            values.require(np.logical_not(tied), f"{group}: near is between the assemblies.")
+            found.append(np.sign(lead))
+        return found

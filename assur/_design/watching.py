@@ -1,0 +1,89 @@
+"""What must be watched while the passes run over many designs."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from assur._chain.functions import Function, Quantities
+from assur._chain.kinematics import Scene, at_rest, place
+from assur._chain.passes import Passes
+from assur._chain.plan import Plan
+from assur._design.blueprint import Metrics
+from assur._plane import Pose, Scalar, Vector, wrap
+from assur._tracing.reductions import parts
+
+
+@frozen(eq=False)
+class Watch:
+    """A value to reduce over the samples, by one of the kinds in `reductions.KINDS`."""
+
+    kind: str
+    value: Scalar
+
+
+Watches = dict[tuple[str, ...], Watch]
+
+
+class Designs(ABC):
+    """The medium of a sweep. It keeps the angles that it has followed from sample to sample."""
+
+    def __init__(self, continuous: bool) -> None:
+        self._continuous, self.followed = continuous, list[Scalar]()
+
+    @abstractmethod
+    def unwrap(self, angle: Scalar) -> Scalar:
+        """Take the whole turns out of an angle's steps along the samples."""
+
+    @abstractmethod
+    def call(
+        self, who: object, function: Function, parts: int, quantities: Quantities
+    ) -> Sequence[Scalar]:
+        """Return what a user's function gives for each design, as in a solve of that design."""
+
+    def follow(self, link: str, direction: Vector) -> Scalar:
+        return self._followed(np.angle(direction))
+
+    def wound(self, angle: Scalar) -> Scalar:
+        return self._followed(angle) if self._continuous else wrap(angle)
+
+    def _followed(self, angle: Scalar) -> Scalar:
+        self.followed.append(self.unwrap(angle))
+        return self.followed[-1]
+
+
+def placing(
+    plan: Plan, branches: Sequence[Scalar], at: Mapping[str, Scalar]
+) -> tuple[Scene[Pose], Watches]:
+    """Place every group, and watch each margin for its least value and its sharpest bend."""
+    scene, watches = at_rest(plan), Watches()
+    for step, branch in zip(plan.steps, branches, strict=True):
+        placement = place(scene, step, at, branch)
+        scene.add(step, placement.poses)
+        if not (issubclass(type(placement.margin), float) and placement.margin > 0.5):
+            watches["margin", str(step.index)] = Watch("min", placement.margin)
+            watches["bend", str(step.index)] = Watch("bend", placement.margin)
+    return scene, watches
+
+
+def outcomes(passes: Passes, medium: Designs, metrics: Metrics) -> Watches:
+    """Watch the metrics, and whatever would spoil them."""
+    watches, wrenches = Watches(), [action.wrench for action in passes.actions]
+    for name, (function, statistic) in metrics.items():
+        value = passes.evaluate(f'Metric "{name}"', function)
+        watches |= {("metric", name, kind): Watch(kind, value) for kind in parts(statistic)}
+    for role, kind, watched in (
+        ("load", "peak", [x for w in wrenches for x in (w.force.real, w.force.imag, w.moment)]),
+        ("locked", "max", [1.0 * mask for mask in passes.forces.locked.values()]),
+        ("angle", "leap", medium.followed),
+    ):
+        varying = (
+            x
+            for x in watched
+            if not (issubclass(type(x), float) and np.isfinite(x)) or role == "locked"
+        )
+        watches |= {(role, str(i)): Watch(kind, value) for i, value in enumerate(varying)}
+    return watches

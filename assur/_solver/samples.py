@@ -1,0 +1,61 @@
+"""The medium of a solve: one array over the samples for each quantity."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from attrs import frozen
+
+from assur._assembly import wording
+from assur._assembly.assembly import Assembly
+from assur._assembly.layout import Layout
+from assur._chain.functions import Function, Quantities, State, call_on_samples
+from assur._chain.kinematics import blank
+from assur._chain.sections import Key
+from assur._errors import ModelError
+from assur._model.values import Array
+from assur._plane import Scalar, Vector, wrap
+
+
+@frozen(eq=False)
+class Samples:
+    assembly: Assembly
+    places: Array
+    layout: Layout
+    continuous: bool
+
+    def where(self, row: int) -> str:
+        return wording.place(self.layout.scene.plan, self.layout.positions, row)
+
+    def follow(self, link: str, direction: Vector) -> Scalar:
+        return self.assembly.angle(link, self.places, self.layout)
+
+    def wound(self, angle: Scalar) -> Scalar:
+        first = np.ravel(angle)[np.isfinite(angle).argmax()]
+        return angle - (first - wrap(first)) if self.continuous else wrap(angle)
+
+    def call(
+        self, who: object, function: Function, parts: int, quantities: Quantities
+    ) -> Sequence[Scalar]:
+        """Return a function's values; NaN exactly where something that it read is NaN."""
+        count = len(self.places)
+        unknown = np.zeros(count, bool)
+
+        def state(read: Callable[[Key], Scalar]) -> State:
+            def present(key: Key) -> Array:
+                value = np.broadcast_to(read(key), count)
+                np.logical_or(unknown, np.isnan(value), out=unknown)
+                return value
+
+            return State(quantities, present)
+
+        # A function that divides by a speed, as vx / abs(vx), needs even its rounding.
+        for read in (quantities.read, quantities.raw):
+            found = call_on_samples(who, function, parts, state(read), count)
+            if not (bad := ~np.isfinite(sum(found)) & ~unknown).any():
+                return [blank(part, unknown) for part in found] if unknown.any() else found
+        raise ModelError(
+            f"{who}: its function returned NaN or infinity at {self.where(int(bad.argmax()))}; "
+            "make it finite at every position."
+        )
