@@ -94,6 +94,11 @@ def unwrap(angle: Scalar) -> Scalar:
     return angle + TURN * np.rint((wrap(steps) - steps) * (1 / TURN)).cumsum(axis=-1)
 
 
+def spread(value: Scalar, count: int) -> Scalar:
+    """Return one value for each of `count` samples."""
+    return value if getattr(value, "shape", ()) == (count,) else np.broadcast_to(value, count)
+
+
 def is_zero(value: Scalar) -> bool:
     """Tell whether a value is the constant 0, so that whole arrays of work can be skipped."""
     return issubclass(type(value), _CONSTANTS) and value == 0
@@ -170,7 +175,7 @@ class Wrench:
         return Wrench(_sum(self.force, other.force), _sum(self.moment, other.moment))
 
     def __neg__(self) -> Wrench:
-        return Wrench(-self.force, -self.moment)
+        return Wrench(0 - self.force, -self.moment)  # NumPy subtracts complex arrays faster
 
     def __sub__(self, other: Wrench) -> Wrench:
         return self + -other

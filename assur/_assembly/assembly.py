@@ -97,7 +97,7 @@ class Assembly:
 
     @property
     def _ends(self) -> Array:
-        return np.array([self.path.low, self.path.high]) + np.array([-2.5, 2.5]) * SPACING
+        return np.array([self.path.low - 2.5 * SPACING, self.path.high + 2.5 * SPACING], float)
 
     def angle(self, link: str, s: Array, layout: Layout) -> Array:
         """Return a link's angle on the layout at `s`: wrapped at the first sample that has one."""
@@ -116,7 +116,7 @@ class Assembly:
         start = wrap(_angles(self.sampled, link))
         first = [np.isfinite(start).argmax()]
         base = np.nan_to_num(turns(self.path.samples[first], start[first]))
-        return np.asarray(angle + TURN * (turns(s, angle) - base))
+        return np.asarray(angle + TURN * (turns(s, angle) - base), float)
 
     def strays(self, start: float, span: float) -> list[str]:
         """Return the links that are not back after `span`."""

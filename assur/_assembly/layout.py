@@ -13,7 +13,7 @@ from assur._assembly.track import Track
 from assur._chain.kinematics import Scene, at_rest, blank, place
 from assur._chain.plan import Step
 from assur._model.values import Array
-from assur._plane import Mask, Pose, Scalar
+from assur._plane import Mask, Pose, Scalar, spread
 
 # Beside a change point a group's own formula may be 0/0, so its poses are interpolated from
 # positions on the smooth continuation.
@@ -100,7 +100,7 @@ class Layout:
         choice, zero, band = choices[step.index], self.path.zero, self.path.band
         guess = choice.track.guess(self.s) if choice.track else None
         placement = place(self.scene, step, self.positions, choice.branch_at(self.s), guess)
-        poses, margin = placement.poses, np.broadcast_to(placement.margin, self.s.shape)
+        poses, margin = placement.poses, spread(placement.margin, len(self.s))
         if bridge and choice.flips.size:
             poses = self._bridged(step, choices, poses)
         unheld = [self.lost[pair.owner] for pair in step.pairs if pair.owner in self.lost]

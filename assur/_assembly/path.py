@@ -94,7 +94,7 @@ class Line(Path):
         super().__init__(plan, schedule)
         ((self.driver, drive),) = schedule.drives.items()
         self.unit, self.turns = float(plan.unit(self.driver)), plan.turns(self.driver)
-        self.samples = drive.position / self.unit
+        self.samples = drive.position if self.turns else drive.position / self.unit
         ends = [self.samples.min(), self.samples.max()]
         if schedule.spans:
             self.left_out = self.samples[0] + schedule.spans[self.driver] / self.unit

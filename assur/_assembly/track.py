@@ -19,8 +19,8 @@ Shapes = NDArray[np.complex128]
 _FIRST_STEP, _SHORTEST_STEP = 1e-3, 2e-15
 # Steps tried in one call. Only those that pass in a row are kept.
 _STRIDE = np.arange(1.0, 21.0)
-# Links that move this many times as fast as the driver are running into a limit.
-_STEEP = 300.0
+# Links that move this many times as fast as the driver may be, and are, running into a limit.
+_FAST, _STEEP = 5.0, 300.0
 # A track stops about this short of its limit, on which a sample may still lie.
 _LEAST_MARGIN, _SLACK = 1e-13, 2e-10
 
@@ -66,20 +66,27 @@ def follow(
     shape, margin = tried(s, None)
     shape[~(margin >= 0)] = np.nan
     slope, step = np.zeros_like(shape), np.where(margin >= 0, _FIRST_STEP, 0.0)
-    nodes = [(s.copy(), shape.copy())]
+    nodes, left = [(s.copy(), shape.copy())], np.full(len(s), np.inf)
     while True:
-        step = np.minimum(np.minimum(step, longest(s)), sense * (target - s) / len(_STRIDE))
+        room = np.minimum(sense * (target - s), 1.7 * left)
+        step = np.minimum(np.minimum(step, longest(s)), room / len(_STRIDE))
         if not (i := np.flatnonzero(step > _SHORTEST_STEP * np.maximum(1, np.abs(s)))).size:
             break
-        gone = np.outer(sense[i] * step[i], np.arange(-1.0, len(_STRIDE) + 1))
-        trail, ahead = shape[i, None] + slope[i, None] * gone[..., None], s[i, None] + gone
+        even = np.outer(step[i], np.arange(-1.0, len(_STRIDE) + 1))
+        # Before a limit, links move as the root of the way `left`, so steps are even in that.
+        ahead = s[i, None] + sense[i, None] * even * (1 - even / (4 * left[i, None]))
+        trail = shape[i, None] + slope[i, None] * even[..., None]
         trail[:, 2:], margins = tried(ahead[:, 2:], trail[:, 2:])
         margins = np.column_stack([margin[i], margin[i], margins])
         good = _sound(trail, margins, step[i, None], zero).cumprod(axis=1).astype(bool)
         nodes.append((ahead[:, 2:][good], trail[:, 2:][good]))
         kept, rows = good.sum(axis=1), np.arange(len(i))
         s[i], shape[i], margin[i] = (x[rows, kept + 1] for x in (ahead, trail, margins))
-        slope[i] = (shape[i] - trail[rows, kept]) / gone[:, 2:3]
+        step[i] *= 1 - even[rows, kept + 1] / (2 * left[i])
+        slope[i] = (shape[i] - trail[rows, kept]) / step[i, None]
+        fall = (margins[rows, kept] - margin[i]) / np.abs(s[i] - ahead[rows, kept])
+        closing = (fall > 0) & (np.abs(slope[i]).max(axis=1) > _FAST)
+        left[i] = np.where(closing, margin[i] / fall, np.inf)
         step[i] *= np.select([good[:, -1], kept > 4, kept > 0], [8.0, 1.0, 0.5], 0.125)
     edge = s + sense * _SLACK
     stopped = sense * (target - edge) > 0

@@ -13,7 +13,7 @@ from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.motion import Motion
 from assur._model.values import Array
-from assur._plane import TURN
+from assur._plane import TURN, Scalar, spread
 
 MAX_LINK_POSITIONS = 50_000_000
 
@@ -38,6 +38,13 @@ class Schedule:
     @property
     def positions(self) -> dict[str, Array]:
         return {name: drive.position for name, drive in self.drives.items()}
+
+    def compact(self) -> dict[str, Drive]:
+        """Return the drives with each constant rate as one number, which spares whole arrays."""
+        return {
+            name: Drive(d.position, *(_compact(x) for x in (d.velocity, d.acceleration)))
+            for name, d in self.drives.items()
+        }
 
     def weights(self) -> Array:
         """Return each sample's share of the time, for means. They sum to 1."""
@@ -100,7 +107,7 @@ def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
                 "or acceleration; leave those out, or give it a motion over time."
             )
     drives = {
-        name: Drive(*(np.broadcast_to(x, count) for x in (m.position, m.velocity, m.acceleration)))
+        name: Drive(*(spread(x, count) for x in (m.position, m.velocity, m.acceleration)))
         for name, m in motions.items()
     }
     cyclic = flowing and all(m._span or len(m) == 1 for m in motions.values())
@@ -110,6 +117,10 @@ def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
         for name, motion in motions.items():
             motion._check_velocity(time, name)
     return Schedule(drives, time, bool(flowing), spans)
+
+
+def _compact(rate: Scalar) -> Scalar:
+    return rate[0] if getattr(rate, "strides", ()) == (0,) else rate
 
 
 def _by_driver(plan: Plan, given: Motion | Mapping[str, Motion]) -> dict[str, Motion]:

@@ -14,7 +14,7 @@ from assur._groups.loops import Loops
 from assur._groups.protocol import Given, Group, Pin, Placement, Scheme, Slide
 from assur._model import values
 from assur._model.links import Guide, Link
-from assur._plane import XY, Movement, Pose, Scalar, Wrench, unit
+from assur._plane import XY, Movement, Pose, Scalar, Wrench, spread, unit
 
 _FROM_A_GUESS, _FROM_A_DRAWING = 12, 80
 _STARTS_PER_LINK = 400
@@ -42,9 +42,29 @@ class Drawn(Group):
         """Return this group, drawn in these poses."""
 
     def position(self, outer: Mapping[str, Pose], given: Given) -> Placement:
-        guess = given.guess or self._drawing(outer)
-        iterations = _FROM_A_GUESS if given.guess else _FROM_A_DRAWING
-        return Placement(*self._loops.place(outer, given, guess, iterations))
+        if not given.guess:
+            return Placement(
+                *self._loops.place(outer, given, self._drawing(outer), _FROM_A_DRAWING)
+            )
+        # Most of a long scan may be out of reach, where the guess is NaN.
+        rows = np.isfinite(np.atleast_1d(given.guess[0].direction))
+        if rows.all():
+            return Placement(*self._loops.place(outer, given, given.guess, _FROM_A_GUESS))
+
+        def some(pose: Pose) -> Pose:
+            return Pose(*(spread(x, len(rows))[rows] for x in (pose.position, pose.direction)))
+
+        def whole(part: Scalar, elsewhere: complex = np.nan) -> Scalar:
+            found = np.full(len(rows), elsewhere, part.dtype)
+            found[rows] = part
+            return found
+
+        given = evolve(given, position=spread(given.position, len(rows))[rows])
+        outer, guess = {k: some(x) for k, x in outer.items()}, [some(x) for x in given.guess or ()]
+        poses, margin = self._loops.place(outer, given, guess, _FROM_A_GUESS)
+        return Placement(
+            [Pose(whole(x.position), whole(x.direction)) for x in poses], whole(margin, -1)
+        )
 
     def motion(
         self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given

@@ -143,7 +143,9 @@ class Loops:
         self, outer: Mapping[str, Pose], given: Given, guess: Sequence[Pose], iterations: int
     ) -> tuple[list[Pose], Table]:
         """Return the poses by Newton–Raphson, and the margin: −1 where it does not converge."""
-        count = max(self.count(outer, given), np.size(guess[0].direction))
+        count = np.size(guess[0].direction) and max(
+            self.count(outer, given), np.size(guess[0].direction)
+        )
         fixed, size = self._outside(outer, "position", count), given.size
         turning = np.angle(self._outside(outer, "direction", count)) + self.twists
         angles, travels = self._prescribed(turning, given.position)

@@ -14,7 +14,7 @@ from assur._files import recording
 from assur._files.columns import Sheet
 from assur._model import laws, values
 from assur._model.values import MAX_POSITIONS, SAME_ARRAY, Array
-from assur._plane import TURN, deg
+from assur._plane import TURN, deg, spread
 
 
 @frozen(init=False, repr=False)
@@ -52,9 +52,9 @@ class Motion:
         if len(lengths - {1}) > 1:
             found = ", ".join(f"{name} has {len(column)}" for name, column in columns.items())
             raise ModelError(f"Motion: {found} values; give them all the same number.")
-        columns = {name: np.broadcast_to(x, max(lengths)) for name, x in columns.items()}
-        if time is not None and (back := np.flatnonzero(np.diff(columns["time"]) <= 0)).size:
-            raise ModelError(f"Motion: time must rise, and does not after sample {back[0]}.")
+        columns = {name: spread(x, max(lengths)) for name, x in columns.items()}
+        if time is not None and (back := columns["time"][1:] <= columns["time"][:-1]).any():
+            raise ModelError(f"Motion: time must rise, and does not after sample {back.argmax()}.")
         values.settle(self, **{"time": None, **columns}, _span=_span, _is_angle=_is_angle)
         if (span := _span) is not None:
             even = self.position[0] + np.linspace(0, span, len(self), endpoint=False)
@@ -87,7 +87,9 @@ class Motion:
         # By way of degrees, so that a sample at 120° is deg(120) to the last bit, at any steps.
         turned = deg(np.arange(total) * (-360.0 if speed < 0 else 360.0) / steps) + 0.0
         time = np.abs(turned / speed) if speed else None
-        return cls(time, start + turned, speed, 0, _span=span)
+        motion = cls(time, start + turned, speed, 0)
+        values.settle(motion, _span=span)  # past the check of a span, which these positions pass
+        return motion
 
     @classmethod
     def between(

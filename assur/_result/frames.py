@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from assur._chain.sections import Key, Section
+from assur._chain.sections import LINK, POINT, REACTION, Key, Section
 from assur._errors import ModelError
 from assur._model import values
+from assur._model.values import Array
 from assur._solver.solve import Solution
 
+# In numbers. Larger blocks come straight from the system anyway.
+_LARGEST_ROOM = 4_000_000
 _UNITS = {
     "m": "x y travel center_x center_y",
     "m/s": "vx vy velocity center_vx center_vy",
@@ -69,18 +73,36 @@ def _tidy(labels: np.ndarray) -> np.ndarray:
     return np.asarray(labels.round(13 - int(np.ceil(np.log10(largest)))) + 0.0)
 
 
-def frame_of(solution: Solution, name: str, index: pd.Index[Any] | None = None) -> pd.DataFrame:
-    section = solution.quantities.sections[name]
-    return make_frame(section, index_of(solution) if index is None else index)
+def room_for(solution: Solution) -> dict[str, Array]:
+    """Return the unfilled tables of a small result's largest frames, cut from one block.
+
+    An allocator keeps freed memory in proportion to its largest blocks. With only small ones it
+    hands a solve's pages back, and faulting them in again takes as long as the next solve.
+    """
+    plan = solution.plan
+    columns = {
+        "points": len(POINT) * len(plan.points),
+        "links": len(LINK) * len(plan.links),
+        "reactions": len(REACTION) * (len(plan.pairs) + len(plan.joints())),
+    }
+    ends = list(accumulate(columns.values(), initial=0))
+    if ends[-1] * len(solution.schedule) > _LARGEST_ROOM:
+        return {}
+    block = np.empty((ends[-1], len(solution.schedule)))
+    return {name: block[a:b] for name, (a, b) in zip(columns, pairwise(ends), strict=True)}
+
+
+def frame_of(solution: Solution, name: str) -> pd.DataFrame:
+    return make_frame(solution.quantities.sections[name], index_of(solution))
 
 
 def series_of(index: pd.Index[Any], found: Any, name: str) -> pd.Series[float]:
     return pd.Series(found + np.zeros(len(index)), index.view(), name=name, copy=False)
 
 
-def make_frame(section: Section, index: pd.Index[Any]) -> pd.DataFrame:
+def make_frame(section: Section, index: pd.Index[Any], table: Array | None = None) -> pd.DataFrame:
     parts, columns = _columns(section.levels, tuple(section.parts), section.quantities)
-    table = np.empty((len(columns), len(index)))
+    table = np.empty((len(columns), len(index))) if table is None else table
     rows = iter(table)
     with np.errstate(all="ignore"):
         for part in parts:

@@ -27,6 +27,10 @@ class Result:
 
     def __init__(self, mechanism: Mechanism, solution: Solution) -> None:
         self._mechanism, self._solution = mechanism, solution
+        self._room = frames.room_for(solution)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_room": {}}
 
     @property
     def mechanism(self) -> Mechanism:
@@ -158,4 +162,5 @@ class Result:
         return frames.index_of(self._solution)
 
     def _frame(self, name: str) -> pd.DataFrame:
-        return frames.frame_of(self._solution, name, self._index)
+        section = self._solution.quantities.sections[name]
+        return frames.make_frame(section, self._index, self._room.pop(name, None))

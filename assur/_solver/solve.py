@@ -48,7 +48,7 @@ class Solution(Passes):
         samples = Samples(assembly, self.places, layout, schedule.continuous)
         self.where = samples.where
         super().__init__(
-            layout.scene, schedule.drives, schedule.time, loading, samples, layout.undefined()
+            layout.scene, schedule.compact(), schedule.time, loading, samples, layout.undefined()
         )
 
     def at(self, places: Array, schedule: Schedule) -> Solution:
