@@ -1,7 +1,6 @@
 import inspect
 import math
 import tracemalloc
-import warnings
 
 import attrs
 import numpy as np
@@ -13,13 +12,10 @@ from scipy.interpolate import CubicSpline
 import assur
 import assur_library as library
 from assur import (
-    AssemblyError,
     Force,
     Friction,
     ModelError,
     Motion,
-    SelfLockingError,
-    SingularityWarning,
     Spring,
     Table,
     Torque,
@@ -28,60 +24,10 @@ from assur import (
 from assur._tracing import compiled
 from tests.chains import Chain, recipes
 from tests.models import close, four_bar, library_result, slider_crank
+from tests.sweeps import ENGINES, assert_agrees
 
-ENGINES = ["numpy", "compiled"]
 PEAK = {"peak": (lambda s: s.motor_moment, "peak")}
 TURN = Motion.cycle(3)
-
-
-def by_solve(build, designs, motion, metrics):
-    """Return what the sweep should, from the public solve and pandas."""
-    rows = []
-    for design in designs.to_dict("records"):
-        row = {"status": "ok"}
-        try:
-            with warnings.catch_warnings():
-                warnings.simplefilter("error", SingularityWarning)
-                result = build(**design).solve(motion)
-            time = result.points.index.to_numpy() if result.points.index.name == "time" else None
-            for name, (function, statistic) in metrics.items():
-                x = np.asarray(function(result))
-                mean, square = (
-                    y.mean() if time is None else np.trapezoid(y, time) / np.ptp(time)
-                    for y in (x, x * x)
-                )
-                row[name] = {
-                    "max": x.max(),
-                    "min": x.min(),
-                    "peak": np.abs(x).max(),
-                    "range": np.ptp(x),
-                    "mean": mean,
-                    "rms": np.sqrt(square),
-                }[statistic]
-        except (ModelError, AssemblyError, SingularityWarning) as error:
-            kinds = {
-                ModelError: "invalid",
-                AssemblyError: "cannot close",
-                SelfLockingError: "self-locking",
-            }
-            row["status"] = kinds.get(type(error), "singular")
-        rows.append(row)
-    return pd.DataFrame(rows, designs.index, [*metrics, "status"])
-
-
-def assert_agrees(build, designs, motion, metrics, engines=ENGINES, ran=None):
-    designs = pd.DataFrame(designs)
-    expected = by_solve(build, designs, motion, metrics)
-    good = expected.status == "ok"
-    for engine in engines:
-        table = assur.sweep(build, designs, motion, metrics, engine=engine)
-        assert table.attrs["engine"] == (ran or engine)
-        assert table.index.equals(designs.index)
-        assert table.status.to_list() == expected.status.to_list()
-        assert table[list(metrics)][~good].isna().all(axis=None)
-        for name in metrics if good.any() else ():
-            close(table[name][good], expected[name][good].astype(float))
-    return expected.status.to_list()
 
 
 @pytest.mark.parametrize(
