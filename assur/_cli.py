@@ -15,10 +15,10 @@ from pathlib import Path
 from typing import Any
 
 from assur._analysis.again import state_of
-from assur._chain.schedule import make_schedule
 from assur._errors import AssemblyError, ModelError
 from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.motion import Motion
 from assur._output.report import write_report

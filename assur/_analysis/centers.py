@@ -10,10 +10,10 @@ import pandas as pd
 
 from assur._analysis.paths import pace
 from assur._chain.kinematics import Scene
-from assur._chain.schedule import MAX_LINK_POSITIONS
 from assur._chain.sections import Key, Section
 from assur._errors import ModelError
 from assur._mechanism.door import solution_of
+from assur._mechanism.scheduling import MAX_LINK_POSITIONS
 from assur._model import values
 from assur._model.links import GROUND
 from assur._plane import Movement, Scalar, Vector

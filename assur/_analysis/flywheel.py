@@ -9,9 +9,9 @@ from attrs import evolve, field, frozen
 from assur._analysis.again import require_agreement
 from assur._analysis.requests import whole
 from assur._chain.kinematics import Drive
-from assur._chain.schedule import make_schedule
 from assur._errors import ModelError
 from assur._mechanism.door import solution_of
+from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.loads import Spring
 from assur._model.motion import Motion

@@ -26,7 +26,7 @@ def find_assembly(path: Path) -> Assembly:
     if drawings and path.turns and max(marks) - min(marks) > 2 * TURN:
         return _at_home(path) or _surveyed(path, marks)
     found = _surveyed(path, marks)
-    if not (drawings and any(min(marks) < s < max(marks) for s in _stops(found))):
+    if not (drawings and any(min(marks) < s < max(marks) for s in _limits(found))):
         return found
     if path.turns:
         return _at_home(path) or found
@@ -42,7 +42,7 @@ def _surveyed(path: Path, marks: list[float]) -> Assembly:
     return Survey(path, path.grid(marks), path.samples).assembly
 
 
-def _stops(found: Assembly) -> list[float]:
+def _limits(found: Assembly) -> list[float]:
     """Return the limits of the groups that have a drawing, and of those before them."""
     last = max(step.index for step in found.path.plan.steps if step.has_drawing)
     return [event.s for event in found.found if event.kind == LIMIT and event.step.index <= last]
@@ -71,13 +71,13 @@ def _at_home(path: Path) -> Assembly | None:
 
 def _home(found: Assembly, high: float) -> Home | None:
     first = next(step for step in found.path.plan.steps if step.has_drawing)
-    origin, stops = found.choices[first.index].anchor, np.array(_stops(found))
-    if (stops < origin).any() and (stops >= origin).any():
-        start, end = stops[stops < origin].max() - _SEAM, stops[stops >= origin].min() + _SEAM
+    origin, limits = found.choices[first.index].anchor, np.array(_limits(found))
+    if (limits < origin).any() and (limits >= origin).any():
+        start, end = limits[limits < origin].max() - _SEAM, limits[limits >= origin].min() + _SEAM
         return Home(start, max(end, start + TURN), TURN) if start + TURN < high else None
     # Off the drawing itself, which may be on a change point.
     start = origin - 0.37 * SPACING
-    for period in TURN * np.arange(1, (high - start) // TURN + 1) if not stops.size else ():
+    for period in TURN * np.arange(1, (high - start) // TURN + 1) if not limits.size else ():
         if not found.strays(start, period):
             return Home(start, start + period, period)
     return None

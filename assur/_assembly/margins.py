@@ -103,11 +103,10 @@ def distinct(places: Array) -> Array:
     return places[np.diff(places, prepend=-np.inf) > CHANGE_ZONE]
 
 
-def widths(margin: Margin, s: Array) -> Array:
-    """Return the scale of `s` on which links swing at each change point: 1, or less if sharp."""
-    sharpness = np.sqrt(_sampled(margin, np.add.outer(s, [-1e-4, 1e-4])).mean(axis=1)) / 1e-4
+def width(pace: Array) -> Array:
+    """Return the scale of `s` for what changes at this pace: 1, or less if it is fast."""
     # In powers of two, so that groups that change together share their stencils.
-    return np.asarray(2.0 ** -np.rint(np.log2(np.fmax(sharpness, 1))))
+    return np.asarray(2.0 ** -np.rint(np.log2(np.fmax(pace, 1))))
 
 
 def touch(margin: Margin, s: Array) -> tuple[Array, Array]:
@@ -116,7 +115,8 @@ def touch(margin: Margin, s: Array) -> tuple[Array, Array]:
     Rounding hides the bottom of a parabola to 1e-8, but not the zero of its slope. The signed root
     of a margin like δ² passes through zero; that of one like δ⁴ turns back.
     """
-    step = 1e-3 * widths(margin, s)
+    beside = _sampled(margin, np.add.outer(s, [-1e-4, 1e-4])).mean(axis=1)
+    step = 1e-3 * width(np.sqrt(beside) / 1e-4)
     found = _sampled(margin, s[:, None] + np.outer(step, [-2.0, -1.0, 1.0, 2.0, -4.0, 4.0]))
     slope = found[:, :4] @ np.array([1.0, -8.0, 8.0, -1.0]) / (12 * step)
     shift = slope / ((found[:, 1] + found[:, 2]) / step**2)

@@ -18,9 +18,9 @@ from assur._chain.plan import Step
 from assur._errors import ModelError
 from assur._groups.protocol import Placement
 from assur._model.values import Array
-from assur._plane import Pose
+from assur._plane import Pose, spread
 
-# Beside a limit or a near miss, later groups move fast, and get these extra scan points.
+# Beside a limit, a near miss or a sharp change point, later groups move fast and need more points.
 _CLUSTER = SPACING * np.outer([-1, 1], 2 * 0.6 ** np.arange(36)).ravel()
 
 
@@ -40,33 +40,35 @@ class Survey:
         self._first_scan = samples if grid is None else grid
         self._scan = Layout.empty(path, self._first_scan)
         for step in path.plan.steps:
-            self._choices.append(self._choose(step))
-            if grid is not None and not margins.is_clear(
-                self._scan.extended(self._choices).margins[-1]
-            ):
+            self._choices.append(self._track(step) if step.group.iterates else self._branch(step))
+            if grid is not None:
+                self._scan.extended(self._choices)
                 self._examine(step)
         scan = None if grid is None else self._scan
         self.assembly = Assembly(path, tuple(self._choices), scan, tuple(self._found))
 
-    def _choose(self, step: Step) -> Choice:
+    def _branch(self, step: Step) -> Choice:
+        group, start = step.group, self._start(step)
+        if group.near is None:
+            return Choice(float(group.branch or 1), start)
+        layout, row = self._first_regular(step)
+        if row is None:
+            return Choice(1.0, start)
+        lead = spread(nearness(layout.scene, step, layout.positions), len(layout.s))[row]
+        if abs(lead) < self._zero:
+            raise ModelError(
+                f"{group}: near is as far from one assembly as from the other; move it."
+            )
+        return Choice(float(np.sign(lead)), start)
+
+    def _track(self, step: Step) -> Choice:
         group, path = step.group, self._path
-        if not group.iterates:
-            if group.near is None:
-                return Choice(float(group.branch or 1), self._start(step))
-            layout, row = self._first_regular(step)
-            lead = np.resize(nearness(layout.scene, step, layout.positions), len(layout.s))
-            if row is not None and abs(lead[row]) < self._zero:
-                raise ModelError(
-                    f"{group}: near is as far from one assembly as from the other; move it."
-                )
-            branch = 1.0 if row is None else float(np.sign(lead[row]))
-            return Choice(branch, self._start(step))
 
         def attempt(s: Array, guess: Sequence[Pose] | None) -> Placement:
             layout = Layout.empty(path, s).extended(self._choices[: step.index])
             return place(layout.scene, step, layout.positions, guess=guess)
 
-        anchors = path.locate(group.drawn_at) + (self._start(step) - path.locate(group.drawn_at)[0])
+        anchors = np.append(self._start(step), path.locate(group.drawn_at)[1:])
         if group.drawn_at is None and not np.all(attempt(anchors[:1], None).margin >= 0):
             layout, row = self._first_regular(step)
             anchors = anchors if row is None else layout.s[[row]]
@@ -97,7 +99,7 @@ class Survey:
             order = np.argsort(np.where(ahead > -SAME, ahead, ahead.max() - ahead), kind="stable")
         else:
             layout, order = self._before(step, self._samples), np.arange(len(self._samples))
-        margin = np.resize(place(layout.scene, step, layout.positions).margin, len(order))
+        margin = spread(place(layout.scene, step, layout.positions).margin, len(order))
         regular = order[margin[order] > self._path.band]
         return layout, int(regular[0]) if regular.size else None
 
@@ -124,6 +126,8 @@ class Survey:
     def _examine(self, step: Step) -> None:
         """Look between the scan's points, and place the group anew if anything is there."""
         s, scanned, margin = self._scan.s, self._scan.margins[-1], partial(self._margin, step)
+        if margins.is_clear(scanned):
+            return
         touches, flips, extra = self._touches(step, s, scanned)
         kind = LIMIT if step.has_one_assembly else CHANGE_POINT
         if (brackets := self._dips(s, -scanned)).size:
@@ -138,16 +142,26 @@ class Survey:
         self._found += [Event(kind, step, float(x)) for x in touches]
         self._found += [Event(LIMIT, step, float(x)) for x in limits]
         if flips.size and kind == CHANGE_POINT and (self._path.moves or step.has_drawing):
-            choice = evolve(self._choices[-1], flips=flips, widths=margins.widths(margin, flips))
+            choice = evolve(self._choices[-1], flips=flips, widths=self._widths(step, flips))
             if step.has_branches:
                 layout, row = self._first_regular(step)
                 choice = choice if row is None else evolve(choice, anchor=float(layout.s[row]))
             self._choices[-1] = choice
+            sharp = choice.widths[:, None]
+            wanted = (sharp < 0.2) & (np.abs(_CLUSTER) > 1e-2 * sharp)
+            s = np.append(s, np.add.outer(flips, _CLUSTER)[wanted])
         s = apart(np.concatenate([s, limits, _around(limits)]))
         if len(s) > len(self._scan.s):
             self._scan = Layout.empty(self._path, s).extended(self._choices)
         elif self._choices[-1].flips.size:
             self._scan = self._scan.before(step).extended(self._choices)
+
+    def _widths(self, step: Step, flips: Array) -> Array:
+        """Return the scale of `s` on which a group's links swing at each change point."""
+        beside = np.add.outer(flips, [-2e-4, -1e-4, 1e-4, 2e-4])
+        poses = self._before(step, beside.ravel()).extended(self._choices).scene.of(step)
+        turns = [np.reshape(spread(x.direction, beside.size), (-1, 2, 2)) for x in poses]
+        return margins.width(np.abs(np.diff(turns)).max(axis=(0, 2, 3)) / 1e-4)
 
     def _touches(self, step: Step, s: Array, scanned: Array) -> tuple[Array, Array, Array]:
         """Return where a margin touches zero, where its root changes sign, and more to scan."""
@@ -162,10 +176,8 @@ class Survey:
             at, least = margins.lowest(margin, brackets[0], brackets[1], settled)
             touches = np.abs(least) <= zero
             steep = (least > zero) | (touches & step.has_one_assembly)
-            touched, extra = (
-                margins.distinct(at[touches]),
-                np.append(at[~touches], _around(at[steep])),
-            )
+            touched = margins.distinct(at[touches])
+            extra = np.append(at[~touches], _around(at[steep]))
         if several:
             return *self._crossings(step, s, scanned, touched), extra
         if touched.size and not step.has_one_assembly:

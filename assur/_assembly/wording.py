@@ -20,7 +20,7 @@ def coordinate(plan: Plan, driver: str, value: float) -> str:
     return f"{0.0 if abs(value) < 1e-12 * plan.size else value:.6g}"
 
 
-def place(plan: Plan, positions: Mapping[str, np.ndarray], row: int) -> str:
+def where(plan: Plan, positions: Mapping[str, np.ndarray], row: int) -> str:
     """Return the drivers' positions in one row."""
     parts = {name: coordinate(plan, name, each[row]) for name, each in positions.items()}
     if len(parts) > 1:
@@ -40,7 +40,7 @@ def runs(plan: Plan, positions: Mapping[str, np.ndarray], rows: Mask) -> str:
     """Return the marked rows, with neighbours joined into ranges."""
     edges = np.flatnonzero(np.diff(rows, prepend=False, append=False)).reshape(-1, 2)
     return listing(
-        " to ".join(place(plan, positions, row) for row in dict.fromkeys((first, after - 1)))
+        " to ".join(where(plan, positions, row) for row in dict.fromkeys((first, after - 1)))
         for first, after in edges
     )
 

@@ -16,9 +16,9 @@ from assur._chain.functions import Function
 from assur._chain.kinematics import Scene, at_rest, nearness, place
 from assur._chain.loading import Loading, parts_of
 from assur._chain.plan import Plan
-from assur._chain.schedule import make_schedule
 from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.loads import Spring
 from assur._model.motion import Motion

@@ -9,11 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assur._assembly import margins
-from assur._chain.schedule import make_schedule
 from assur._design.blueprint import Columns, Job
 from assur._design.engines import Engine, Readings
 from assur._errors import ModelError
 from assur._mechanism.door import loading_of, plan_of
+from assur._mechanism.scheduling import make_schedule
 from assur._model.values import Array
 from assur._plane import Mask
 from assur._solver.solve import solve

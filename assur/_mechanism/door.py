@@ -9,8 +9,8 @@ import pandas as pd
 
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
-from assur._chain.schedule import make_schedule
 from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.motion import Motion
 from assur._result.result import Result

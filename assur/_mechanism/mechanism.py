@@ -11,12 +11,14 @@ from attrs import evolve, field, frozen
 
 from assur._assembly.assemblies import assemblies
 from assur._assembly.reach import reach
-from assur._chain.loading import Loading, resolve_loads
-from assur._chain.plan import Plan, make_plan
-from assur._chain.schedule import make_schedule
+from assur._chain.loading import Loading
+from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._groups.protocol import Group
+from assur._mechanism.attaching import resolve_loads
 from assur._mechanism.formula import Structure, describe
+from assur._mechanism.planning import make_plan
+from assur._mechanism.scheduling import make_schedule
 from assur._mechanism.script import write_script
 from assur._model import values
 from assur._model.links import Ground

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from os import PathLike
 
 import numpy as np
@@ -167,7 +166,10 @@ class Motion:
             raise ModelError("Motion.then joins motions over time, as from Motion.between.")
         for name in ("position", "velocity"):
             first, second = getattr(self, name), getattr(other, name)
-            if abs(first[-1] - second[0]) > 1e-9 * max(np.abs(first).max(), np.abs(second).max()):
+            least = np.ptp(self.position) / (np.ptp(self.time) or 1) * (name == "velocity")
+            if abs(first[-1] - second[0]) > 1e-9 * max(
+                np.abs(np.append(first, second)).max(), least
+            ):
                 raise ModelError(
                     f"Motion.then: the {name} would jump from {first[-1]:g} to {second[0]:g}; "
                     "start each motion as the one before it ends."
@@ -190,26 +192,6 @@ class Motion:
         return self.then(
             Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
         )
-
-    def _check_velocity(self, time: Array, driver: str) -> None:
-        """Refuse, or for arrays over time doubt, a velocity that does not lead to the positions."""
-        if len(time) < 2 or (self._span and self.time is not None):
-            return
-        position, velocity = (np.broadcast_to(x, len(time)) for x in (self.position, self.velocity))
-        steps = np.diff(time)
-        gone = np.cumsum(steps * (velocity[1:] + velocity[:-1]) / 2)
-        # Coarse samples leave room for what the velocity does between them.
-        room = np.cumsum(steps * np.abs(np.diff(velocity)) / 2)
-        room += 0.02 * np.ptp(position) + 1e-12 * np.abs(position).max()
-        if (np.abs(position[1:] - position[0] - gone) <= room).all():
-            return
-        message = f'The velocity of "{driver}" does not agree with its positions over the time'
-        if self.time is None:
-            raise ModelError(
-                f"{message} that another driver's motion takes; give it a motion over time too."
-            )
-        if len(time) > 4:  # with fewer, any law could lie between the samples
-            warnings.warn(f"{message}; check its sign and its unit.", stacklevel=4)
 
     @property
     def _turns(self) -> int:

@@ -15,7 +15,7 @@ from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._model.values import Array
 from assur._output import svg
 from assur._output.files import replacing
-from assur._pictures.shapes import Drawing
+from assur._pictures.shapes import Shapes
 from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
 from assur._result.summary import Sheet, figure
@@ -65,7 +65,7 @@ def thinned(series: list[Array], leading: int, most: int) -> np.ndarray:
 def _contents(held: Result) -> dict[str, Any]:
     result = afresh(held, "write_report")
     solution, reactions = solution_of(result, "write_report"), result.reactions
-    plan, drawing = solution.plan, Drawing(solution)
+    plan, shapes = solution.plan, Shapes(solution)
     efforts = {name: result.drive[name, "effort"].to_numpy() for name in plan.drivers}
     powers = {name: result.drive[name, "power"].to_numpy() for name in plan.drivers}
     joints = {
@@ -74,7 +74,7 @@ def _contents(held: Result) -> dict[str, Any]:
         if quantity == "force"
     }
     table = reactions.to_numpy()
-    most = int(np.clip(_MOST_NUMBERS // (table.shape[1] + 6 * len(drawing.parts)), 36, _MOST_ROWS))
+    most = int(np.clip(_MOST_NUMBERS // (table.shape[1] + 6 * len(shapes.parts)), 36, _MOST_ROWS))
     rows = thinned(
         [*efforts.values(), *powers.values(), *joints.values(), *table.T[3::4]], len(efforts), most
     )
@@ -96,7 +96,7 @@ def _contents(held: Result) -> dict[str, Any]:
         svg.chart(title, along, labels, {k: v[rows] for k, v in curves.items()})
         for title, curves in charts
     ]
-    picture = svg.scheme(drawing, rows)
+    picture = svg.scheme(shapes, rows)
     prefix = [f"{x:g} s, " if reactions.index.name == "time" else "" for x in labels]
     return {
         "title": result.mechanism.name or "Mechanism",

@@ -9,17 +9,17 @@ import numpy as np
 
 from assur._model.values import Array
 from assur._pictures.labels import Label, arrange
-from assur._pictures.shapes import Drawing
+from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import SERIES_COLORS, STYLES, Points
 
 _WIDTH = 640.0
 _LEFT, _RIGHT, _TOP, _BOTTOM = 62.0, 628.0, 8.0, 138.0
 
 
-def scheme(drawing: Drawing, rows: np.ndarray) -> dict[str, Any]:
+def scheme(shapes: Shapes, rows: np.ndarray) -> dict[str, Any]:
     """Return the outlines, the names, and each part's transform in every row, in pixels."""
-    extent = drawing.extent(rows[:: max(1, len(rows) // 90)])
-    room = complex(np.ptp(extent.real), np.ptp(extent.imag)) + 8 * drawing.unit * (1 + 1j)
+    extent = shapes.extent(rows[:: max(1, len(rows) // 90)])
+    room = complex(np.ptp(extent.real), np.ptp(extent.imag)) + 8 * shapes.unit * (1 + 1j)
     scale = min(_WIDTH / room.real, 480 / room.imag)
     room = complex(_WIDTH / scale, room.imag)
     low = (
@@ -27,20 +27,20 @@ def scheme(drawing: Drawing, rows: np.ndarray) -> dict[str, Any]:
         - room / 2
     )
     poses = []
-    for part in drawing.parts:
+    for part in shapes.parts:
         origin, axis = (part.position[rows] - low) * scale, part.direction[rows]
         columns = (origin.real, room.imag * scale - origin.imag, np.angle(axis), part.stretch[rows])
         table = np.column_stack([x.round(n) for x, n in zip(columns, (1, 1, 4, 9), strict=True)])
         poses.append([row if np.isfinite(row).all() else None for row in table.tolist()])
     outlines = [
         {"part": i, "style": STYLES[glyph.style], "points": _points(glyph.points * scale)}
-        for i, part in enumerate(drawing.parts)
+        for i, part in enumerate(shapes.parts)
         for glyph in part.glyphs
     ]
-    first = int(drawing.solution.closed().argmax())
-    names = sorted(drawing.names, key=lambda name: name.kind != "point")
+    first = int(shapes.solution.closed().argmax())
+    names = sorted(shapes.names, key=lambda name: name.kind != "point")
     labels = [Label(x.text, complex(np.nan_to_num(x.part.world(x.at, first))), 13) for x in names]
-    offsets = arrange(labels, [points for _, points in drawing.outlines(first)], low, room, scale)
+    offsets = arrange(labels, [points for _, points in shapes.outlines(first)], low, room, scale)
     return {
         "width": _WIDTH,
         "height": round(room.imag * scale),
@@ -48,7 +48,7 @@ def scheme(drawing: Drawing, rows: np.ndarray) -> dict[str, Any]:
         "names": [
             {
                 "name": name,
-                "part": drawing.parts.index(name.part),
+                "part": shapes.parts.index(name.part),
                 "at": name.at * scale,
                 "offset": offset,
             }

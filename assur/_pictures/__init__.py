@@ -1,1 +1,1 @@
-"""Drawings and charts. Only the modules that draw with matplotlib import it."""
+"""Schemes and charts. Only the modules that draw with matplotlib import it."""

@@ -19,7 +19,7 @@ from assur._model import values
 from assur._output.files import replacing
 from assur._pictures.canvas import Canvas, literal, xy
 from assur._pictures.scheme import NAME_STYLES, add_paths
-from assur._pictures.shapes import Drawing
+from assur._pictures.shapes import Shapes
 from assur._progress import progress
 from assur._result.result import Result
 
@@ -42,8 +42,8 @@ class Animation:
         last = time[-1] + (time[1] - time[0]) * bool(solution.schedule.spans)
         ticks = np.linspace(time[0], last, min(frames, count), endpoint=not solution.schedule.spans)
         self._rows = np.rint(np.interp(ticks, time, np.arange(count))).astype(int)
-        self._drawing = drawing = Drawing(solution)
-        self._canvas = canvas = Canvas(None, drawing.extent(self._rows), self._title(0), "m")
+        self._shapes = shapes = Shapes(solution)
+        self._canvas = canvas = Canvas(None, shapes.extent(self._rows), self._title(0), "m")
         first = int(solution.closed().argmax())
         self._patches = [
             (
@@ -51,11 +51,11 @@ class Animation:
                 part,
                 glyph,
             )
-            for part in drawing.parts
+            for part in shapes.parts
             for glyph in part.glyphs
         ]
-        add_paths(canvas, drawing, paths)
-        self._names = [name for name in drawing.names if name.kind == "point"]
+        add_paths(canvas, shapes, paths)
+        self._names = [name for name in shapes.names if name.kind == "point"]
         for name in self._names:
             canvas.label(
                 name.text,

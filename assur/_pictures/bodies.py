@@ -18,7 +18,7 @@ from assur._model.loads import Spring
 from assur._pictures.canvas import Canvas
 from assur._pictures.polygons import in_row
 from assur._pictures.scheme import NAME_STYLES
-from assur._pictures.shapes import Drawing
+from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import BLUE, GREEN, GREY, ORANGE, RED, dot, pin
 from assur._plane import Wrench, vector
 from assur._result.frames import valid_row
@@ -48,10 +48,10 @@ def free_body(
     """
     links, row, acting = _cut_free(result, part, at, "free_body")
     solution = solution_of(result, "free_body")
-    drawing = Drawing(solution, links, row)
-    outlines = list(drawing.outlines(row, links))
+    shapes = Shapes(solution, links, row)
+    outlines = list(shapes.outlines(row, links))
     body = np.concatenate([[each.at for each in acting], *(points for _, points in outlines)])
-    reach = max(np.ptp(body.real), np.ptp(body.imag), 26 * drawing.unit)
+    reach = max(np.ptp(body.real), np.ptp(body.imag), 26 * shapes.unit)
     largest = max((abs(each.force) for each in acting), default=0)
     tips = [
         each.at + each.force / abs(each.force) * reach * (0.14 + 0.24 * abs(each.force) / largest)
@@ -64,8 +64,8 @@ def free_body(
     canvas.outlines(outlines)
     plan, couples = solution.plan, list[complex]()
     for name, site in {k: Site(x, v) for x in links for k, v in plan.points_on[x].items()}.items():
-        place = complex(drawing.path(site)[row])
-        marks = (pin if name in plan.joints() else dot)(place, drawing.unit)
+        place = complex(shapes.path(site)[row])
+        marks = (pin if name in plan.joints() else dot)(place, shapes.unit)
         canvas.outlines((mark.style, mark.points) for mark in marks)
         canvas.label(name, place, **NAME_STYLES["point"])
     for each, tip in zip(acting, tips, strict=True):

@@ -1,4 +1,4 @@
-"""Figures without pyplot, and the strokes, arrows and labels that all drawings share."""
+"""Figures without pyplot, and the strokes, arrows and labels that all pictures share."""
 
 from __future__ import annotations
 
@@ -52,7 +52,7 @@ def tidy(ax: Axes, title: str) -> None:
 
 
 class Canvas:
-    """A drawing to scale. Labels are collected, and placed last where there is room."""
+    """A picture to scale. Labels are collected, and placed last where there is room."""
 
     def __init__(self, ax: Axes | None, extent: Points, title: str, unit: str | None) -> None:
         low = complex(extent.real.min(), extent.imag.min())

@@ -1,4 +1,4 @@
-"""Finding room for labels among the lines of a drawing."""
+"""Finding room for labels among the lines of a picture."""
 
 from __future__ import annotations
 

@@ -17,7 +17,7 @@ from assur._model.loads import Spring
 from assur._model.motion import Motion
 from assur._pictures.canvas import Canvas
 from assur._pictures.gaps import gap_of
-from assur._pictures.shapes import Drawing
+from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED, Points, arc
 from assur._plane import deg
 from assur._result.frames import index_of, row_of
@@ -52,16 +52,16 @@ def scheme(
     """
     result, rows = _positions(subject, at)
     solution, row = solution_of(result, "scheme"), rows[0]
-    drawing = Drawing(solution)
-    traces = _traces(drawing, paths).values()
+    shapes = Shapes(solution)
+    traces = _traces(shapes, paths).values()
     gaps = [gap_of(solution, i, row) for i, failed in solution.failed.items() if failed[row]]
-    pulls = _pulls(drawing, row) if loads else []
+    pulls = _pulls(shapes, row) if loads else []
     extent = np.concatenate(
         [
-            drawing.extent(np.array(rows)),
+            shapes.extent(np.array(rows)),
             *(trace[np.isfinite(trace)] for trace in traces),
             *(np.ravel(gap.bars) for gap in gaps),
-            [at + 7 * drawing.unit * force / abs(force) for at, force, _ in pulls if force],
+            [at + 7 * shapes.unit * force / abs(force) for at, force, _ in pulls if force],
         ]
     )
     poles = _poles(result, row, centers, extent) if centers else {}
@@ -69,10 +69,10 @@ def scheme(
     title += "".join(f"\n{gap.group} cannot close" for gap in gaps[:2])
     canvas = Canvas(ax, np.append(extent, list(poles)), title, "m")
     for other in rows[1:]:
-        canvas.outlines(drawing.outlines(other), faint=True)
-    canvas.outlines(drawing.outlines(row))
-    add_paths(canvas, drawing, paths)
-    _add_names(canvas, drawing, row)
+        canvas.outlines(shapes.outlines(other), faint=True)
+    canvas.outlines(shapes.outlines(row))
+    add_paths(canvas, shapes, paths)
+    _add_names(canvas, shapes, row)
     for gap in gaps:
         for locus in gap.loci:
             canvas.ax.plot(locus.real, locus.imag, color=RED, lw=0.7, ls=":")
@@ -82,36 +82,36 @@ def scheme(
         canvas.label(gap.text, complex(gap.span.mean()), RED)
     for place, force, moment in pulls:
         if force:
-            tip = place + 7 * drawing.unit * force / abs(force)
+            tip = place + 7 * shapes.unit * force / abs(force)
             canvas.arrow(place, tip, RED, "load")
             canvas.label(f"{abs(force):.4g} N", tip, RED, 9)
         if moment:
-            top = canvas.turning(place, 2.4 * drawing.unit, moment, RED, "load")
+            top = canvas.turning(place, 2.4 * shapes.unit, moment, RED, "load")
             canvas.label(f"{abs(moment):.4g} N·m", top, RED, 9)
     for place, text in poles.items():
-        canvas.line(arc(place, 0.75 * drawing.unit), color=GREEN, lw=1.1, zorder=5, gid="center")
+        canvas.line(arc(place, 0.75 * shapes.unit), color=GREEN, lw=1.1, zorder=5, gid="center")
         canvas.label(text, place, GREEN, 8)
     canvas.finish()
     return canvas.ax
 
 
-def _traces(drawing: Drawing, points: Sequence[str]) -> dict[str, Points]:
+def _traces(shapes: Shapes, points: Sequence[str]) -> dict[str, Points]:
     names = [points] if isinstance(points, str) else points
-    return {name: drawing.path(drawing.plan.point(name, "paths")) for name in names}
+    return {name: shapes.path(shapes.plan.point(name, "paths")) for name in names}
 
 
-def add_paths(canvas: Canvas, drawing: Drawing, points: Sequence[str]) -> None:
-    for i, (name, trace) in enumerate(_traces(drawing, points).items()):
+def add_paths(canvas: Canvas, shapes: Shapes, points: Sequence[str]) -> None:
+    for i, (name, trace) in enumerate(_traces(shapes, points).items()):
         # A cycle leaves out its last step, which is drawn if it leads back to the start.
         steps = np.abs(np.diff(trace, append=trace[0]))
-        if drawing.solution.schedule.spans and steps[-1] <= 2 * steps[:-1].max(initial=0):
+        if shapes.solution.schedule.spans and steps[-1] <= 2 * steps[:-1].max(initial=0):
             trace = np.append(trace, trace[0])
         canvas.line(trace, color=_PATH_COLORS[i % 4], lw=1.1, zorder=3.5, gid=f"path {name}")
 
 
-def _add_names(canvas: Canvas, drawing: Drawing, row: int) -> None:
+def _add_names(canvas: Canvas, shapes: Shapes, row: int) -> None:
     for kind, style in NAME_STYLES.items():
-        for name in drawing.names:
+        for name in shapes.names:
             place = complex(name.part.world(name.at, row))
             if name.kind == kind and np.isfinite(place):
                 canvas.label(name.text, place, **style)
@@ -138,14 +138,14 @@ def _positions(subject: Result | Mechanism, at: Any) -> tuple[Result, list[int]]
     return Result(subject, solution_for(subject, motions)), list(range(len(states)))
 
 
-def _pulls(drawing: Drawing, row: int) -> list[tuple[complex, complex, float]]:
+def _pulls(shapes: Shapes, row: int) -> list[tuple[complex, complex, float]]:
     """Return the place, force and moment of each applied load."""
-    found, count = [], len(drawing.solution.schedule)
-    for action in drawing.solution.actions:
+    found, count = [], len(shapes.solution.schedule)
+    for action in shapes.solution.actions:
         force, moment = (
             np.broadcast_to(x, count)[row] for x in (action.wrench.force, action.wrench.moment)
         )
-        place = complex(drawing.path(action.site)[row])
+        place = complex(shapes.path(action.site)[row])
         if not isinstance(action.load, Spring) and np.isfinite(force + moment + place):
             found.append((place, complex(force), float(moment)))
     return found

@@ -41,7 +41,7 @@ class Name:
     at: complex
 
 
-class Drawing:
+class Shapes:
     """Everything in the scheme of a solution, at each of its samples.
 
     The symbols are sized for the whole motion, or for the links `only` as they stand in `row`.

@@ -26,7 +26,7 @@ class Samples:
     continuous: bool
 
     def where(self, row: int) -> str:
-        return wording.place(self.layout.scene.plan, self.layout.positions, row)
+        return wording.where(self.layout.scene.plan, self.layout.positions, row)
 
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self.assembly.angle(link, self.places, self.layout)

@@ -45,7 +45,7 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
         step, row = barriers[0].step, 0
         positions = path.positions(np.array([barriers[0].s]))
         message = (
-            f"{step.group} cannot pass {wording.place(plan, positions, 0)}, between two samples"
+            f"{step.group} cannot pass {wording.where(plan, positions, 0)}, between two samples"
         )
     else:
         return None
@@ -67,7 +67,7 @@ def locking_error(solution: Solution) -> SelfLockingError | None:
         where = wording.runs(plan, positions, locked[step.index])
     elif jams := solution.jams:
         step, row, positions = jams[0].step, 0, solution.path.positions(np.array([jams[0].s]))
-        where = f"{wording.place(plan, positions, 0)}, between two samples"
+        where = f"{wording.where(plan, positions, 0)}, between two samples"
     else:
         return None
     joints = ", ".join(f'"{p.name}"' for p in step.pairs if p in solution.loading.friction)
@@ -111,7 +111,7 @@ def _warning(solution: Solution) -> str | None:
         kinds.setdefault((event.step, event.kind), []).append(event.s)
     for (step, kind), places in kinds.items():
         positions = solution.path.positions(np.sort(places))
-        where = wording.listing(wording.place(plan, positions, i) for i in range(len(places)))
+        where = wording.listing(wording.where(plan, positions, i) for i in range(len(places)))
         lines.append(f"{step.group}: {kind} at {where}")
     for kind, step, rows in marked(solution):
         where = wording.runs(plan, solution.schedule.positions, rows)

@@ -1,0 +1,69 @@
+"""Finding the sites and pairs that loads act on."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from assur._chain.loading import Loading
+from assur._chain.plan import Pair, Plan, Site
+from assur._errors import ModelError, suggestion
+from assur._model import values
+from assur._model.links import GROUND
+from assur._model.loads import Force, Friction, Load, Spring, Torque
+from assur._plane import XY, vector
+
+
+def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
+    """Find the sites and pairs that the loads act on, refusing any that are not there."""
+    loading = Loading(vector(gravity))
+    joints = plan.joints()
+    for index, load in enumerate(loads):
+        if isinstance(load, Force | Torque):
+            link = plan.link(load.link, load)
+            at = load.at if isinstance(load, Force) else link.center
+            site = (
+                plan.point_on(load.link, at, load)
+                if isinstance(at, str)
+                else Site(load.link, vector(at))
+            )
+            loading.applied.append((load, (site,)))
+        elif isinstance(load, Spring):
+            loading.applied.append((load, _spring_ends(plan, load, joints)))
+        else:
+            values.instance(
+                load, Friction, f"Mechanism: loads[{index}]", "a Force, Torque, Spring or Friction"
+            )
+            for pair in _rubbing_pairs(load, joints):
+                if pair in loading.friction:
+                    raise ModelError(f"{load} is given twice; keep one.")
+                loading.friction[pair] = load
+    return loading
+
+
+def _rubbing_pairs(load: Friction, joints: dict[str, list[Pair]]) -> list[Pair]:
+    if load.joint not in joints:
+        raise ModelError(f"{load}: there is no such joint; {suggestion(load.joint, joints)}")
+    pairs = joints[load.joint]
+    if pairs[0].slides and load.radius is not None:
+        raise ModelError(f"{load}: a guide has no radius; leave it out, or give length=.")
+    if not pairs[0].slides and (load.radius is None or load.length is not None):
+        raise ModelError(f"{load}: a pin needs its journal's radius=, and no length.")
+    return pairs
+
+
+def _spring_ends(plan: Plan, spring: Spring, joints: dict[str, list[Pair]]) -> tuple[Site, ...]:
+    names = (spring.a, spring.b or spring.a)
+    links = spring.links or tuple(plan.point(name, spring).link for name in names)
+    if spring.b is None and spring.links is None:
+        pairs = joints.get(spring.a, [])
+        if not pairs:
+            raise ModelError(f"{spring}: no links meet there; name a pin, or a second point.")
+        if len(pairs) > 1:
+            raise ModelError(f"{spring}: more than two links meet there; choose two with links=.")
+        links = (pairs[0].owner, pairs[0].link)
+    for link in links:
+        if link != GROUND:
+            plan.link(link, spring)
+    if links[0] == links[1]:
+        raise ModelError(f'{spring}: both ends are on "{links[0]}"; move one, or give links=.')
+    return tuple(plan.point_on(link, name, spring) for link, name in zip(links, names, strict=True))
