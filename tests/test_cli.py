@@ -114,3 +114,32 @@ def test_as_a_module(flag, expected):
     assert subprocess.check_output([sys.executable, "-m", "assur", flag], text=True).startswith(
         expected
     )
+
+
+CUTTING = """
+import numpy as np
+def cut(s):
+    x = s.points["C"].x
+    return np.where((s.points["C"].vx > 0) & (x > {start}), -1800, 0), 0
+mechanism, motion = shaper(loads=[Force("ram", "C", cut)]), Motion.cycle(rpm(-72))
+"""
+
+
+@pytest.mark.parametrize("at", ["-270", "90", "-270.5"])
+def test_one_position_has_the_loads_of_the_motion(run, at):
+    mixing, plain = (
+        run("run", "case.py", "--at", at, "--check", script=CUTTING.format(start=start))
+        for start in ("x.min() + 0.05 * np.ptp(x)", "-9")
+    )
+    assert mixing == plain
+    assert mixing[0] == 0
+    assert ("-294.838 N·m" in mixing[1]) == (at != "-270.5")
+
+
+def test_one_position_names_a_load_that_it_would_change(run):
+    script = "motion = Motion.cycle(0, 4)\nmean = lambda s: s.points['A'].x.mean() + 3\n"
+    script += "mechanism = four_bar(loads=[Torque('crank', mean)])"
+    assert "-3 N·m" in run("run", "case.py", "--at", "90", script=script)[1]
+    status, _, err = run("run", "case.py", "--at", "45")
+    assert status == 1
+    assert 'Torque on "crank" then differs' in err

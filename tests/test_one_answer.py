@@ -1,4 +1,4 @@
-"""However a random machine is asked, it gives one answer."""
+"""However a random machine is asked, it gives one answer. ASSUR_SEEDS="0 500" tries more."""
 
 import os
 

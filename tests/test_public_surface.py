@@ -2,6 +2,7 @@
 
 import ast
 import inspect
+import re
 import subprocess
 import sys
 
@@ -70,14 +71,48 @@ LAYERS = [
     ("_pictures", "_output", "draw"),
     ("_cli", "__main__", "__init__", "_starter"),
 ]
+RANK = {name: i for i, layer in enumerate(LAYERS) for name in layer}
+
+
+def modules():
+    for path in (ROOT / "assur").rglob("*.py"):
+        folder = path.relative_to(ROOT / "assur").parts[0].removesuffix(".py")
+        yield path, folder, ast.parse(path.read_text(encoding="utf-8"))
+
+
+def imported(node):
+    """Yield the folders imported at any depth, except for type checkers alone."""
+    if isinstance(node, ast.ImportFrom) and node.module.startswith(("assur.", "assur_")):
+        yield node.module.split(".")[1]
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from imported(child)
 
 
 def test_imports_point_one_way():
-    rank = {name: i for i, layer in enumerate(LAYERS) for name in layer}
-    for path in (ROOT / "assur").rglob("*.py"):
-        own = rank[path.relative_to(ROOT / "assur").parts[0].removesuffix(".py")]
-        for node in ast.parse(path.read_text(encoding="utf-8")).body:
-            if isinstance(node, ast.ImportFrom) and node.module.startswith(("assur.", "assur_")):
-                assert rank[node.module.split(".")[1]] <= own, f"{path.name} imports {node.module}"
+    for path, folder, tree in modules():
+        for other in imported(tree):
+            assert RANK[other] <= RANK[folder], f"{path.name} imports {other}"
+            assert (folder, other) not in {("_tracing", "_groups"), ("_chain", "_tracing")}
     for path in (ROOT / "library").rglob("*.py"):
         assert "assur._" not in path.read_text(encoding="utf-8")
+
+
+def test_the_upper_floors_come_in_by_the_door():
+    behind = {"_solution", "_plan", "_loading", "_assembly", "assembly", "layout", "_index"}
+    for path, folder, tree in modules():
+        for node in ast.walk(tree) if RANK[folder] > RANK["_mechanism"] else ():
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) != "self":
+                assert node.attr not in behind, f"{path.name} reads {ast.unparse(node)}"
+
+
+def test_the_architecture_page_shows_these_layers():
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    rows = [
+        re.findall(r"`(_\w+)`", line.split("|")[1])
+        for line in page.split("\n")
+        if line[:4] == "| `_"
+    ]
+    assert [{RANK[name] for name in row} for row in rows] == [{i} for i in range(len(LAYERS))][::-1]
+    folders = {path.name for path in (ROOT / "assur").glob("_[a-z]*") if path.is_dir()}
+    assert folders <= {name for row in rows for name in row}

@@ -198,3 +198,29 @@ def test_drawn_at_anchors_the_branch():
     for motion in (Motion.cycle(1, 7, 0.1), Motion.cycle(-1, 7, 0.1), Motion.between(1, 2, 1)):
         result = quietly(mechanism, motion)
         close(result.links["4", "omega"], motion.velocity)
+
+
+@pytest.mark.parametrize(("crank", "tie"), [(2, 3), (2, 1), (2.9, 1), (2.99, 3)])
+@pytest.mark.parametrize("steps", [360, 7])
+def test_parallelogram_driven_by_a_crossed_one(crank, tie, steps):
+    ground = Ground({"O2": (0, 0), "O4": (3, 0), "O6": (3 + tie, 0)})
+    groups = [
+        Crank("O2", "A", bar("2", crank)),
+        RRR("A", "B", "O4", bar("3", 3), bar("4", crank), branch=-1),
+        RRR("B", "D", "O6", bar("5", tie), bar("6", crank), branch=-1),
+    ]
+    result = quietly(Mechanism(ground, groups), Motion.cycle(1, steps, deg(45.5)))
+    close(result.links["6", "angle"], result.links["4", "angle"], 1e-8)
+    close(angles_of(result, "change point"), [180, 180, 360, 360], 1e-6)
+
+
+@pytest.mark.parametrize("carried", [False, True])
+@pytest.mark.parametrize("turn", [0.1, 10, -100])
+def test_check_follows_a_change_point_while_another_driver_races(carried, turn):
+    motions = {
+        name: Motion.between(*ends, 1, "constant velocity", 7)
+        for name, ends in {"2": (np.pi - 0.03, np.pi + 0.027), "arm": (0, turn)}.items()
+    }
+    result = quietly(with_an_arm(four_bar(3, 1, 3, 1), carried), motions)
+    close(result.links["4", "angle"], result.links["2", "angle"])
+    assert result.check().passed.all()

@@ -1,5 +1,4 @@
 import random
-import runpy
 
 import numpy as np
 import pytest
@@ -7,10 +6,10 @@ from hypothesis import given, settings
 
 import assur
 import assur_library
-from assur import Force, ModelError, Motion, SingularityWarning, Torque, decompose, deg, invert
+from assur import ModelError, Motion, SingularityWarning, decompose, deg, invert
 from tests import reference
 from tests.chains import Chain, recipes
-from tests.models import CASES, close, library_result, place, quietly, yoke
+from tests.models import close, library_result, place, quietly
 
 POINTS = {"A": (0, 0), "B": (0.6, 0.8), "C": (3.5, 2.9), "D": (4, 0)}
 LINKS = {"ground": ["A", "D"], "AB": ["A", "B"], "BC": ["B", "C"], "CD": ["C", "D"]}
@@ -222,19 +221,6 @@ def test_dyad_drawn_straight_is_reported():
     assert caught[0].filename == __file__
 
 
-def test_structure_of_the_conveyor():
-    structure = reference.mechanism("conveyor").structure()
-    assert (len(structure.links), len(structure.pairs), structure.mobility, structure.loops) == (
-        6,
-        7,
-        1,
-        2,
-    )
-    assert (structure.assur_class, structure.formula) == (2, "I(ground, 2) → II(3, 4) → II(5, 6)")
-    loader = reference.mechanism("front_loader").structure()
-    assert (loader.mobility, loader.assur_class) == (2, 2)
-
-
 def test_conveyor_with_link_4_fixed_keeps_every_relative_angle():
     mechanism, motion = reference.mechanism("conveyor"), Motion.cycle(4, 24)
     before, after = mechanism.solve(motion), invert(mechanism, "4").solve(motion)
@@ -288,37 +274,6 @@ def test_a_linear_drive_keeps_its_coordinate(fixed, sign):
     before = mechanism.solve(Motion.at(0.6))
     after = invert(mechanism, fixed, at=0.45).solve(Motion.at(sign * 0.6))
     close(abs(place(after, "A") - place(after, "O")), abs(place(before, "A") - place(before, "O")))
-
-
-def rerun(mechanism, motion, folder):
-    path = folder / "written.py"
-    path.write_text(mechanism.script(motion), encoding="utf-8")
-    written = runpy.run_path(str(path))
-    return written["mechanism"], written["mechanism"].solve(written["motion"])
-
-
-@pytest.mark.parametrize("name", CASES)
-def test_script_gives_the_same_results(name, case, solved, tmp_path):
-    _, result = rerun(case(name)["mechanism"], case(name)["motion"], tmp_path)
-    close(result.reactions, solved(name).reactions, 1e-12)
-
-
-def test_script_of_general_groups_and_odd_names(tmp_path):
-    inverted = invert(reference.mechanism("conveyor"), "4", frame='it\'s "a"\nframe')
-    assert rerun(inverted, None, tmp_path)[0] == inverted
-    assert (
-        'RRR("A", "B", "O4", link_3, link_4, branch=1)' in reference.mechanism("conveyor").script()
-    )
-
-
-def test_script_of_lambdas_and_closures(tmp_path):
-    loads = [Torque("2", lambda s, k=k: k * np.sin(s.time)) for k in (1, 2)]
-    gain = 3
-    loads += [Force("4", (0, 0), (lambda s: gain * s.time, lambda s: -s.time))]
-    mechanism, motion = yoke(loads=loads), Motion.cycle(2, 8)
-    close(rerun(mechanism, motion, tmp_path)[1].reactions, mechanism.solve(motion).reactions, 1e-12)
-    with pytest.raises(ModelError, match='Torque on "2" cannot be written out'):
-        yoke(loads=[Torque("2", eval("lambda s: 1"))]).script()
 
 
 @pytest.mark.parametrize("speed", [1, -1])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
 
-from assur import ModelError, Motion, deg
+from assur import Crank, Ground, Link, Mechanism, ModelError, Motion, deg
 from tests.models import close, yoke
 
 # Each law's peak velocity and acceleration for a unit rise in unit time, as in cam design tables.
@@ -59,3 +59,40 @@ def test_bad_motion(make, message):
 def test_cycle_runs_in_the_speeds_direction_and_leaves_out_its_end():
     assert list(yoke().solve(Motion.cycle(-2, 4, deg(30))).links.index) == [30, -60, -150, -240]
     assert list(yoke().solve(Motion.cycle(2, 2, turns=2)).links.index) == [0, 180, 360, 540]
+
+
+ARM = Mechanism(
+    Ground({"O": (0, 0)}), [Crank("O", "A", Link("a", 1, mass=1)), Crank("A", "B", Link("b", 1))]
+)
+
+
+@pytest.mark.parametrize(
+    "other", [Motion.cycle(0), Motion.at(np.linspace(0, 1, 360)), Motion.at([1] * 360, 2)]
+)
+def test_a_driver_cannot_move_at_another_speed_than_its_own(other):
+    with pytest.raises(ModelError, match='velocity of "b" does not agree'):
+        ARM.solve({"a": Motion.cycle(10), "b": other})
+
+
+def test_states_that_fit_another_drivers_time():
+    cycle = Motion.cycle(10)
+    result = ARM.solve({"a": cycle, "b": Motion.at(cycle.time**2, 2 * cycle.time, 2)})
+    close(result.links["b", "omega"], 10 + 2 * cycle.time)
+
+
+@pytest.mark.parametrize("velocity", [0, -2, np.degrees(2)])
+def test_arrays_whose_velocity_is_not_their_slope(velocity):
+    time = np.linspace(0, 1, 20)
+    with pytest.warns(UserWarning, match='velocity of "a" does not agree') as caught:
+        ARM.solve({"a": Motion(time, 2 * time, velocity, 0), "b": Motion.at(0)})
+    assert caught[0].filename == __file__
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("steps", [1, 2, 3, 5, 50])
+@pytest.mark.parametrize("law", ["cycloidal", "harmonic", "trapezoidal", "constant acceleration"])
+def test_the_laws_agree_with_themselves_at_any_steps(law, steps):
+    motion = (
+        Motion.between(0, 1, 1, law, steps).dwell(3, 4).then(Motion.between(1, -2, 1, law, steps))
+    )
+    assert ARM.solve({"a": motion, "b": Motion.at(0)}).valid.all()

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from assur import Force, ModelError, Motion, Table, Torque, deg
+from assur_library import four_bar
 from tests.models import close, yoke
 
 X, Y = [0, 1, 3], [10, 20, 0]
@@ -72,3 +73,13 @@ def test_as_a_load_over_two_turns():
 def test_degrees_are_never_guessed(value, message):
     with pytest.raises(ModelError, match=f'Torque on "2".*{message}'):
         static_moment(Torque("2", value))
+
+
+@pytest.mark.parametrize("steps", [12, 360, 3600])
+@pytest.mark.parametrize(("speed", "start"), [(1, 0), (-1, 0), (1, 30), (1, 720)])
+def test_a_sample_on_a_step_gets_the_value_after_it(steps, speed, start):
+    table = Table([0, 120, 120, 300, 300, 360], [5, 5, -100, -100, 0, 0], unit="deg", period=360)
+    mechanism = four_bar(mass_per_length=0, loads=[Torque("crank", table)])
+    moment = mechanism.solve(Motion.cycle(speed, steps, deg(start))).motor_moment
+    moment.index %= 360
+    assert moment.loc[[0, 120, 300]].to_list() == [-5, 100, 0]
