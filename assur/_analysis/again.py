@@ -38,19 +38,19 @@ def require_agreement(given: Solution, again: Solution, rows: slice | np.ndarray
 
 def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: float) -> Solution:
     """Return one position (rad or m) of a steady motion, in its assembly and with its loads."""
-    whole = solution_for(mechanism, motion, reaching=at)
-    ((driver, drive),), path = whole.schedule.drives.items(), whole.path
+    whole = solution_for(mechanism, motion)
+    ((driver, drive),), span = whole.schedule.drives.items(), sum(whole.schedule.spans.values())
     if np.ptp(drive.velocity) or np.ptp(drive.acceleration):
         raise ModelError("--at needs one speed, and this motion's varies; use --csv for its rows.")
-    (start,), (place,), speed = whole.places[:1], path.locate(at), drive.velocity[0]
-    if path.left_out is not None:
-        place = start + (place - start + 1e-9 * path.sense) % (path.left_out - start)
-        place -= 1e-9 * path.sense
+    if span and not whole.path.drawings() and whole.strays():
+        # With no drawing to count turns from, an angle means the cycle's own row.
+        at -= span * np.floor((at - drive.position[0]) / span + 1e-9)
+    whole = solution_for(mechanism, motion, reaching=at)
+    path, place, speed = whole.path, whole.path.locate(at)[0], drive.velocity[0]
     # The asked state is the last row of these columns.
     places, positions = np.append(whole.places, place), np.append(drive.position, at)
     if (time := whole.schedule.time) is not None:
-        gone = path.positions(place)[driver] - positions[0]
-        time = np.append(time, time[0] + (gone / speed if speed else 0.0))
+        time = np.append(time, time[0] + ((at - positions[0]) / speed if speed else 0.0))
 
     def states(rows: np.ndarray) -> Solution:
         rates = (np.full(len(rows), x[0]) for x in (drive.velocity, drive.acceleration))

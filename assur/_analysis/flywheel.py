@@ -10,7 +10,8 @@ from assur._analysis.again import require_agreement
 from assur._analysis.requests import whole
 from assur._chain.kinematics import Drive
 from assur._errors import ModelError
-from assur._mechanism.door import solution_of
+from assur._mechanism.door import solution_for, solution_of
+from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.loads import Spring
@@ -61,7 +62,9 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     finer = -(-_STEPS_PER_TURN // steps)
     whole(result, "flywheel")
     moment, inertia = _finely(
-        solution, Motion.cycle(speed, steps * finer, drive.position[0], turns=turns)
+        result.mechanism,
+        solution,
+        Motion.cycle(speed, steps * finer, drive.position[0], turns=turns),
     )
     surplus = (moment.mean() - moment) * schedule.spans[driver] / len(moment)
     # At constant speed the motor also fed the links' kinetic energy, which is no resistance.
@@ -90,7 +93,7 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     return Flywheel(float(added), float(fluctuation), float(moment.mean()), series)
 
 
-def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:
+def _finely(mechanism: Mechanism, solution: Solution, cycle: Motion) -> tuple[Array, Array]:
     """Return the motor moment and equivalent inertia, refusing a cycle that does not repeat."""
     _require_return(solution)
     schedule = make_schedule(solution.plan, cycle)
@@ -109,11 +112,13 @@ def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:
         )
 
     moment, ((driver, span),) = filled(fine.forces.motor_moment()), schedule.spans.items()
+    # In the next cycle the time has gone on, and so have the links' turns.
     later = {driver: Drive(cycle.position + span, cycle.velocity, cycle.acceleration)}
+    time = np.asarray(cycle.time) + span / cycle.velocity[0]
+    onward = solution_for(mechanism, cycle, reaching=cycle.position[0] + 2 * span)
     try:
-        following = solution.at(
-            cycle.position, evolve(schedule, drives=later)
-        ).forces.motor_moment()
+        again = onward.at(cycle.position + span, evolve(schedule, drives=later, time=time))
+        following = again.forces.motor_moment()
     except ModelError:
         following = moment  # loads that are given for this cycle only
     force = max(np.nanmax(np.abs(wrench.force)) for wrench in fine.forces.passed.values())

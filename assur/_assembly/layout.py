@@ -127,13 +127,13 @@ class Layout:
     ) -> Sequence[Pose]:
         flips, widths = choices[step.index].flips, choices[step.index].widths
         nearest = np.searchsorted((flips[1:] + flips[:-1]) / 2, self.s)
-        zone = margins.CHANGE_ZONE * widths[nearest]
-        if not (rows := np.flatnonzero(np.abs(self.s - flips[nearest]) < zone)).size:
+        zone, gaps = margins.CHANGE_ZONE * widths, np.diff(flips, prepend=-np.inf, append=np.inf)
+        # Drivers that turn straight back over a change point leave no room for the stencil.
+        zone = zone * (np.minimum(gaps[:-1], gaps[1:]) > 2 * _STENCIL[-1] * widths)
+        if not (rows := np.flatnonzero(np.abs(self.s - flips[nearest]) < zone[nearest])).size:
             return poses
-        offsets, heading = (
-            np.outer(_STENCIL, widths[nearest[rows]]),
-            self.path.heading(self.s[rows]),
-        )
+        offsets = np.outer(_STENCIL, widths[nearest[rows]])
+        heading = self.path.heading(flips[nearest[rows]])
         positions = {k: (x[rows] + offsets * heading[k]).ravel() for k, x in self.positions.items()}
         s = (self.s[rows] + offsets).ravel()
         around = self.beside.setdefault(s.tobytes(), Layout.empty(self.path, s, positions))

@@ -57,6 +57,12 @@ def dips(s: Array, margin: Array, zero: float) -> np.ndarray:
     return 1 + np.flatnonzero((here < before) & (here <= after) & (here >= -zero) & deep & ~flat)
 
 
+def is_low(margin: Array) -> Mask:
+    """Tell where a margin is small, or falls fast enough to vanish within a few points."""
+    falls = np.abs(np.diff(margin, prepend=margin[0], append=margin[-1]))
+    return ~(margin > np.maximum(1e-2, 4 * np.maximum(falls[:-1], falls[1:])))
+
+
 def _sampled(margin: Margin, s: Array) -> Array:
     return margin(s.ravel()).reshape(s.shape)
 
@@ -89,13 +95,12 @@ def edge(margin: Margin, inside: Array, outside: Array) -> Array:
     return inside
 
 
-def limits(margin: Margin, s: Array, scanned: Array, zero: float) -> Array:
-    """Return the places where a margin changes sign."""
+def signs_change(s: Array, scanned: Array, zero: float) -> tuple[Array, Array]:
+    """Return the places inside and outside, next to each change of a margin's sign."""
     inside, outside = scanned >= -zero, scanned < -zero
     ends = np.flatnonzero(inside[:-1] & outside[1:])
     starts = np.flatnonzero(outside[:-1] & inside[1:])
-    last, first = s[np.append(ends, starts + 1)], s[np.append(ends + 1, starts)]
-    return edge(margin, last, first) if last.size else last
+    return s[np.append(ends, starts + 1)], s[np.append(ends + 1, starts)]
 
 
 def distinct(places: Array) -> Array:

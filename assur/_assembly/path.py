@@ -101,7 +101,7 @@ class Line(Path):
             ends.append(self.left_out)
         elif schedule.time is not None:
             ends += list(_turning_points(schedule)[1][:, 0] / self.unit)
-        if reaching is not None and not schedule.spans:
+        if reaching is not None:
             ends.append(reaching / self.unit)
         self.low, self.high = float(min(ends)), float(max(ends))
         if self.turns and schedule.continuous and self.high - self.low > MAX_POSITIONS * SPACING:

@@ -18,7 +18,7 @@ from assur._chain.plan import Step
 from assur._errors import ModelError
 from assur._groups.protocol import Placement
 from assur._model.values import Array
-from assur._plane import Pose, spread
+from assur._plane import Mask, Pose, spread
 
 # Beside a limit, a near miss or a sharp change point, later groups move fast and need more points.
 _CLUSTER = SPACING * np.outer([-1, 1], 2 * 0.6 ** np.arange(36)).ravel()
@@ -33,6 +33,8 @@ class Survey:
 
     def __init__(self, path: Path, grid: Array | None, samples: Array) -> None:
         self._path, self._samples, self._zero = path, samples, path.zero
+        # Between separate states of several drivers, only what changes a branch matters.
+        self._roughly = not path.moves and len(path.plan.drivers) > 1
         self._choices: list[Choice] = []
         self._found: list[Event] = []
         self._recent: dict[bytes, Layout] = {}
@@ -112,12 +114,12 @@ class Survey:
     def _margin(self, step: Step, s: Array) -> Array:
         return self._before(step, s).extended(self._choices, bridge=False).margins[-1]
 
-    def _gradient(self, s: Array) -> Array:
+    def _gradient(self, s: Array, moved: Mapping[str, Array] | None = None) -> Array:
         """Return the newest margin's derivatives by each driver's coordinate, a row for each."""
-        at, nudge, plan = self._path.positions(s), 1e-5, self._path.plan
+        at, nudge, plan = {**self._path.positions(s), **(moved or {})}, 1e-5, self._path.plan
 
-        def margin(moved: Mapping[str, Array]) -> Array:
-            return Layout.empty(self._path, s, {**at, **moved}).extended(self._choices).margins[-1]
+        def margin(nudged: Mapping[str, Array]) -> Array:
+            return Layout.empty(self._path, s, {**at, **nudged}).extended(self._choices).margins[-1]
 
         steps = {name: nudge * plan.unit(name) for name in at}
         rows = [margin({k: at[k] + x}) - margin({k: at[k] - x}) for k, x in steps.items()]
@@ -128,17 +130,17 @@ class Survey:
         s, scanned, margin = self._scan.s, self._scan.margins[-1], partial(self._margin, step)
         if margins.is_clear(scanned):
             return
+        kind, track = LIMIT if step.has_one_assembly else CHANGE_POINT, self._choices[-1].track
         touches, flips, extra = self._touches(step, s, scanned)
-        kind = LIMIT if step.has_one_assembly else CHANGE_POINT
         if (brackets := self._dips(s, -scanned)).size:
             # An island of reach may lie between two points of the scan.
             extra = np.append(extra, margins.lowest(lambda x: -margin(x), *brackets)[0])
-        if track := self._choices[-1].track:
-            extra = np.append(extra, track.s[[0, -1]].clip(s[0], s[-1]))
-        s = np.unique(np.append(s, extra))
-        limits = margins.limits(
-            margin, s, margin(s) if len(s) > len(scanned) else scanned, self._zero
-        )
+        if (extra := np.append(extra, track.ends if track else [])).size:
+            s, order = np.unique(np.append(s, extra), return_index=True)
+            scanned = np.append(scanned, margin(extra))[order]
+        limits, outside = margins.signs_change(s, scanned, self._zero)
+        if limits.size and not (track or self._roughly):
+            limits = margins.edge(margin, limits, outside)
         self._found += [Event(kind, step, float(x)) for x in touches]
         self._found += [Event(LIMIT, step, float(x)) for x in limits]
         if flips.size and kind == CHANGE_POINT and (self._path.moves or step.has_drawing):
@@ -150,7 +152,7 @@ class Survey:
             sharp = choice.widths[:, None]
             wanted = (sharp < 0.2) & (np.abs(_CLUSTER) > 1e-2 * sharp)
             s = np.append(s, np.add.outer(flips, _CLUSTER)[wanted])
-        s = apart(np.concatenate([s, limits, _around(limits)]))
+        s = apart(np.concatenate([s, limits, [] if self._roughly else _around(limits)]))
         if len(s) > len(self._scan.s):
             self._scan = Layout.empty(self._path, s).extended(self._choices)
         elif self._choices[-1].flips.size:
@@ -191,10 +193,12 @@ class Survey:
         The first scan is searched on its own too: among points added close together, rounding
         could make a minimum that is none, and so bracket the wrong place.
         """
-        found = []
-        first = np.isin(s, self._first_scan)
+        if self._roughly:
+            return np.empty((2, 0))
+        found, first = [], np.isin(s, self._first_scan)
         for x, y in [(s, scanned), (s[first], scanned[first])][: 1 if first.all() else 2]:
             i = margins.dips(x, y, self._zero)
+            i = i[margins.is_low(y)[i]]
             found.append([x[i - 1], x[i + 1]])
         return np.concatenate(found, axis=1)
 
@@ -222,23 +226,43 @@ class Survey:
         shape along the path tells nothing. Its gradient does: that reverses on passing through.
         """
         rows = np.flatnonzero(scanned > self._path.band)
+        suspect = margins.is_low(scanned)[rows] | (np.diff(rows, append=len(s)) > 1)
+        rows = rows[suspect | np.roll(suspect, 1) | np.roll(suspect, -1)]
         if len(rows) < 2:
             return touched, np.empty(0)
         slopes, a, b = self._gradient(s[rows]), rows[:-1], rows[1:]
+        regular = np.cumsum(scanned > self._path.band)
         steepness = np.linalg.norm(slopes, axis=0)
         low = np.minimum(scanned[a], scanned[b]) <= (steepness[:-1] + steepness[1:]) * (s[b] - s[a])
         reverses = (slopes[:, :-1] * slopes[:, 1:]).sum(axis=0) < 0
         gaps = np.cumsum(~(scanned >= -self._zero))
-        i = np.flatnonzero((reverses & low | (b - a > 1)) & (gaps[a] == gaps[b]))
+        i = np.flatnonzero(
+            (reverses & low | (b - a > 1)) & (gaps[a] == gaps[b]) & (regular[b] == regular[a] + 1)
+        )
         if not i.size:
             return touched, np.empty(0)
         # Each search starts from the lowest scanned point, since a long rest may lie beside it.
         least = np.array([x + scanned[x : y + 1].argmin() for x, y in zip(a[i], b[i], strict=True)])
         brackets = s[np.maximum(least - 1, a[i])], s[np.minimum(least + 1, b[i])]
-        at, value = margins.lowest(partial(self._margin, step), *brackets)
+        at, value = margins.lowest(
+            partial(self._margin, step), *brackets, self._zero * self._roughly
+        )
         found = np.abs(value) <= self._zero
         first, last = (np.searchsorted(s[end[i]][found], touched) for end in (a, b))
-        return np.union1d(at[found], touched[first == last]), at[found & reverses[i]]
+        flips = at[found & reverses[i]]
+        if flips.size and self._roughly:
+            flips = flips[self._on_a_crease(flips)]
+        return np.union1d(at[found], touched[first == last]), flips
+
+    def _on_a_crease(self, s: Array) -> Mask:
+        """Tell where the margin's zeros part the drivers' space, so that every way must cross them.
+
+        A lone zero can be passed on either side, and must not tie one state to the one before.
+        """
+        at, plan = self._path.positions(s), self._path.plan
+        bends = [self._gradient(s, {k: x + 1e-4 * plan.unit(k)}) for k, x in at.items()]
+        second, first = np.linalg.eigvalsh(np.nan_to_num(np.transpose(bends, (2, 0, 1)))).T[-2:]
+        return second < 1e-2 * first
 
 
 def _around(places: Array) -> Array:

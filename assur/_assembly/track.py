@@ -27,11 +27,12 @@ _LEAST_MARGIN, _SLACK = 1e-13, 2e-10
 
 @frozen(eq=False)
 class Track:
-    """Nodes along one assembly, with NaN past its limits."""
+    """Nodes along one assembly, with NaN past its limits. `ends` lie either side of each limit."""
 
     s: Array
     shapes: Shapes
     size: float
+    ends: Array
 
     def guess(self, s: Array) -> list[Pose]:
         """Return poses close to this assembly's, and NaN where it cannot be reached."""
@@ -93,7 +94,9 @@ def follow(
     nodes += [(edge, shape), ((edge + sense * _SLACK)[stopped], shape[stopped] * np.nan)]
     places, shapes = (np.concatenate(parts) for parts in zip(*nodes, strict=True))
     order = np.argsort(places)
-    return Track(places[order], shapes[order], size)
+    return Track(
+        places[order], shapes[order], size, np.append(s[stopped], (edge + sense * _SLACK)[stopped])
+    )
 
 
 def _sound(trail: Shapes, margins: Array, step: Array, zero: float) -> NDArray[np.bool_]:

@@ -8,7 +8,8 @@ from assur._check.constraints import Constraints
 from assur._linear import solve
 from assur._model.values import Array
 
-_LONGEST_MOVE = 0.1
+# No round number, so that the steps of a round motion do not land on its singular position.
+_LONGEST_MOVE = 0.0973
 # A step this short may pass through a singularity: then it is a change point, not a near miss.
 _CROSSING = 2e-5
 _MOST_STEPS = 5_000

@@ -80,6 +80,7 @@ class Blueprint:
             self.schedule = make_schedule(self.plan, job.motion)
             self.branches = self._branches()
         self.graph.raise_refusal()
+        self._conditions = conditions
         self._vetting = [reduce(np.logical_and, conditions, True), margins.tolerance(self.plan)]
         self.drawn = any(step.has_drawing for step in self.plan.steps)
 
@@ -94,6 +95,11 @@ class Blueprint:
         valid, zero, *risky = evaluate(terms, self.inputs(columns))
         odd = ~np.isfinite(sum(risky, np.zeros(count)))
         return np.broadcast_to(valid != 0, count), odd, np.broadcast_to(zero, count)
+
+    def first_faults(self, columns: Columns) -> np.ndarray:
+        """Return for each of some invalid designs the first condition that it fails."""
+        held = evaluate([number_term(x) for x in self._conditions], self.inputs(columns))
+        return np.asarray(np.argmin(np.broadcast_arrays(*held), axis=0))
 
     def filled(self, columns: Columns) -> tuple[Plan, Loading, list[Scalar]]:
         """Return the plan, loading and branches with a column of numbers for each stand-in."""

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assur._assembly import margins
-from assur._design.blueprint import Columns, Job
+from assur._design.blueprint import Columns, Job, design
 from assur._design.engines import Engine, Readings
 from assur._errors import ModelError
 from assur._mechanism.door import loading_of, plan_of
@@ -64,6 +64,12 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
         elif role == "angle" and (engine.schedule.continuous or blueprint.drawn):
             unsure |= ~(value < _LONGEST_LEAP) | (blueprint.longest_step() > _LONGEST_STEP)
     codes[(codes == OK) & unsure | odd] = IN_DOUBT
+    if (rows := np.flatnonzero(codes == INVALID)).size:
+        # `build` may catch a refusal. Designs that fail the same condition take the same way.
+        faults = blueprint.first_faults({name: x[rows] for name, x in columns.items()})
+        for alike in (rows[faults == fault] for fault in np.unique(faults)):
+            if solve_one(blueprint.job, design(columns, alike[0]))[0] != INVALID:
+                codes[alike] = IN_DOUBT
     codes[(codes == OK) & locked] = SELF_LOCKING
     codes[(codes == OK) & ~np.isfinite(table).all(axis=0)] = IN_DOUBT
     return codes, table

@@ -100,7 +100,7 @@ def _check(build: Any, designs: pd.DataFrame, metrics: Metrics, engine: str) -> 
 
 def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) -> Iterator[Batch]:
     """Split the designs into batches; first by any columns that are not numbers."""
-    columns = {str(name): column.to_numpy() for name, column in designs.items()}
+    columns = {str(name): _cells(column) for name, column in designs.items()}
     numeric = {name: x for name, x in columns.items() if x.dtype.kind in "iuf"}
     others = [name for name in columns if name not in numeric]
     for rows in _alike([columns[name] for name in others], len(designs)):
@@ -112,6 +112,14 @@ def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) 
         for start in range(0, len(rows), size):
             part = rows[start : start + size]
             yield runner, part, {name: x[part] for name, x in numeric.items()}
+
+
+def _cells(column: pd.Series[Any]) -> np.ndarray:
+    """Return a column as `build` should see it: no int as a float, and no date as an int."""
+    kind = getattr(column.dtype, "categories", column).dtype.kind
+    if kind in "iu" and column.hasnans:
+        return np.array([np.nan if pd.isna(x) else int(x) for x in column.astype(object)], object)
+    return column.to_numpy(object if kind in "mM" else None)
 
 
 def _alike(columns: list[np.ndarray], count: int) -> list[np.ndarray]:

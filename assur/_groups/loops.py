@@ -86,6 +86,8 @@ class Loops:
         self.to_origins = -np.linalg.pinv(self.incidence)
         self.loops = np.linalg.svd(self.incidence)[0][:, len(index) :]
         self.loop_arms = self.arms.T @ self.loops
+        # By link, what a turn of each set adds to each loop.
+        self.swings = (1j * self.sets[..., None] * self.loop_arms[:, None]).reshape(len(index), -1)
 
     def count(self, outer: Mapping[str, Pose], given: Given) -> int:
         sizes = [np.size(x) for pose in outer.values() for x in (pose.position, pose.direction)]
@@ -126,8 +128,7 @@ class Loops:
     def _transposed_jacobian(self, directions: Table, travels: Table) -> Table:
         count, sets = len(directions), self.sets.shape[1]
         rows = np.zeros((count, sets + len(self.sliding), self.loops.shape[1]), complex)
-        for link, turns in zip(*np.nonzero(self.sets), strict=True):
-            rows[:, turns] += directions[:, link, None] * (1j * self.loop_arms[link])
+        rows[:, :sets] = (directions @ self.swings).reshape(count, sets, self.loops.shape[1])
         for pair in np.flatnonzero(self.slides):
             along = -directions[:, self.own[pair], None] * (self.axes[pair] * self.loops[pair])
             for turns in np.flatnonzero(self.sets[self.own[pair]]):

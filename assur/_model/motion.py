@@ -198,6 +198,8 @@ class Motion:
         """A cycle's whole turns; 0 for any other motion."""
         return round(abs(self._span or 0) / TURN)
 
+    __reduce__ = values.reduce_read_only
+
     def __len__(self) -> int:
         return len(self.position)
 

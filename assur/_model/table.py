@@ -163,6 +163,8 @@ class Table:
             found + slopes[0] * np.minimum(at - xs[0], 0) + slopes[-1] * np.maximum(at - xs[-1], 0)
         )
 
+    __reduce__ = values.reduce_read_only
+
     def __repr__(self) -> str:
         unit = f" {self.unit}" if self.unit else ""
         return f"<Table: {len(self.x)} points from {self.x[0]:g} to {self.x[-1]:g}{unit}>"

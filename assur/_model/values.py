@@ -11,7 +11,7 @@ from numbers import Integral, Real
 from typing import Any, TypeVar
 
 import numpy as np
-from attrs import cmp_using
+from attrs import cmp_using, fields
 from numpy.typing import NDArray
 
 from assur._errors import ModelError
@@ -152,10 +152,24 @@ def instance(value: Any, kind: type | tuple[type, ...], what: str, example: str)
         raise ModelError(f"{what} must be {example}, not {_shown(value)}.")
 
 
-def settle(model: object, **fields: object) -> None:
+def settle(model: object, /, **checked: object) -> None:
     """Store checked values on a frozen object while it is being built."""
-    for name, value in fields.items():
+    for name, value in checked.items():
         object.__setattr__(model, name, value)
+
+
+def reduce_read_only(model: Any) -> tuple[Any, ...]:
+    """A `__reduce__` under which a copied or unpickled model's arrays stay read-only."""
+    return _restored, (type(model), {x.name: getattr(model, x.name) for x in fields(type(model))})
+
+
+def _restored(kind: type, state: Mapping[str, Any]) -> Any:
+    for value in state.values():
+        if isinstance(value, np.ndarray):
+            value.flags.writeable = False
+    model: object = object.__new__(kind)
+    settle(model, **state)
+    return model
 
 
 class Named(Mapping[str, T]):

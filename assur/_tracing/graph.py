@@ -61,8 +61,8 @@ class Graph:
     def __init__(self) -> None:
         self._known: dict[tuple[object, ...], Node] = {}
         self.verbatim = False
-        # The last conversion that was refused, which the code that asked may have caught.
-        self.refusal: Untraceable | None = None
+        # The last use of a traced value that failed, which the code that asked may have caught.
+        self.refusal: Exception | None = None
 
     @contextmanager
     def recording(self, *, verbatim: bool) -> Iterator[None]:
@@ -72,6 +72,14 @@ class Graph:
             yield
         finally:
             self.verbatim = before
+
+    @contextmanager
+    def noting(self) -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            self.refusal = error
+            raise
 
     def raise_refusal(self) -> None:
         refusal, self.refusal = self.refusal, None

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from functools import partial, partialmethod
 from numbers import Complex
 from typing import Any, NoReturn
@@ -19,6 +20,8 @@ _BITWISE = {
     np.invert: np.logical_not,
 }
 _LOGIC = {np.add: np.logical_or, np.multiply: np.logical_and, **_BITWISE}
+_WHOLE = {np.add, np.subtract, np.multiply, np.floor_divide, np.remainder, np.power, np.negative}
+_WHOLE |= {np.absolute, np.maximum, np.minimum, np.sign}
 # In the memo of a deep copy, a function that gives the number for a term.
 NUMBERS = -1
 
@@ -27,7 +30,7 @@ class Traced(NDArrayOperatorsMixin):
     """A real value, or with `imaginary` a complex one, that varies by design or by sample."""
 
     traced = True
-    # Whether it stands for a Python int, and whether for an array that can be changed in place.
+    # Whether it stands for integers, and whether for an array that can be changed in place.
     whole, _writeable = False, True
 
     def __init__(self, graph: Graph, term: Term, imaginary: Term | None = None) -> None:
@@ -35,8 +38,10 @@ class Traced(NDArrayOperatorsMixin):
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        """A dimension passes for the Python number that `build` otherwise gets."""
-        if self.imaginary is not None or Traced.by_sample(self):
+        """It passes for the Python number, or the array, that the same code gets in a solve."""
+        if Traced.by_sample(self):
+            return np.ndarray
+        if self.imaginary is not None:
             return Traced
         return bool if _is_test(self) else int if self.whole else float
 
@@ -46,12 +51,14 @@ class Traced(NDArrayOperatorsMixin):
         return any(isinstance(term, Node) and term.varies & BY_SAMPLE for term in terms)
 
     def read_only(self) -> Traced:
-        twin = Traced(self.graph, self.term, self.imaginary)
+        twin = copy(self)
         twin._writeable = False
         return twin
 
     def __copy__(self) -> Traced:
-        return Traced(self.graph, self.term, self.imaginary)
+        twin = Traced(self.graph, self.term, self.imaginary)
+        twin.whole = self.whole
+        return twin
 
     def __deepcopy__(self, memo: dict[int, Any]) -> Any:
         if (number := memo.get(NUMBERS)) is None:
@@ -81,6 +88,16 @@ class Traced(NDArrayOperatorsMixin):
         return _wrapped(self.graph, self.graph.apply(function, number_term(self)))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
+        try:  # as `noting` does, but this is most of a trace
+            found = self._applied(ufunc, method, inputs, options)
+        except Exception as error:
+            self.graph.refusal = error
+            raise
+        if ufunc in _WHOLE and isinstance(found, Traced) and all(map(_is_whole, inputs)):
+            found.whole = True
+        return found
+
+    def _applied(self, ufunc: np.ufunc, method: str, inputs: Any, options: Any) -> Any:
         if method != "__call__" or options or ufunc.nout != 1 or ufunc.signature:
             raise Untraceable(f"np.{ufunc.__name__} is used other than element by element")
         if tests := all(map(_is_test, inputs)):
@@ -108,31 +125,33 @@ class Traced(NDArrayOperatorsMixin):
         return _wrapped(self.graph, self.graph.apply(function, *map(read, inputs)))
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
-        if function not in _FUNCTIONS:
-            raise Untraceable(f"np.{function.__name__} does not work element by element")
-        return _FUNCTIONS[function](*args, **options)
+        with self.graph.noting():
+            if function not in _FUNCTIONS:
+                raise Untraceable(f"np.{function.__name__} does not work element by element")
+            return _FUNCTIONS[function](*args, **options)
 
-    def _refuse(self, *_: Any, **__: Any) -> NoReturn:
-        self.graph.refusal = Untraceable(
-            "a varying value is used as one number, as by if, min or the math module"
-        )
-        raise self.graph.refusal
+    def _refuse(
+        self, *_: Any, how: str = "as one number, as by if, min or the math module", **__: Any
+    ) -> NoReturn:
+        with self.graph.noting():
+            raise Untraceable(f"a varying value is used {how}")
 
     __bool__ = __float__ = __int__ = __index__ = __complex__ = __round__ = __array__ = _refuse
+    __hash__ = __trunc__ = _refuse
+    __getitem__ = __setitem__ = partialmethod(_refuse, how="as a sequence")
 
     def __getattr__(self, name: str) -> NoReturn:
-        raise Untraceable(f"a varying value is used as an array, through .{name}")
-
-    def __getitem__(self, _: Any) -> NoReturn:
-        raise Untraceable("a varying value is indexed")
+        if name.startswith("_") or not hasattr(self.__class__, name):
+            raise AttributeError(f"a varying value has no .{name}")
+        self._refuse(how=f"through .{name}")
 
     def _in_place(self, ufunc: np.ufunc, other: Any) -> Any:
         """Change a user's array, as NumPy would. For a number, `a += b` makes a new one."""
         found = ufunc(self, other)
         if not (self.graph.verbatim and Traced.by_sample(self)):
             return found
-        if not self._writeable or _is_test(self) != _is_test(found):
-            raise Untraceable("an array that is read-only, or of truth values, is changed in place")
+        if not self._writeable or (_is_test(self), self.whole) != (_is_test(found), found.whole):
+            self._refuse(how="in place, though it is read-only or holds no floats")
         self.term, self.imaginary = found.term, found.imaginary
         return self
 
@@ -169,6 +188,12 @@ def _is_test(value: Any) -> bool:
     if isinstance(value, Traced):
         return isinstance(value.term, Node) and value.term.is_test
     return isinstance(value, bool | np.bool_)
+
+
+def _is_whole(value: Any) -> bool:
+    if isinstance(value, Traced):
+        return value.whole or _is_test(value)
+    return isinstance(value, int | np.integer | np.bool_)
 
 
 def _is_complex(value: Any) -> bool:
@@ -227,11 +252,14 @@ def _where(test: Any, a: Any, b: Any) -> Any:
         return _joined(np.where(test, a.real, b.real), np.where(test, a.imag, b.imag))
     graph = next(each.graph for each in (test, a, b) if isinstance(each, Traced))
     condition = _term(test if _is_test(test) else test != 0)
-    return _wrapped(graph, graph.apply(np.where, condition, number_term(a), number_term(b)))
+    found = _wrapped(graph, graph.apply(np.where, condition, number_term(a), number_term(b)))
+    if isinstance(found, Traced):
+        found.whole = _is_whole(a) and _is_whole(b)
+    return found
 
 
 def _clip(x: Any, a_min: Any = None, a_max: Any = None) -> Any:
-    x = x if a_min is None else np.maximum(x, a_min)
+    x = copy(x) if a_min is None else np.maximum(x, a_min)
     return x if a_max is None else np.minimum(x, a_max)
 
 
@@ -259,8 +287,8 @@ _REWRITTEN: dict[Any, Callable[..., Any]] = {
     np.hypot: lambda x, y: np.sqrt(x * x + y * y),
     np.reciprocal: lambda x: 1 / x,
     np.square: lambda x: x * x,
-    np.positive: lambda x: x,
-    np.conjugate: lambda x: x,
+    np.positive: copy,
+    np.conjugate: copy,
     np.fabs: np.absolute,
     **dict.fromkeys((np.degrees, np.rad2deg), lambda x: x * (180 / np.pi)),
     **dict.fromkeys((np.radians, np.deg2rad), lambda x: x * (np.pi / 180)),
