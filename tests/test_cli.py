@@ -143,3 +143,12 @@ def test_one_position_names_a_load_that_it_would_change(run):
     status, _, err = run("run", "case.py", "--at", "45")
     assert status == 1
     assert 'Torque on "crank" then differs' in err
+
+
+def test_one_position_outside_the_cycle_keeps_a_springs_twist(run):
+    script = "motion = Motion.cycle(1)\nloads = [Spring('A', stiffness=5)]\n"
+    script += "mechanism = four_bar(frame=1, crank=3, coupler=3.5, rocker=3, loads=loads)"
+    found = {
+        run("run", "case.py", f"--at={x}", script=script)[1].split(":")[-1] for x in (-30, 330, 690)
+    }
+    assert len(found) == 1

@@ -17,7 +17,7 @@ from assur._model.motion import Motion
 from assur._plane import Scalar, Wrench
 from assur._solver.solve import Solution
 
-_REMEDY = "Make it a function of each state on its own, with numbers in place of such as x.min()"
+_REMEDY = "Make it a function of each state on its own, with no x.min() or the like"
 
 
 def require_agreement(given: Solution, again: Solution, rows: slice | np.ndarray, who: str) -> None:
@@ -32,7 +32,7 @@ def require_agreement(given: Solution, again: Solution, rows: slice | np.ndarray
             if (miss > 1e-9 * np.nan_to_num(np.abs(a)).max()).any():
                 raise ModelError(
                     f"{who} solves again, and {old.load} then differs from the result's at "
-                    f"{given.where(int(np.nanargmax(miss)))}. {_REMEDY}, and leave its data as is."
+                    f"{given.where(int(np.nanargmax(miss)))}. {_REMEDY}, and do not edit its data."
                 )
 
 
@@ -65,7 +65,7 @@ def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: fl
     if len(rows) > 1 and not alone.failed:
         # A motion whose own loads fail has no answer to keep to.
         with suppress(ModelError):
-            known = states(rows) if states(rows).actions else None
+            known = closing if (closing := states(rows)).actions else None
     if known is None:
         return _labelled(alone)
     same = np.flatnonzero(np.abs(positions[rows] - at) <= 1e-12 * whole.plan.unit(driver))

@@ -62,9 +62,8 @@ def _at_home(path: Path) -> Assembly | None:
                 return found
             # Groups with no drawing hold at the motion's start, whose place is known only now.
             samples = found.folded(path.samples)
-            return evolve(
-                Survey(path, path.grid([*marks, samples[0]]), samples).assembly, home=home
-            )
+            survey = Survey(path, path.grid([*marks, samples[0]]), samples)
+            return evolve(survey.assembly, home=home)
         turns *= 2
     return None
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -10,6 +10,7 @@ from attrs import evolve
 
 from assur._assembly import margins
 from assur._assembly.assembly import CHANGE_POINT, LIMIT, Assembly, Event
+from assur._assembly.crossings import crossings
 from assur._assembly.layout import Choice, Layout
 from assur._assembly.path import SAME, SPACING, Path, apart
 from assur._assembly.track import follow
@@ -18,7 +19,7 @@ from assur._chain.plan import Step
 from assur._errors import ModelError
 from assur._groups.protocol import Placement
 from assur._model.values import Array
-from assur._plane import Mask, Pose, spread
+from assur._plane import Pose, spread
 
 # Beside a limit, a near miss or a sharp change point, later groups move fast and need more points.
 _CLUSTER = SPACING * np.outer([-1, 1], 2 * 0.6 ** np.arange(36)).ravel()
@@ -114,17 +115,6 @@ class Survey:
     def _margin(self, step: Step, s: Array) -> Array:
         return self._before(step, s).extended(self._choices, bridge=False).margins[-1]
 
-    def _gradient(self, s: Array, moved: Mapping[str, Array] | None = None) -> Array:
-        """Return the newest margin's derivatives by each driver's coordinate, a row for each."""
-        at, nudge, plan = {**self._path.positions(s), **(moved or {})}, 1e-5, self._path.plan
-
-        def margin(nudged: Mapping[str, Array]) -> Array:
-            return Layout.empty(self._path, s, {**at, **nudged}).extended(self._choices).margins[-1]
-
-        steps = {name: nudge * plan.unit(name) for name in at}
-        rows = [margin({k: at[k] + x}) - margin({k: at[k] - x}) for k, x in steps.items()]
-        return np.array(rows) / (2 * nudge)
-
     def _examine(self, step: Step) -> None:
         """Look between the scan's points, and place the group anew if anything is there."""
         s, scanned, margin = self._scan.s, self._scan.margins[-1], partial(self._margin, step)
@@ -144,26 +134,24 @@ class Survey:
         self._found += [Event(kind, step, float(x)) for x in touches]
         self._found += [Event(LIMIT, step, float(x)) for x in limits]
         if flips.size and kind == CHANGE_POINT and (self._path.moves or step.has_drawing):
-            choice = evolve(self._choices[-1], flips=flips, widths=self._widths(step, flips))
-            if step.has_branches:
-                layout, row = self._first_regular(step)
-                choice = choice if row is None else evolve(choice, anchor=float(layout.s[row]))
-            self._choices[-1] = choice
-            sharp = choice.widths[:, None]
-            wanted = (sharp < 0.2) & (np.abs(_CLUSTER) > 1e-2 * sharp)
-            s = np.append(s, np.add.outer(flips, _CLUSTER)[wanted])
+            s = np.append(s, self._flip(step, flips))
         s = apart(np.concatenate([s, limits, [] if self._roughly else _around(limits)]))
         if len(s) > len(self._scan.s):
             self._scan = Layout.empty(self._path, s).extended(self._choices)
         elif self._choices[-1].flips.size:
             self._scan = self._scan.before(step).extended(self._choices)
 
-    def _widths(self, step: Step, flips: Array) -> Array:
-        """Return the scale of `s` on which a group's links swing at each change point."""
+    def _flip(self, step: Step, flips: Array) -> Array:
+        """Let a group pass through its change points. Return more to scan beside the sharp ones."""
         beside = np.add.outer(flips, [-2e-4, -1e-4, 1e-4, 2e-4])
         poses = self._before(step, beside.ravel()).extended(self._choices).scene.of(step)
-        turns = [np.reshape(spread(x.direction, beside.size), (-1, 2, 2)) for x in poses]
-        return margins.width(np.abs(np.diff(turns)).max(axis=(0, 2, 3)) / 1e-4)
+        swings = np.diff([np.reshape(spread(x.direction, beside.size), (-1, 2, 2)) for x in poses])
+        widths, choice = margins.width(np.abs(swings).max(axis=(0, 2, 3)) / 1e-4), self._choices[-1]
+        layout, row = self._first_regular(step) if step.has_branches else (self._scan, None)
+        anchor = choice.anchor if row is None else float(layout.s[row])
+        self._choices[-1] = evolve(choice, anchor=anchor, flips=flips, widths=widths)
+        wanted = (widths[:, None] < 0.2) & (np.abs(_CLUSTER) > 1e-2 * widths[:, None])
+        return np.asarray(np.add.outer(flips, _CLUSTER)[wanted])
 
     def _touches(self, step: Step, s: Array, scanned: Array) -> tuple[Array, Array, Array]:
         """Return where a margin touches zero, where its root changes sign, and more to scan."""
@@ -181,7 +169,7 @@ class Survey:
             touched = margins.distinct(at[touches])
             extra = np.append(at[~touches], _around(at[steep]))
         if several:
-            return *self._crossings(step, s, scanned, touched), extra
+            return *crossings(self._path, self._choices, margin, self._scan, touched), extra
         if touched.size and not step.has_one_assembly:
             self._change_points, flips = margins.touch(margin, touched)
             return self._change_points, flips, extra
@@ -216,53 +204,6 @@ class Survey:
         return bool(
             ((np.abs(at) <= zero / 10) & (before > zero) & (np.abs(after - before) < zero)).all()
         )
-
-    def _crossings(
-        self, step: Step, s: Array, scanned: Array, touched: Array
-    ) -> tuple[Array, Array]:
-        """Return where several drivers bring a margin to zero, and where they pass through it.
-
-        The drivers that matter may crawl, rest or turn back while others move on, so the margin's
-        shape along the path tells nothing. Its gradient does: that reverses on passing through.
-        """
-        rows = np.flatnonzero(scanned > self._path.band)
-        suspect = margins.is_low(scanned)[rows] | (np.diff(rows, append=len(s)) > 1)
-        rows = rows[suspect | np.roll(suspect, 1) | np.roll(suspect, -1)]
-        if len(rows) < 2:
-            return touched, np.empty(0)
-        slopes, a, b = self._gradient(s[rows]), rows[:-1], rows[1:]
-        regular = np.cumsum(scanned > self._path.band)
-        steepness = np.linalg.norm(slopes, axis=0)
-        low = np.minimum(scanned[a], scanned[b]) <= (steepness[:-1] + steepness[1:]) * (s[b] - s[a])
-        reverses = (slopes[:, :-1] * slopes[:, 1:]).sum(axis=0) < 0
-        gaps = np.cumsum(~(scanned >= -self._zero))
-        i = np.flatnonzero(
-            (reverses & low | (b - a > 1)) & (gaps[a] == gaps[b]) & (regular[b] == regular[a] + 1)
-        )
-        if not i.size:
-            return touched, np.empty(0)
-        # Each search starts from the lowest scanned point, since a long rest may lie beside it.
-        least = np.array([x + scanned[x : y + 1].argmin() for x, y in zip(a[i], b[i], strict=True)])
-        brackets = s[np.maximum(least - 1, a[i])], s[np.minimum(least + 1, b[i])]
-        at, value = margins.lowest(
-            partial(self._margin, step), *brackets, self._zero * self._roughly
-        )
-        found = np.abs(value) <= self._zero
-        first, last = (np.searchsorted(s[end[i]][found], touched) for end in (a, b))
-        flips = at[found & reverses[i]]
-        if flips.size and self._roughly:
-            flips = flips[self._on_a_crease(flips)]
-        return np.union1d(at[found], touched[first == last]), flips
-
-    def _on_a_crease(self, s: Array) -> Mask:
-        """Tell where the margin's zeros part the drivers' space, so that every way must cross them.
-
-        A lone zero can be passed on either side, and must not tie one state to the one before.
-        """
-        at, plan = self._path.positions(s), self._path.plan
-        bends = [self._gradient(s, {k: x + 1e-4 * plan.unit(k)}) for k, x in at.items()]
-        second, first = np.linalg.eigvalsh(np.nan_to_num(np.transpose(bends, (2, 0, 1)))).T[-2:]
-        return second < 1e-2 * first
 
 
 def _around(places: Array) -> Array:

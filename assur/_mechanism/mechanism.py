@@ -9,12 +9,12 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, field, frozen
 
-from assur._assembly.assemblies import assemblies
 from assur._assembly.reach import reach
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._groups.protocol import Group
+from assur._mechanism.assemblies import assemblies
 from assur._mechanism.attaching import resolve_loads
 from assur._mechanism.formula import Structure, describe
 from assur._mechanism.planning import make_plan

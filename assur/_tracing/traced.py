@@ -12,16 +12,8 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from assur._tracing.graph import BY_SAMPLE, Graph, Node, Term, Untraceable, as_number
+from assur._tracing.ufuncs import BITWISE, LOGIC, REWRITTEN, WHOLE
 
-_BITWISE = {
-    np.bitwise_and: np.logical_and,
-    np.bitwise_or: np.logical_or,
-    np.bitwise_xor: np.logical_xor,
-    np.invert: np.logical_not,
-}
-_LOGIC = {np.add: np.logical_or, np.multiply: np.logical_and, **_BITWISE}
-_WHOLE = {np.add, np.subtract, np.multiply, np.floor_divide, np.remainder, np.power, np.negative}
-_WHOLE |= {np.absolute, np.maximum, np.minimum, np.sign}
 # In the memo of a deep copy, a function that gives the number for a term.
 NUMBERS = -1
 
@@ -93,7 +85,7 @@ class Traced(NDArrayOperatorsMixin):
         except Exception as error:
             self.graph.refusal = error
             raise
-        if ufunc in _WHOLE and isinstance(found, Traced) and all(map(_is_whole, inputs)):
+        if ufunc in WHOLE and isinstance(found, Traced) and all(map(_is_whole, inputs)):
             found.whole = True
         return found
 
@@ -105,7 +97,7 @@ class Traced(NDArrayOperatorsMixin):
             arrays = any(map(Traced.by_sample, inputs))
             if ufunc in ((np.subtract, np.negative) if arrays else (np.add, np.invert)):
                 raise Untraceable(f"np.{ufunc.__name__} is applied to truth values")
-        elif ufunc in _BITWISE:
+        elif ufunc in BITWISE:
             raise Untraceable(f"np.{ufunc.__name__} is applied to a number")
         if ufunc in (np.add, np.subtract, np.multiply) and not tests:
             return _arithmetic(self.graph, ufunc, *inputs)
@@ -113,15 +105,15 @@ class Traced(NDArrayOperatorsMixin):
             if ufunc not in _COMPLEX:
                 raise Untraceable(f"np.{ufunc.__name__} is applied to a complex value")
             return _COMPLEX[ufunc](*inputs)
-        function = _LOGIC.get(ufunc, ufunc)
+        function = LOGIC.get(ufunc, ufunc)
         if function is np.power and not isinstance(inputs[1], Traced) and np.ndim(inputs[1]) == 0:
             if inputs[1] in (2, 3, 4):
                 return inputs[0] * (inputs[0] if inputs[1] == 2 else inputs[0] ** (inputs[1] - 1))
             if inputs[1] == 0.5:
                 return np.sqrt(inputs[0])
-        if function in _REWRITTEN:
-            return _REWRITTEN[function](*inputs)
-        read = _term if function in _LOGIC.values() else number_term
+        if function in REWRITTEN:
+            return REWRITTEN[function](*inputs)
+        read = _term if function in LOGIC.values() else number_term
         return _wrapped(self.graph, self.graph.apply(function, *map(read, inputs)))
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
@@ -281,17 +273,6 @@ _COMPLEX: dict[Any, Callable[..., Any]] = {
     np.absolute: lambda z: np.hypot(z.real, z.imag),
     np.exp: lambda z: np.exp(z.real) * _joined(np.cos(z.imag), np.sin(z.imag)),
     np.power: _power,
-}
-# In terms of what the processor does on whole vectors.
-_REWRITTEN: dict[Any, Callable[..., Any]] = {
-    np.hypot: lambda x, y: np.sqrt(x * x + y * y),
-    np.reciprocal: lambda x: 1 / x,
-    np.square: lambda x: x * x,
-    np.positive: copy,
-    np.conjugate: copy,
-    np.fabs: np.absolute,
-    **dict.fromkeys((np.degrees, np.rad2deg), lambda x: x * (180 / np.pi)),
-    **dict.fromkeys((np.radians, np.deg2rad), lambda x: x * (np.pi / 180)),
 }
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,

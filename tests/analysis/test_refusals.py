@@ -63,3 +63,11 @@ def test_a_loads_data_that_was_edited_after_the_solve():
     assert result.check().passed.all()
     with pytest.raises(ModelError, match='balance solves again, and Torque on "4" then differs'):
         assur.balance(result, {"2": 1})
+
+
+@pytest.mark.parametrize("phase", [lambda s: 9 * s.time, lambda s: s.links["4"].angle])
+def test_flywheel_refuses_a_load_of_two_turns_however_it_is_written(phase):
+    drag_link = four_bar(1, 3, 3.5, 3, loads=[Torque("4", lambda s: 50 * np.sin(phase(s) / 2))])
+    with pytest.raises(ModelError, match="differ in the next cycle"):
+        assur.flywheel(drag_link.solve(Motion.cycle(9)), 0.1)
+    assert assur.flywheel(drag_link.solve(Motion.cycle(9, turns=2)), 0.1).inertia > 0

@@ -215,11 +215,13 @@ def test_parallelogram_driven_by_a_crossed_one(crank, tie, steps):
 
 
 @pytest.mark.parametrize("carried", [False, True])
-@pytest.mark.parametrize("turn", [0.1, 10, -100])
-def test_check_follows_a_change_point_while_another_driver_races(carried, turn):
+@pytest.mark.parametrize(
+    ("turn", "past", "steps"), [(0.1, 0.027, 7), (10, 0.027, 7), (-100, 0.027, 7), (3, 0.03, 10)]
+)
+def test_check_follows_a_change_point_while_another_driver_races(carried, turn, past, steps):
     motions = {
-        name: Motion.between(*ends, 1, "constant velocity", 7)
-        for name, ends in {"2": (np.pi - 0.03, np.pi + 0.027), "arm": (0, turn)}.items()
+        name: Motion.between(*ends, 1, "constant velocity", steps)
+        for name, ends in {"2": (np.pi - 0.03, np.pi + past), "arm": (0, turn)}.items()
     }
     result = quietly(with_an_arm(four_bar(3, 1, 3, 1), carried), motions)
     close(result.links["4", "angle"], result.links["2", "angle"])

@@ -69,3 +69,21 @@ def test_a_state_out_of_reach_does_not_hide_the_next():
     close(place(result, "D")[::2], place(base.solve(Motion.at([1, 2])), "D"))
     with pytest.raises(AssemblyError, match='"lever" at 171'):
         chain.solve(states)
+
+
+@pytest.mark.parametrize("before", [[], [(30, 150)], [(180, 0), (30, 150)]])
+def test_a_state_does_not_depend_on_those_before_it(before):
+    """The crank pins meet at (50°, 130°), on the line from (70°, 150°) to (40°, 120°)."""
+    span = 2 * np.cos(deg(50))
+    points = {"O": (0, 0), "Q": (span, 0), "A": (0, 1), "C": (span, 1), "B": (span / 2, 2)}
+    links = {"ground": "OQ", "a": "OA", "c": "QC", "left": "AB", "right": "CB"}
+    five_bar = assur.decompose(points, {k: list(v) for k, v in links.items()}, ["a", "c"])
+    a, c = np.radians([*before, (70, 150), (40, 120)]).T
+    result = five_bar.solve({"a": Motion.at(a), "c": Motion.at(c)}, errors="nan")
+    a, b, c = (place(result, name)[-1] for name in "ABC")
+    assert ((b - a) / (c - a)).imag > 0
+
+
+def test_a_state_just_past_a_change_point_between_two_before_it():
+    states = {"crank": Motion.at([2, np.pi + 2e-4, 2], 1), "arm": Motion.at([0, 1, 2])}
+    close(parallelogram(True).solve(states).links["rocker", "omega"], 1, 1e-6)

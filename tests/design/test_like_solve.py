@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import assur
-from assur import Force, Friction, Motion, Torque, deg
+from assur import Force, Friction, Link, ModelError, Motion, Torque, deg
 from tests.models import close, four_bar, slider_crank
 from tests.sweeps import assert_agrees
 
@@ -43,7 +43,31 @@ def guarded(x):
         return 5
 
 
+def looked_up(x):
+    try:
+        return {1: 4, 2: 5}[x]
+    except (KeyError, TypeError):
+        return 3
+
+
+def rounded(x):
+    try:
+        return 3 + np.round(x / 2)
+    except Exception:
+        return 9
+
+
+def with_a_fallback(x):
+    try:
+        return Link("rod", 2 * x).length
+    except ModelError:
+        return 3
+
+
 RODS = {
+    "looked up": looked_up,
+    "rounded": rounded,
+    "fallback": with_a_fallback,
     "in place": in_millimetres,
     "aliased": aliased,
     "caught": caught,
@@ -51,7 +75,7 @@ RODS = {
     "counted": lambda x: 3 + ((x > 0) + (x > 1)),
     "inverted": lambda x: 6 + ~(x > 1),
     "bits": lambda x: 3 + (x & 1),
-    "int": lambda x: 3 + x if isinstance(x, int) else 9,
+    "int": lambda x: 3 + x if isinstance(x + 1, int) else 9,
     "real": lambda x: 3 + x if isinstance(x / 2, float) and isinstance(x, Real) else 9,
     "copied": lambda x: 3 + copy.deepcopy([x])[0],
     "max": lambda x: 3 + np.max(x),
@@ -76,7 +100,25 @@ def changed_in_place(s):
     return moment
 
 
+def copied_first(s):
+    moment = 2 * s.points["B"].x
+    for other in (+moment, np.clip(moment, None, None)):
+        other *= 2
+    return moment
+
+
+def tried(s):
+    try:
+        return s.points["B"].x - s.points["B"].x.min()
+    except Exception:
+        return 0
+
+
 FUNCTIONS = {
+    "copied first": copied_first,
+    "tried": tried,
+    "asked": lambda s: 1 + isinstance(s.points["B"].x, np.ndarray),
+    "integers": lambda s: np.full_like(np.where(s.points["B"].x > 4, 1, 0), 2.5),
     "least": lambda s: s.points["B"].x - s.points["B"].x.min(),
     "hidden": lambda s: np.asarray(s.points["B"].x).mean(),
     "rolled": lambda s: np.roll(s.points["B"].vx, 1),
@@ -149,11 +191,14 @@ def test_a_drawn_dyad_follows_its_drawing():
         pd.Categorical(["a", None, "b", None]),
         pd.Series([None, np.nan, True, 1], dtype=object),
         pd.Series([[1], [2], [1], {}]),
+        pd.array([1, None, 2, 1], "Int64"),
+        pd.to_datetime(["2026-01-01", "2026-01-02"] * 2).as_unit("ns"),
         pd.array([True, None, False, None], "boolean"),
     ],
 )
 def test_every_row_is_built_from_its_own_cell(column):
     cells = pd.Series(column).tolist()
+    cells = [np.nan if x is pd.NA and column.dtype == "Int64" else x for x in cells]
     rods = {repr(cell): 3.0 + i for i, cell in enumerate(cells)}
 
     def build(kind, crank):

@@ -1,5 +1,6 @@
 """Nothing that a user holds changes a later answer, and importing changes nothing at all."""
 
+import copy
 import pickle
 import subprocess
 import sys
@@ -60,3 +61,11 @@ def test_importing_leaves_the_allocator_alone():
         "print((pages() - before) * 4096 / 8e6)"
     )
     assert float(subprocess.check_output([sys.executable, "-c", code])) < 5
+
+
+@pytest.mark.parametrize("copied", [copy.deepcopy, lambda x: pickle.loads(pickle.dumps(x))])
+def test_a_copy_of_a_motion_or_table_is_read_only_too(copied):
+    for model, name in ((Motion.cycle(3), "velocity"), (assur.Table([0, 1], [2, 3]), "y")):
+        assert copied(model) == model
+        with pytest.raises(ValueError, match="read-only"):
+            getattr(copied(model), name)[0] = 9
