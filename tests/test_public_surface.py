@@ -55,11 +55,13 @@ def test_records_keep_their_fields():
 def test_import_is_light():
     code = "import sys, assur, assur_library; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"matplotlib", "scipy", "numba", "jinja2", "openpyxl", "dask", "tqdm"} & set(loaded)
+    assert not {"matplotlib", "scipy", "numba", "jinja2", "openpyxl", "dask", "tqdm", "pint"} & set(
+        loaded
+    )
 
 
 LAYERS = [
-    ("_plane", "_linear", "_errors", "_progress"),
+    ("_plane", "_linear", "_errors", "_progress", "_units", "_text"),
     ("_model", "_files"),
     ("_groups", "protocol", "_tracing"),
     ("_chain",),

@@ -76,17 +76,17 @@ class State:
 
     def __init__(self, quantities: Quantities, read: Callable[[Key], Any]) -> None:
         self._quantities, self._read = quantities, read
+        self._units = quantities.kinematics.plan.units
 
-    def _column(self, key: Key) -> tuple[Any, bool]:
-        """Return a column, by default the only driver's position, and whether it is an angle."""
+    def _column(self, key: Key) -> tuple[Any, str]:
+        """Return a column, by default the only driver's position, and its kind of quantity."""
         plan = self._quantities.kinematics.plan
         key = key or ("drive", plan.only_driver("a table with no column named"), "position")
         found = getattr(self, key[0])
         found = found[key[1:]] if isinstance(found, View) else found
         if isinstance(found, View):
             raise ModelError(f"{key} is no whole column; add one of {list(found)}.")
-        turns = key[0] == "drive" and key[-1] == "position" and plan.turns(key[1])
-        return found, turns or key[-1] == "angle"
+        return found, plan.kind_of(key[0], key[1:] or key)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

@@ -8,6 +8,7 @@ from assur._errors import ModelError, suggestion
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Link
 from assur._plane import Scalar, Vector
+from assur._units import SYSTEMS, System, kind_of
 
 
 @frozen(eq=False)
@@ -80,6 +81,9 @@ class Plan:
     points_on: dict[str, dict[str, Vector]] = field(factory=dict)
     step_of: dict[str, Step] = field(factory=dict)
     size: Scalar = 1.0
+    units: System = SYSTEMS[None]
+    # The links again, with masses such that force is mass times acceleration in these units.
+    bodies: dict[str, Link] = field(factory=dict)
 
     @property
     def points(self) -> list[str]:
@@ -99,6 +103,11 @@ class Plan:
     def unit(self, driver: str) -> Scalar:
         """Return the change of a driver's coordinate that counts as one: a radian, or the size."""
         return 1.0 if self.turns(driver) else self.size
+
+    def kind_of(self, frame: str, column: tuple[str, ...]) -> str:
+        """Return the kind of quantity in a frame's column."""
+        driver = {"drive": column[0], "totals": next(iter(self.drivers))}.get(frame)
+        return kind_of(column[-1], self.turns(driver) if driver else None)
 
     def only_driver(self, what: str) -> str:
         """Return the name of the single driver that `what` needs."""

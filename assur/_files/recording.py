@@ -70,7 +70,7 @@ def _factor(
     return known[unit], unit in units.ANGLES
 
 
-def differentiate(time: Array, position: Array, noise: float, at: Array) -> list[Array]:
+def differentiate(time: Array, position: Array, noise: float | None, at: Array) -> list[Array]:
     """Return a quintic spline and its two derivatives. It misses the data by `noise`, RMS."""
     from scipy import interpolate
 

@@ -6,6 +6,8 @@ import math
 import re
 from collections.abc import Collection, Sequence
 
+from attrs import frozen
+
 from assur._errors import ModelError
 from assur._files.columns import plain
 
@@ -34,6 +36,24 @@ NOT_SI = {
     *("knm", "kn·m", "kn m", "nmm", "n·mm", "ncm", "n·cm"),
 }
 _UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+
+@frozen
+class Unit:
+    """A unit: a name that `named` reads back, the kind of quantity, and its size in SI or rad."""
+
+    name: str
+    kind: str
+    size: float = 1.0
+
+
+def named(text: str) -> Unit:
+    """Return the unit of this name; one that cannot be read has the kind "unknown"."""
+    name = _UNIT_OF.get(text, text)
+    for kind, known in (("angle", ANGLES), ("length", LENGTHS), ("time", TIMES)):
+        if name in known:
+            return Unit(name, kind, known[name])
+    return Unit(text, "unknown")
 
 
 def stated(headings: Sequence[str], known: Collection[str]) -> str | None:

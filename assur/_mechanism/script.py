@@ -162,7 +162,8 @@ class _Writer:
         if isinstance(value, Motion):
             return self._motion(value)
         if isinstance(value, Curve):
-            arguments = [*map(self.code, value.column), f"scale={self.code(value.scale)}"]
+            scale = 1.0 if value.scale is None else value.scale
+            arguments = [*map(self.code, value.column), f"scale={self.code(scale)}"]
             return self.code(value.table) + _wrapped(".against(", arguments, ")")
         if attrs.has(type(value)):
             return self._record(value)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from os import PathLike
+from typing import Literal
 
 import numpy as np
 from attrs import field, frozen
@@ -127,7 +128,7 @@ class Motion:
         position: str | int | None = None,
         *,
         unit: str | float | None = None,
-        smoothing: float = 0,
+        smoothing: float | Literal["auto"] = 0,
         steps: int | None = None,
         sheet: str | None = None,
         decimal: str | None = None,
@@ -137,14 +138,16 @@ class Motion:
 
         Args:
             time, position: column names, or numbers from 0; by default the first two numeric ones.
-            unit: of the position, unless its heading states it: "deg", "rad", "rev", "m", "cm",
-                "mm" or "in"; or a factor, as 1 to keep the numbers as written.
-            smoothing: the RMS noise in the positions, in the file's units. With 0 the spline that
-                gives the rates passes through every point.
+            unit: of the position, unless its heading states it, as "deg" or "mm". A mechanism takes
+                a length in its own `units`. Or a factor, as 1 to keep the numbers as written.
+            smoothing: the RMS noise in the positions, in the file's units, or "auto" to estimate
+                it. With 0 the spline that gives the rates passes through every point.
             steps: equal steps of time, in place of the file's own times.
             sheet, decimal, encoding: settle what a file leaves open.
         """
-        noise = values.non_negative(smoothing, "Motion.read: smoothing")
+        noise: float | None = None
+        if not (isinstance(smoothing, str) and smoothing == "auto"):
+            noise = values.non_negative(smoothing, 'Motion.read: smoothing, unless it is "auto",')
         times, found, factor, is_angle = recording.read(
             Sheet(path, sheet, encoding, decimal), time, position, unit
         )

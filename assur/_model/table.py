@@ -11,11 +11,14 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from assur._errors import ModelError
-from assur._files import units
+from assur._files import curves, units
 from assur._files.columns import Sheet
+from assur._files.units import Unit
 from assur._model import values
+from assur._model.quantities import magnitude
 from assur._model.values import SAME_ARRAY, Array
 from assur._plane import Scalar
+from assur._units import System, has_unit
 
 Outside = Literal["error", "hold", "zero", "extend"]
 _OUTSIDE = ("error", "hold", "zero", "extend")
@@ -37,8 +40,9 @@ class Table:
         period: the x after which the curve repeats, as 720 for a four-stroke cycle in degrees.
         outside: beyond its ends, "error" refuses, "hold" keeps the end value, "zero" gives 0 and
             "extend" continues the last slope.
-        unit: of x, to read it against a mechanism: "deg", "rad" or "rev" for an angle, which must
-            be stated; "m", "cm", "mm" or "in" for a length in a model in metres.
+        unit: of x, to read it against a mechanism, as "deg", "mm", "ms" or "rpm". An angle's must
+            be stated; with none, x is in the mechanism's units.
+        y_unit: of y, as "kN". A mechanism that declares its `units` converts it.
     """
 
     x: Array = field(eq=SAME_ARRAY, hash=False, converter=_column)
@@ -46,13 +50,14 @@ class Table:
     period: float | None = field(default=None, kw_only=True)
     outside: Outside = field(default="error", kw_only=True)
     unit: str | None = field(default=None, kw_only=True)
-    # The file's heading of y, if that states a unit such as kN.
-    _not_si: str = field(default="", init=False, eq=False)
+    y_unit: str | None = field(default=None, kw_only=True, eq=False)
+    # What the file's heading states as the unit of x, if that is none that can be read.
+    _unread: str = field(default="", init=False, eq=False)
 
     def __attrs_post_init__(self) -> None:
         if len(self.x) != len(self.y) or np.ptp(self.x) == 0:
             raise ModelError("Table: give one y for each x, and at least two different x.")
-        if (row := _disorder(self.x)) is not None:
+        if (row := curves.disorder(self.x)) is not None:
             raise ModelError(
                 f"Table: x turns back at {self.x[row]:g}; sort it, one stroke to a table."
             )
@@ -60,7 +65,15 @@ class Table:
             raise ModelError(f"Table: outside must be one of {_OUTSIDE}, not {self.outside!r}.")
         if self.x[0] > self.x[-1]:
             values.settle(self, x=self.x[::-1], y=self.y[::-1])
-        values.settle(self, unit=units.agreed(self.unit, None, units.POSITIONS, "Table"))
+        if self.unit is not None:
+            unit = units.named(values.text(self.unit, "Table: unit"))
+            if unit.kind == "unknown":
+                raise ModelError(
+                    f'Table: unit must be one of deg, rad, mm, ms, rpm or the like, not "{self.unit}".'
+                )
+            values.settle(self, unit=unit.name)
+        if self.y_unit is not None:
+            values.text(self.y_unit, "Table: y_unit")
         if self.period is not None:
             period = values.positive(self.period, "Table: period")
             values.settle(self, period=period)
@@ -83,6 +96,7 @@ class Table:
         period: float | None = None,
         outside: Outside = "error",
         unit: str | None = None,
+        y_unit: str | None = None,
         sheet: str | None = None,
         decimal: str | None = None,
         encoding: str | None = None,
@@ -90,48 +104,57 @@ class Table:
         """Read a CSV, TSV or xlsx file of up to 20 MB. The numbers stay as they are written.
 
         `x` and `y` are column names, or numbers from 0; by default the first two numeric columns.
-        `unit` is taken from x's heading if that states it. `sheet`, `decimal` and `encoding` settle
-        what a file leaves open.
+        `unit` and `y_unit` are taken from the headings if those state them. `sheet`, `decimal` and
+        `encoding` settle what a file leaves open.
         """
         found = Sheet(path, sheet, encoding, decimal)
-        xs, ys = found.pick(x, y)
-        if (row := _disorder(xs.values)) is not None:
-            raise found.error(
-                xs.lines[row], "x turns back; sort the rows, or name the columns x=, y=."
-            )
-        if not xs.headings and [*xs.values[:2], ys.values[0]] == [0, 0, 1]:
-            raise found.error(xs.lines[0], '"0, 1" looks like column numbers; name the columns.')
-        known = units.POSITIONS
-        unit = units.agreed(unit, units.stated(xs.headings, known), known, found.path)
+        xs, ys, of_x, of_y = curves.read(found, x, y)
+        unit, y_unit = _agreed(found, unit, of_x, "unit"), _agreed(found, y_unit, of_y, "y_unit")
+        unread = of_x.name if of_x and of_x.kind == "unknown" and unit == of_x.name else ""
         try:
-            table = cls(xs.values, ys.values, period=period, outside=outside, unit=unit)
+            table = cls(
+                xs, ys, period=period, outside=outside, unit=None if unread else unit, y_unit=y_unit
+            )
         except ModelError as error:
             raise ModelError(f"{found.path}: {error}") from None
-        if units.stated([x.lower() for x in ys.headings], units.NOT_SI) in units.NOT_SI:
-            values.settle(table, _not_si=" ".join(ys.headings))
+        values.settle(table, _unread=unread)
         return table
 
     def against(self, *column: str, scale: float | None = None) -> Curve:
         """Return a load's value: `scale` times this curve, read against a column of the state.
 
         The column is spelled as in the result, as `"slides", "rail", "ram", "travel"`; by default
-        it is the only driver's position. It is converted from rad or m to the table's `unit`.
+        it is the only driver's position. It is converted to the table's `unit`. In a mechanism that
+        declares its `units`, y is converted to those before it is scaled.
         """
         for name in column:
             values.text(name, 'Table.against: each part of a column, as in "links", "3", "angle",')
-        if scale is None and self._not_si:
+        if scale is None:
+            self._doubt_y()
+            return Curve(self, column, None)
+        return Curve(self, column, values.number(scale, "Table.against: scale"))
+
+    def _doubt_y(self) -> None:
+        unit = units.named(self.y_unit) if self.y_unit else None
+        if unit and (unit.kind == "unknown" or not np.isclose(unit.size, 1)):
             warnings.warn(
-                f'The table\'s "{self._not_si}" is applied as written, with no conversion; '
-                "say what is meant with table.against(scale=...).",
-                stacklevel=2,
+                f"The table's y is in {unit.name}, and is applied as written unless the mechanism "
+                "declares its units=. Say what is meant with table.against(scale=...); where it "
+                "declares them, scale=1 is right.",
+                stacklevel=3,
             )
-        return Curve(
-            self, column, values.number(1 if scale is None else scale, "Table.against: scale")
-        )
 
     def __call__(self, x: Any) -> Any:
         if hasattr(type(x), "_column"):
-            return self.against()(x)
+            if x._units.name is None:
+                self._doubt_y()
+            return Curve(self, (), None)(x)
+        if has_unit(x):
+            if self.unit is None or not hasattr(x, "m_as"):
+                raise ModelError(
+                    "A table with no unit= is read at plain numbers, not at quantities."
+                )
+            x = magnitude(x, units.named(self.unit).kind, "A table") / units.named(self.unit).size
         if getattr(x, "traced", False) is True:
             return x.through(self)
         try:
@@ -176,27 +199,63 @@ class Curve:
 
     table: Table
     column: tuple[str, ...]
-    scale: float
+    scale: float | None
 
     def __call__(self, state: Any) -> Scalar:
-        found, is_angle = state._column(self.column)
-        unit, known = self.table.unit, units.ANGLES if is_angle else units.LENGTHS
-        if unit is None and is_angle:
+        found, kind = state._column(self.column)
+        scale = 1.0 if self.scale is None else self.scale
+        at = found * self._x_factor(kind, state._units)
+        return scale * self.y_factor(state._units) * self.table(at)
+
+    def _x_factor(self, kind: str, system: System) -> float:
+        """Return the table's x for a unit of the column."""
+        if self.table._unread:
             raise ModelError(
-                'its table is read against an angle, so give it unit="deg" or "rad"; '
-                "or name another column with table.against(...)."
+                f'its table\'s x is in "{self.table._unread}", which is no known unit; '
+                "say what it is with Table.read(..., unit=)."
             )
-        if unit and unit not in known:
-            kind = "an angle" if is_angle else "no angle"
+        if self.table.unit is None:
+            if kind == "angle":
+                raise ModelError(
+                    'its table is read against an angle, so give it unit="deg" or "rad"; '
+                    "or name another column with table.against(...)."
+                )
+            return 1.0
+        unit = units.named(self.table.unit)
+        if unit.kind != kind.replace("energy", "moment"):
+            what = (
+                "no angle"
+                if unit.kind == "angle"
+                else f"{'an' if kind[0] in 'aei' else 'a'} {kind}"
+            )
             raise ModelError(
-                f"its table is in {unit}, yet is read against {kind}; "
+                f"its table is in {unit.name}, yet is read against {what}; "
                 "name the right column with table.against(...)."
             )
-        return self.scale * self.table(found / known[unit] if unit else found)
+        return system.size(kind) / unit.size
+
+    def y_factor(self, system: System) -> float:
+        """Return a unit of the table's y in a system; 1 where it is not converted."""
+        if system.name is None or self.table.y_unit is None:
+            return 1.0
+        unit = units.named(self.table.y_unit)
+        if system.knows(unit.kind):
+            return unit.size / system.size(unit.kind)
+        if self.scale is None:
+            raise ModelError(
+                f'its table\'s y is in "{unit.name}", which cannot be converted; give y_unit=, or '
+                "the load for one of them with table.against(scale=...)."
+            )
+        return 1.0
 
 
-def _disorder(x: Array) -> int | None:
-    """Return the first row that goes against the direction of those before it."""
-    steps = np.sign(np.diff(x))
-    back = np.flatnonzero(steps * steps[np.argmax(steps != 0)] < 0) if steps.size else steps
-    return int(back[0]) + 1 if back.size else None
+def _agreed(sheet: Sheet, given: str | None, stated: Unit | None, what: str) -> str | None:
+    """Return a unit's name from the argument or the heading, refusing a conflict."""
+    if given is None or stated is None or stated.kind == "unknown":
+        return stated.name if given is None and stated else given
+    unit = units.named(values.text(given, f"Table.read: {what}"))
+    if unit.kind != stated.kind or not np.isclose(unit.size / stated.size, 1):
+        raise ModelError(
+            f'{sheet.path}: the heading says {stated.name}, but {what}="{given}"; correct one.'
+        )
+    return given

@@ -1,0 +1,1 @@
+"""Text that any output can take."""
