@@ -14,7 +14,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
-from assur._analysis.again import state_of
+from assur._analysis.one_state import state_of
 from assur._errors import AssemblyError, ModelError
 from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
+import re
+import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 
 import pandas as pd
 
+from assur._text import printable
+
+_OURS = re.compile(r"(assur|assur_library|attr)(\.|$)")
+
 
 class ModelError(ValueError):
     """A model, motion or request that makes no sense. The message names the part and the remedy."""
+
+    def __str__(self) -> str:
+        return printable(super().__str__())
 
 
 class AssemblyError(Exception):
@@ -34,6 +44,9 @@ class AssemblyError(Exception):
         self.position = position
         self.reach = reach
 
+    def __str__(self) -> str:
+        return printable(super().__str__())
+
 
 class SelfLockingError(AssemblyError):
     """Friction jams a group, so that no single finite set of forces gives the motion."""
@@ -41,6 +54,14 @@ class SelfLockingError(AssemblyError):
 
 class SingularityWarning(UserWarning):
     """A solve met change points, limits or singular samples. `result.events` lists them."""
+
+
+def warn(message: str) -> None:
+    """Warn, and point at the user's own line however deep the call."""
+    frame, level = sys._getframe(1), 2
+    while frame.f_back and _OURS.match(frame.f_globals.get("__name__", "")):
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, stacklevel=level)
 
 
 @contextmanager

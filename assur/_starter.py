@@ -6,6 +6,7 @@ from assur import RRR, Crank, Ground, Link, Mechanism, Motion, Torque, rpm
 ground = Ground(points={"O2": (0, 0), "O4": (0.4, 0)})
 
 # Name, length [m], mass [kg], and inertia about the centre of mass [kg·m²].
+# For millimetres and kg·mm², give Mechanism units="mm" and gravity=(0, -9810).
 # The centre is halfway along unless center=(x, y) says otherwise, in the link's own axes.
 crank = Link("crank", 0.1, mass=0.5, inertia=0.0005)
 coupler = Link("coupler", 0.35, mass=1.2, inertia=0.012, points={"P": (0.2, 0.1)})

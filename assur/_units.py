@@ -96,7 +96,7 @@ class System:
         return self.length**length * self.mass**mass * self.force**force
 
     def shown(self, value: float, kind: str) -> str:
-        """Return a value with its unit; an angle in degrees too, and a motor's figures in SI too."""
+        """Return a value with its unit: an angle also in degrees, a motor's figure also in SI."""
         text = f"{value + 0.0:.6g} {self.label(kind)}"
         if kind == "angle":
             return f"{text} ({round(value * 57.29577951308232, 9) + 0.0:.6g}°)"
@@ -122,9 +122,10 @@ def system_named(name: Any, who: str) -> System:
 
 
 def has_unit(value: Any) -> bool:
-    """Tell a quantity of pint or a like library, or a list or column of them, from plain numbers."""
+    """Tell a quantity of pint or the like, or a list or column of them, from plain numbers."""
     if isinstance(value, list | tuple):
-        return any(map(has_unit, {type(each): each for each in value}.values()))
+        samples = value if len(value) < 9 else {type(each): each for each in value}.values()
+        return any(map(has_unit, samples))
     kind = type(value)
     if kind.__module__.startswith("pandas"):
         return hasattr(getattr(value, "dtype", None), "units")

@@ -1,5 +1,7 @@
 """A textbook's conveyor transfer six-bar: a crank, an RRR dyad and an RRP dyad."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 
@@ -85,6 +87,7 @@ def read_off_drawings():
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     cycle = mechanism.solve(motion)
     ends, shaking = (
         assur.extremes(cycle, "6"),

@@ -1,5 +1,7 @@
 """Choose the conveyor's dimensions for the least peak motor moment, then try its tolerances."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, differential_evolution
@@ -90,6 +92,7 @@ def monte_carlo(design, count=100_000):
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     best = optimise()
     designs = pd.DataFrame([ORIGINAL, best], ["original", "best"])
     print(designs.join(rate(designs)).round(4).to_string())

@@ -1,5 +1,7 @@
 """D. Tsichlakis's crank-rocker with a tip mass and a one-way load (2021), question by question."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 
@@ -72,6 +74,7 @@ def frame_force(result):
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     result = mechanism.solve(motion)
     totals = result.totals
     tables = {

@@ -3,6 +3,7 @@
 The curve is synthetic: polytropic compression and expansion at a ratio of 10, with a Wiebe burn.
 """
 
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -29,6 +30,7 @@ mechanism = Mechanism(
 motion = Motion.cycle(rpm(3000), turns=2)
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     result = mechanism.solve(motion)
     print(result, "The effort is negative on average: the engine drives its load.", sep="\n")
     lost, wheel = result.losses["bore"].mean(), assur.flywheel(result, 0.02)

@@ -1,5 +1,7 @@
 """A lecture's six-bar whose slider runs on the coupler, so that its guide moves and turns."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 
@@ -42,6 +44,7 @@ def published():
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     result = mechanism.solve(motion)
     points = result.points.iloc[0].unstack(sort=False)
     print(points.round(5), result.slides.round(5), published().round(5), sep="\n\n")

@@ -1,5 +1,7 @@
 """A course note's steel four-bar under gravity, with a crank that is slowing down."""
 
+import sys
+
 import numpy as np
 import pandas as pd
 
@@ -42,4 +44,5 @@ def published():
 
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     print(mechanism.solve(motion), published().round(3), sep="\n\n")

@@ -1,5 +1,7 @@
 """A Stephenson six-bar driven from its far side. No dyad solves it: its four links are a triad."""
 
+import sys
+
 from assur import Crank, Ground, Link, Mechanism, Motion, Torque, Triad, rpm
 
 plate = Link(
@@ -30,6 +32,7 @@ mechanism = Mechanism(
 motion = Motion.cycle(rpm(120))
 
 if __name__ == "__main__":
+    sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     result = mechanism.solve(motion)
     print(mechanism.structure(), f"{len(mechanism.assemblies(0))} assemblies at 0°", "", sep="\n")
     print(result, result.check(), sep="\n\n")

@@ -9,18 +9,20 @@ import attrs
 import numpy as np
 import pandas as pd
 
-from assur._analysis.again import require_agreement
 from assur._analysis.requests import whole
 from assur._errors import ModelError
+from assur._mechanism import doubts
 from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import Link
+from assur._result.between import require_agreement
 from assur._result.frames import frame_of
 from assur._result.result import Result
 from assur._result.summary import figures, statistics
 from assur._solver import verdict
 from assur._solver.solve import Solution, solve
+from assur._text import Labelled, printable
 
 
 @attrs.frozen(eq=False)
@@ -39,7 +41,9 @@ class Balance:
 
     def __repr__(self) -> str:
         places = self.counterweights.round(12) + 0.0
-        return f"Counterweights [kg, m]\n{places}\n\n{self.figures.round(6)}"
+        units = plan_of(self.mechanism).units
+        heading = f"Counterweights [{units.label('mass')}, {units.label('length')}]"
+        return printable(f"{heading}\n{places}\n\n{self.figures.round(6)}")
 
 
 def balance(result: Result, masses: Mapping[str, float]) -> Balance:
@@ -61,7 +65,9 @@ def balance(result: Result, masses: Mapping[str, float]) -> Balance:
     # The shaking force is linear in each counterweight's mass moment, a complex number.
     totals = frame_of(solution, "totals")
     force = (totals.shaking_fx + 1j * totals.shaking_fy).to_numpy()
-    force = force - sum(mass * moving[name].acceleration for name, mass in masses.items())
+    force = force / solution.plan.units.inertial - sum(
+        mass * moving[name].acceleration for name, mass in masses.items()
+    )
     effects = {
         name: weights * (link.acceleration_at(link.direction) - link.acceleration)
         for name, link in moving.items()
@@ -87,13 +93,14 @@ def balance(result: Result, masses: Mapping[str, float]) -> Balance:
         for name, place in zip(masses, places, strict=True)
     }
     groups = _replaced(tuple(result.mechanism.groups), heavier)
-    mechanism = attrs.evolve(result.mechanism, groups=groups)
+    with doubts.at_most(0):
+        mechanism = attrs.evolve(result.mechanism, groups=groups)
     if any(plan_of(mechanism).links[name] is not link for name, link in heavier.items()):
         raise ModelError("balance can only change links that are fields of an attrs class.")
     after = solve(plan_of(mechanism), loading_of(mechanism), solution.schedule)
     require_agreement(solution, after, slice(None), "balance")
     verdict.judge(after)
-    compared = pd.DataFrame({"before": _figures(solution), "after": _figures(after)})
+    compared = Labelled({"before": _figures(solution), "after": _figures(after)})
     return Balance(
         table.rename_axis("link"), mechanism, compared.rename_axis(["quantity", "figure"])
     )
@@ -112,9 +119,11 @@ def _replaced(part: Any, links: Mapping[str, Link]) -> Any:
 
 def _figures(solution: Solution) -> pd.Series[float]:
     totals, weights = frame_of(solution, "totals"), solution.schedule.weights()
+    units = solution.plan.units
     shaking = {
-        "shaking force [N]": (totals.shaking_fx**2 + totals.shaking_fy**2) ** 0.5,
-        "shaking moment [N·m]": totals.shaking_moment,
+        f"shaking force [{units.label('force')}]": (totals.shaking_fx**2 + totals.shaking_fy**2)
+        ** 0.5,
+        f"shaking moment [{units.label('moment')}]": totals.shaking_moment,
     }
     found = {name: figures(series, weights)[::3] for name, series in shaking.items()}
     for (joint, link, quantity), unit, peak, *_, rms in statistics(solution).itertuples():

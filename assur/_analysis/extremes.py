@@ -14,9 +14,11 @@ from assur._mechanism.door import solution_of
 from assur._model.values import Array
 from assur._plane import TURN
 from assur._result.result import Result
+from assur._text import printable
+from assur._units import System
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Extremes:
     """The outcome of `extremes`. A travel is in m, and a link's angle in rad.
 
@@ -26,7 +28,11 @@ class Extremes:
         stroke: high − low; for a rocker, its swing.
         time_ratio: the crank's longer turn between the two over its shorter. None unless the motion
             is a cycle.
-        reversals: every place where the output turns back: position, angle_deg for a crank, value.
+        reversals: every place where the output turns back: position, angle_deg for a crank, value,
+            and value_deg for an angle.
+
+    Each angle is also in degrees, as `at=` takes it: `low_at_deg`, `high_at_deg`, `low_deg`,
+    `high_deg` and `stroke_deg`. They are None for a length.
     """
 
     low: float
@@ -35,7 +41,29 @@ class Extremes:
     high_at: float
     stroke: float
     time_ratio: float | None
-    reversals: pd.DataFrame = field(repr=False)
+    reversals: pd.DataFrame
+    _kinds: tuple[str, str] = field(alias="_kinds")
+    _units: System = field(alias="_units")
+
+    low_deg = property(lambda self: self._degrees("low"))
+    high_deg = property(lambda self: self._degrees("high"))
+    stroke_deg = property(lambda self: self._degrees("stroke"))
+    low_at_deg = property(lambda self: self._degrees("low_at"))
+    high_at_deg = property(lambda self: self._degrees("high_at"))
+
+    def _kind(self, name: str) -> str:
+        return self._kinds[name.endswith("_at")]
+
+    def _degrees(self, name: str) -> float | None:
+        return float(np.degrees(getattr(self, name))) if self._kind(name) == "angle" else None
+
+    def __repr__(self) -> str:
+        parts = [
+            f"{name}={self._units.shown(getattr(self, name), self._kind(name))}"
+            for name in ("low", "high", "low_at", "high_at", "stroke")
+        ]
+        ratio = self.time_ratio and f"{self.time_ratio:.6g}"
+        return printable(f"Extremes({', '.join(parts)}, time_ratio={ratio})")
 
 
 def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
@@ -78,6 +106,8 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
     reversals = pd.DataFrame({"position": position[2:], "value": value[2:]})
     if plan.turns(driver):
         reversals.insert(1, "angle_deg", np.degrees(position[2:]))
+    if not wanted.slide:
+        reversals["value_deg"] = np.degrees(value[2:])
     if path.left_out is not None:
         # Two assemblies may cross at the start, so the way on from there must repeat as well.
         first, second = (value_at(end + SPACING * np.array([0.3, 1.3])) for end in places[:2])
@@ -97,6 +127,6 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
         out = (position[high] - position[low]) % max(period, TURN)
         ratio = float(max(out / (period - out), (period - out) / out))
     least, most = float(value[low]), float(value[high])
-    return Extremes(
-        least, most, float(position[low]), float(position[high]), most - least, ratio, reversals
-    )
+    kinds = "length" if wanted.slide else "angle", plan.kind_of("drive", (driver, "position"))
+    at = float(position[low]), float(position[high])
+    return Extremes(least, most, *at, most - least, ratio, reversals, kinds, plan.units)

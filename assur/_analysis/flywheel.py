@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, field, frozen
 
-from assur._analysis.again import require_agreement
 from assur._analysis.requests import whole
 from assur._chain.kinematics import Drive
+from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError
 from assur._mechanism.door import solution_for, solution_of
 from assur._mechanism.mechanism import Mechanism
@@ -18,15 +18,18 @@ from assur._model.loads import Spring
 from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN
+from assur._result.between import require_agreement
 from assur._result.frames import index_of, series_of
 from assur._result.result import Result
 from assur._solver import verdict
 from assur._solver.solve import Solution
+from assur._text import printable
+from assur._units import SI, System
 
 _STEPS_PER_TURN = 3_600
 
 
-@frozen(eq=False)
+@frozen(eq=False, repr=False)
 class Flywheel:
     """The outcome of `flywheel`.
 
@@ -40,7 +43,16 @@ class Flywheel:
     inertia: float
     fluctuation: float
     motor_moment: float
-    speed: pd.Series[float] = field(repr=False)
+    speed: pd.Series[float]
+    _units: System = field(default=SI, alias="_units")
+
+    def __repr__(self) -> str:
+        shown = self._units.shown
+        return printable(
+            f"Flywheel(inertia={shown(self.inertia, 'inertia')}, "
+            f"fluctuation={self.fluctuation:.6g}, "
+            f"motor_moment={shown(self.motor_moment, 'moment')})"
+        )
 
 
 def flywheel(result: Result, fluctuation: float) -> Flywheel:
@@ -90,11 +102,15 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
         raise ModelError("flywheel: the mechanism has neither mass nor a varying load; add one.")
     true: Array = np.sign(speed) * np.sqrt(2 * (energy + work) / (added + inertia))
     series = series_of(index_of(solution), true[::finer], "speed")
-    return Flywheel(float(added), float(fluctuation), float(moment.mean()), series)
+    series.attrs["kind"] = "angular velocity"
+    units = solution.plan.units
+    return Flywheel(
+        float(added) / units.inertial, float(fluctuation), float(moment.mean()), series, units
+    )
 
 
 def _finely(mechanism: Mechanism, solution: Solution, cycle: Motion) -> tuple[Array, Array]:
-    """Return the motor moment and equivalent inertia, refusing a cycle that does not repeat."""
+    """Return the motor moment and inertia (as moment per rad/s²), if the cycle repeats."""
     _require_return(solution)
     schedule = make_schedule(solution.plan, cycle)
     fine = solution.at(cycle.position, schedule)
@@ -128,7 +144,7 @@ def _finely(mechanism: Mechanism, solution: Solution, cycle: Motion) -> tuple[Ar
             "flywheel: the loads differ in the next cycle. Solve their whole period, "
             "as with Motion.cycle(speed, turns=2) for a four-stroke engine."
         )
-    return moment, filled(fine.quantities.raw(("totals", "equivalent_inertia")))
+    return moment, filled(2 * kinetic_energy(fine.geared()))
 
 
 def _require_return(solution: Solution) -> None:

@@ -8,6 +8,8 @@ from assur._analysis.requests import whole
 from assur._errors import ModelError
 from assur._result.result import Result
 from assur._result.summary import statistics
+from assur._text import Labelled
+from assur._units import SI
 
 
 def duty(result: Result) -> pd.DataFrame:
@@ -15,6 +17,7 @@ def duty(result: Result) -> pd.DataFrame:
 
     A peak keeps its sign. `work` (J) is over the whole motion, all of a cycle's turns included,
     and is positive when the driver does it. All are as accurate as the motion's steps.
+    In units other than SI, further columns such as `peak_effort [N·m]` give SI too.
     """
     solution = whole(result, "duty")
     schedule, rows = solution.schedule, {}
@@ -31,5 +34,13 @@ def duty(result: Result) -> pd.DataFrame:
         else:
             assert schedule.time is not None
             row["work"] = row["mean_power"] * (schedule.time[-1] - schedule.time[0])
+        for column, value in list(row.items())[:-1]:
+            kind, units = (
+                solution.plan.kind_of("drive", (name, column.split("_")[1])),
+                solution.plan.units,
+            )
+            if units.label(kind) != SI.label(kind):
+                row[f"{column} [{SI.label(kind)}]"] = value * units.size(kind)
         rows[name] = row
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("driver")
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("driver")
+    return table if solution.plan.units.is_si else Labelled(table)

@@ -7,9 +7,10 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from assur._assembly import margins
+from assur._assembly import margins, wording
 from assur._chain.plan import Plan
 from assur._errors import ModelError
+from assur._mechanism import doubts
 from assur._mechanism.door import plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
@@ -28,10 +29,11 @@ def grashof(mechanism: Mechanism) -> str:
     values.instance(mechanism, Mechanism, "grashof: the argument", "a Mechanism")
     lengths = np.array(_four_bar(plan_of(mechanism)))
     if (short := 2 * lengths.max() - lengths.sum()) > -1e-12 * lengths.max():
+        gap = wording.length(plan_of(mechanism), max(short, 0))
         longest = ("frame", "crank", "coupler", "rocker")[lengths.argmax()]
         raise ModelError(
             f"grashof: this is no four-bar that can move, since the other three bars together are "
-            f"{max(short, 0):.6g} shorter than the {longest}; check the lengths."
+            f"{gap} shorter than the {longest}; check the lengths."
         )
     excess = 2 * (lengths.min() + lengths.max()) - lengths.sum()
     if abs(excess) <= margins.tolerance(plan_of(mechanism)) * lengths.min() / 4:
@@ -62,6 +64,7 @@ def _four_bar(plan: Plan) -> list[float]:
     )
 
 
+@doubts.at_most(1)
 def full_turn_range(
     build: Callable[[float], Mechanism], low: float, high: float, samples: int = 60
 ) -> pd.DataFrame:

@@ -17,7 +17,13 @@ def coordinate(plan: Plan, driver: str, value: float) -> str:
     """Return a driver's position, in degrees for a crank."""
     if plan.turns(driver):
         return f"{round(np.degrees(value), 3) + 0.0:.10g}°"
-    return f"{0.0 if abs(value) < 1e-12 * plan.size else value:.6g}"
+    return length(plan, value)
+
+
+def length(plan: Plan, value: float) -> str:
+    """Return a length, with its unit if the mechanism declares one."""
+    unit = f" {plan.units.label('length')}" if plan.units.name and np.isfinite(value) else ""
+    return f"{0.0 if abs(value) < 1e-12 * plan.size else value:.6g}{unit}"
 
 
 def where(plan: Plan, positions: Mapping[str, np.ndarray], row: int) -> str:

@@ -9,7 +9,10 @@ import numpy as np
 
 from assur._chain.sections import Key, Kinematics, Section
 from assur._errors import ModelError, suggestion
+from assur._model.loads import Force, Torque
+from assur._model.quantities import magnitude
 from assur._plane import Scalar
+from assur._units import System, has_unit
 
 Function = Callable[[Any], Any]
 _ROUNDING = 1e-12
@@ -112,6 +115,7 @@ def call(who: object, function: Function, state: State, parts: int) -> Sequence[
             f"{who}: its function raised {type(error).__name__}: {error}\nIt is called once, with "
             "whole arrays: use NumPy's functions, and np.where in place of if."
         ) from error
+    returned = _in_units(who, returned, state._units)
     if parts == 1:
         return [returned]
     stacked = isinstance(returned, np.ndarray) and returned.ndim > 0
@@ -119,6 +123,21 @@ def call(who: object, function: Function, state: State, parts: int) -> Sequence[
         found = f"shape {returned.shape}" if stacked else type(returned).__name__
         raise ModelError(f"{who}: its function must return an (x, y) pair, and returned {found}.")
     return returned  # type: ignore[no-any-return]
+
+
+def _in_units(who: object, returned: Any, system: System) -> Any:
+    """Return what a function gave, with any quantity as a number in the mechanism's units."""
+    if isinstance(returned, tuple | list) and has_unit(returned):
+        return [_in_units(who, part, system) for part in returned]
+    if not has_unit(returned):
+        return returned
+    if system.name is None or not isinstance(who, Force | Torque):
+        raise ModelError(
+            f"{who}: its function returned a quantity. Return plain numbers, as with .m_as(...)"
+            + ("." if isinstance(who, str) else ", or declare the mechanism's units=.")
+        )
+    kind = "force" if isinstance(who, Force) else "moment"
+    return magnitude(returned, kind, who) / system.size(kind)
 
 
 def call_on_samples(

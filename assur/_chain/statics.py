@@ -147,7 +147,7 @@ def balance(
     for step in reversed(plan.steps):
         links = scene.of(step)
         loads = [
-            carried.pop(name) + weight_and_inertia(plan.links[name], link, loading.gravity)
+            carried.pop(name) + weight_and_inertia(plan.bodies[name], link, loading.gravity)
             for name, link in zip(step.links, links, strict=True)
         ]
         reactions = step.group.reactions(links, loads)

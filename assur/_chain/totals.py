@@ -37,7 +37,7 @@ class Totals:
     def _read(self, name: str) -> Scalar:
         kind, _, part = name.partition("_")
         if kind == "center":
-            mass = sum((link.mass for link in self._plan.links.values()), np.float64(0))
+            mass = sum((link.mass for link in self._plan.bodies.values()), np.float64(0))
             center = self._mass_moments[part[:-1]] * np.reciprocal(mass)
             return center.real if part[-1] == "x" else center.imag
         if kind in ("shaking", "frame"):
@@ -46,14 +46,14 @@ class Totals:
         if kind == "potential":
             elastic = sum(action.energy for action in self._forces.actions)
             return elastic - dot(self._forces.gravity, self._mass_moments[""])
-        return (
-            kinetic_energy(self._scene) if kind == "kinetic" else 2 * kinetic_energy(self._geared())
-        )
+        if kind == "kinetic":
+            return kinetic_energy(self._scene)
+        return 2 * kinetic_energy(self._geared()) / self._plan.units.inertial
 
     @cached_property
     def _mass_moments(self) -> dict[str, Vector]:
         sums = dict.fromkeys(("", "v", "a"), 0j)
-        for name, link in self._plan.links.items():
+        for name, link in self._plan.bodies.items():
             center = self._scene.links[name].at(vector(link.center))
             for key, value in zip(
                 sums, (center.position, center.velocity, center.acceleration), strict=True
@@ -64,7 +64,7 @@ class Totals:
     @cached_property
     def _shaking(self) -> Wrench:
         total = Wrench()
-        for name, link in self._plan.links.items():
+        for name, link in self._plan.bodies.items():
             movement = self._scene.links[name]
             total += weight_and_inertia(link, movement, 0j).acting_at(movement.position)
         return total
@@ -83,7 +83,7 @@ class Totals:
 
 def kinetic_energy(scene: Scene[Movement]) -> Scalar:
     total = 0.0
-    for name, link in scene.plan.links.items():
+    for name, link in scene.plan.bodies.items():
         center = scene.links[name].at(vector(link.center))
         total = (
             total

@@ -95,8 +95,11 @@ class NewtonEuler:
         links, count = solution.plan.links.values(), len(solution.schedule)
         gravity = np.array([solution.loading.gravity.real, solution.loading.gravity.imag])
         acceleration = self.centers.acceleration(self._q, self._v, self._a) * size
-        force = np.array([link.mass for link in links])[:, None] * (gravity - acceleration)
-        couple = -np.array([link.inertia for link in links]) * self._a[..., 2] / size
+        inertial = solution.plan.units.inertial
+        force = (
+            inertial * np.array([link.mass for link in links])[:, None] * (gravity - acceleration)
+        )
+        couple = -inertial * np.array([link.inertia for link in links]) * self._a[..., 2] / size
         loads = np.concatenate([force, couple[..., None]], axis=-1)
         for action in solution.forces.actions:
             place = Places(solution.plan, [action.site])

@@ -57,6 +57,8 @@ class Runner:
                     engine.compile(self._threads)
             except Exception as error:
                 # Users' code may fail on a traced value in any way. A real fault shows again later.
+                if isinstance(error, Warning):
+                    raise
                 if self._wish == "compiled":
                     _refuse(error)
                 self._failure = error

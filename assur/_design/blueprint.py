@@ -16,6 +16,7 @@ from assur._chain.functions import Function
 from assur._chain.kinematics import Scene, at_rest, nearness, place
 from assur._chain.loading import Loading, parts_of
 from assur._chain.plan import Plan
+from assur._mechanism import doubts
 from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
@@ -82,6 +83,10 @@ class Blueprint:
         self.graph.raise_refusal()
         self._conditions = conditions
         self._vetting = [reduce(np.logical_and, conditions, True), margins.tolerance(self.plan)]
+        first = {node: x[0] for node, x in self.inputs(columns).items()}
+        doubts.doubt_units(
+            self.plan.units, *filled(doubts.magnitudes(self.plan, self.loading), first, [])
+        )
         self.drawn = any(step.has_drawing for step in self.plan.steps)
 
     def inputs(self, columns: Columns) -> dict[Node, Array]:

@@ -15,6 +15,7 @@ from assur._design.batches import Outcome, Runner
 from assur._design.blueprint import Job, Metrics
 from assur._design.judging import IN_DOUBT, INVALID, STATUSES
 from assur._errors import ModelError, needs, suggestion
+from assur._mechanism import doubts
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
@@ -60,7 +61,7 @@ def sweep(
         np.full((len(metrics), len(designs)), np.nan),
     )
     engines, refusal = set(), None
-    with progress(len(designs), "design") as advance:
+    with progress(len(designs), "design") as advance, doubts.at_most(1):
         for rows, outcome in _here(batches) if client is None else _on_cluster(batches, client):
             codes[rows], found[:, rows] = outcome.codes, outcome.metrics
             engines.add(outcome.engine)
@@ -116,6 +117,7 @@ def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) 
 
 def _cells(column: pd.Series[Any]) -> np.ndarray:
     """Return a column as `build` should see it: no int as a float, and no date as an int."""
+    values.plain(column, f'sweep: the column "{column.name}"')
     kind = getattr(column.dtype, "categories", column).dtype.kind
     if kind in "iu" and column.hasnans:
         return np.array([np.nan if pd.isna(x) else int(x) for x in column.astype(object)], object)

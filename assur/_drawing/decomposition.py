@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, Literal
 
 from assur._drawing.composing import compose
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
@@ -28,6 +28,7 @@ def decompose(
     loads: Sequence[Load] = (),
     gravity: XY = (0.0, 0.0),
     name: str = "",
+    units: Literal["m", "mm", "inch"] | None = None,
 ) -> Mechanism:
     """Find the Assur groups of a drawing, and return the mechanism in the assembly drawn.
 
@@ -42,7 +43,7 @@ def decompose(
         cylinders: by name, (base, eye). Each is a driver, with links "NAME barrel" and "NAME rod".
         masses: by link, a dict of `mass` (kg), `inertia` (kg·m²) and `center` (a point's name, or
             world coordinates; by default the middle of the link's points).
-        loads, gravity, name: as for `Mechanism`.
+        loads, gravity, name, units: as for `Mechanism`.
     """
     sketch = Sketch()
     for point, place in _items(points, "points"):
@@ -62,7 +63,7 @@ def decompose(
     for link, given in _items(masses, "masses"):
         _weigh(sketch, link, given)
     sketch.motors += motors(sketch, drivers, "decompose")
-    return Mechanism(*compose(sketch), loads=loads, gravity=gravity, name=name)
+    return Mechanism(*compose(sketch), loads=loads, gravity=gravity, name=name, units=units)
 
 
 def motors(sketch: Sketch, drivers: Sequence[Driver], who: str) -> list[Motor]:

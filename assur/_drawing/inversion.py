@@ -11,6 +11,7 @@ from assur._drawing.composing import compose
 from assur._drawing.decomposition import Driver, motors
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
 from assur._errors import ModelError
+from assur._mechanism import doubts
 from assur._mechanism.door import plan_of, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
@@ -55,7 +56,9 @@ def invert(
             sketch.motors.append(Motor(name, pair.name, link, carrier, kept=True))
     else:
         sketch.motors = motors(sketch, drivers, "invert")
-    return Mechanism(*compose(sketch), name=f"{mechanism.name}, inverted" if mechanism.name else "")
+    name = f"{mechanism.name}, inverted" if mechanism.name else ""
+    with doubts.at_most(0):
+        return Mechanism(*compose(sketch), name=name, units=mechanism.units)
 
 
 def _sketch(placed: Scene[Pose], fixed: str, renamed: Mapping[str, str]) -> Sketch:

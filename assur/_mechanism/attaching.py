@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from assur._chain.loading import Loading
+from assur._chain.loading import Loading, parts_of
 from assur._chain.plan import Pair, Plan, Site
-from assur._errors import ModelError, suggestion
+from assur._errors import ModelError, suggestion, warn
+from assur._files import units
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
+from assur._model.table import Curve, Table
 from assur._plane import XY, vector
 
 
@@ -27,6 +29,8 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
                 else Site(load.link, vector(at))
             )
             loading.applied.append((load, (site,)))
+            for part, _ in parts_of(load) if plan.units.name else ():
+                _check_table(load, Curve(part, (), None) if isinstance(part, Table) else part, plan)
         elif isinstance(load, Spring):
             loading.applied.append((load, _spring_ends(plan, load, joints)))
         else:
@@ -38,6 +42,27 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
                     raise ModelError(f"{load} is given twice; keep one.")
                 loading.friction[pair] = load
     return loading
+
+
+def _check_table(load: Force | Torque, curve: object, plan: Plan) -> None:
+    """Refuse a table whose y is no such load, and doubt one that would be converted twice."""
+    if not isinstance(curve, Curve) or curve.table.y_unit is None:
+        return
+    unit, kind = units.named(curve.table.y_unit), "force" if isinstance(load, Force) else "moment"
+    if curve.scale is None and unit.kind != kind:
+        raise ModelError(
+            f'{load}: its table\'s y is in "{unit.name}", which is no {kind}. Correct that with '
+            f"y_unit=, or make it one with table.against(scale=...), as by a lever or an area."
+        )
+    factor = curve.y_factor(plan.units)
+    twice = (
+        not values.varies(curve.scale) and curve.scale and abs(abs(curve.scale) / factor - 1) < 0.01
+    )
+    if twice and unit.kind == kind and abs(factor - 1) > 0.02:
+        warn(
+            f"{load}: its table's {unit.name} are converted to {plan.units.label(kind)} already, "
+            f"and scale={curve.scale:g} does that again. Leave only its sign, or what is meant."
+        )
 
 
 def _rubbing_pairs(load: Friction, joints: dict[str, list[Pair]]) -> list[Pair]:

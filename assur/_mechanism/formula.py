@@ -9,6 +9,7 @@ from attrs import frozen
 
 from assur._chain.plan import Pair, Plan, Step
 from assur._model.links import GROUND
+from assur._text import printable
 
 _ROMAN = (("XL", 40), ("X", 10), ("IX", 9), ("V", 5), ("IV", 4), ("I", 1))
 
@@ -34,6 +35,9 @@ class Structure:
     formula: str
 
     def __repr__(self) -> str:
+        return printable(self._text())
+
+    def _text(self) -> str:
         return (
             f"{len(self.links)} links, {len(self.pairs)} pairs, mobility {self.mobility}, "
             f"independent loops {self.loops}, class {_roman(self.assur_class)}\n{self.formula}"

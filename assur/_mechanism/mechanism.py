@@ -14,6 +14,7 @@ from assur._chain.loading import Loading
 from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._groups.protocol import Group
+from assur._mechanism import doubts
 from assur._mechanism.assemblies import assemblies
 from assur._mechanism.attaching import resolve_loads
 from assur._mechanism.formula import Structure, describe
@@ -28,6 +29,7 @@ from assur._plane import XY
 from assur._result.result import Result
 from assur._solver import verdict
 from assur._solver.solve import solve
+from assur._units import system_named
 
 
 @frozen
@@ -38,8 +40,11 @@ class Mechanism:
         ground: the frame.
         groups: drivers and Assur groups, each after those that it hangs on.
         loads: forces, torques, springs and friction.
-        gravity: its acceleration (m/s²); (0, -9.81) for a vertical plane.
+        gravity: its acceleration; (0, -9.81) for a vertical plane, or (0, -9810) in millimetres.
         name: for headings.
+        units: "m" (kg, N), "mm" (kg, N) or "inch" (lb, lbf), for every number of the model, its
+            motions and its results. Time is in s and angles in rad. With None, any consistent
+            units work, and labels assume SI.
     """
 
     ground: Ground
@@ -47,20 +52,24 @@ class Mechanism:
     loads: Sequence[Load] = field(default=(), kw_only=True)
     gravity: XY = field(default=(0.0, 0.0), kw_only=True)
     name: str = field(default="", kw_only=True)
+    units: Literal["m", "mm", "inch"] | None = field(default=None, kw_only=True)
     _plan: Plan = field(init=False, eq=False, repr=False)
     _loading: Loading = field(init=False, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         values.instance(self.ground, Ground, "Mechanism: ground", "a Ground(points={...})")
         values.instance(self.name, str, "Mechanism: name", "text")
+        values.showable(self.name, "Mechanism: name")
         values.settle(
             self,
             groups=_listed(self.groups, "groups"),
             loads=_listed(self.loads, "loads"),
             gravity=values.pair(self.gravity, "Mechanism: gravity"),
         )
-        plan = make_plan(self.ground, self.groups)
+        plan = make_plan(self.ground, self.groups, system_named(self.units, "Mechanism"))
         values.settle(self, _plan=plan, _loading=resolve_loads(plan, self.loads, self.gravity))
+        if not values.in_a_sweep():
+            doubts.doubt_units(plan.units, *doubts.magnitudes(plan, self._loading))
 
     def solve(
         self, motion: Motion | Mapping[str, Motion], errors: Literal["raise", "nan"] = "raise"
@@ -109,7 +118,7 @@ class Mechanism:
             name: Motion.at(values.number(x, "assemblies: position")) for name, x in given.items()
         }
         positions = {k: float(v[0]) for k, v in make_schedule(self._plan, states).positions.items()}
-        with np.errstate(all="ignore"):
+        with np.errstate(all="ignore"), doubts.at_most(0):
             return [evolve(self, groups=groups) for groups in assemblies(self._plan, positions)]
 
     def structure(self) -> Structure:

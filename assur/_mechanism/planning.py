@@ -6,6 +6,7 @@ from collections.abc import Container, Mapping, Sequence
 from functools import reduce
 
 import numpy as np
+from attrs import evolve
 
 from assur._chain.plan import Pair, Plan, Site, Step
 from assur._errors import ModelError, suggestion
@@ -13,17 +14,18 @@ from assur._groups.protocol import Group, Pin, Slide
 from assur._model import values
 from assur._model.links import GROUND, Ground, Guide, Link
 from assur._plane import XY, Scalar, Vector, cross, is_zero, unit, vector
+from assur._units import System
 
 MAX_GROUPS = 2_000
 
 
-def make_plan(ground: Ground, groups: Sequence[Group]) -> Plan:
+def make_plan(ground: Ground, groups: Sequence[Group], units: System) -> Plan:
     """Resolve every name, refusing a chain that cannot be built in this order."""
     if len(groups) > MAX_GROUPS:
         raise ModelError(f"The mechanism has {len(groups):,} groups; the limit is {MAX_GROUPS:,}.")
     for index, group in enumerate(groups):
         values.instance(group, Group, f"Mechanism: groups[{index}]", "a driver or a dyad")
-    plan = Plan(points_on={GROUND: {}})
+    plan = Plan(points_on={GROUND: {}}, units=units)
     _add_features(plan, GROUND, ground, "Ground")
     for index in range(len(groups)):
         _add_group(plan, groups, index)
@@ -36,7 +38,11 @@ def make_plan(ground: Ground, groups: Sequence[Group]) -> Plan:
             raise ModelError(
                 f"{group}: drawn_at needs a position for each of {list(plan.drivers)}."
             )
-    plan.size = _size(plan)
+    plan.size, k = _size(plan), units.inertial
+    plan.bodies = {
+        name: link if k == 1 else evolve(link, mass=k * link.mass, inertia=k * link.inertia)
+        for name, link in plan.links.items()
+    }
     return plan
 
 

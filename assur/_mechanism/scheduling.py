@@ -45,6 +45,7 @@ def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
                 f'Driver "{name}" is held in one position while another moves, yet has a velocity '
                 "or acceleration; leave those out, or give it a motion over time."
             )
+    motions = {name: motion._in_units(plan.units) for name, motion in motions.items()}
     drives = {
         name: Drive(*(spread(x, count) for x in (m.position, m.velocity, m.acceleration)))
         for name, m in motions.items()

@@ -18,6 +18,7 @@ from assur._model.links import Link
 from assur._model.motion import Motion
 from assur._model.table import Curve
 from assur._plane import rpm
+from assur._units import System
 
 if TYPE_CHECKING:
     from assur._mechanism.mechanism import Mechanism
@@ -26,7 +27,7 @@ _WIDTH = 100
 
 
 def write_script(mechanism: Mechanism, motion: Motion | Mapping[str, Motion] | None) -> str:
-    plan, writer = mechanism._plan, _Writer()
+    plan, writer = mechanism._plan, _Writer(mechanism._plan.units)
     if motion is None and [plan.turns(name) for name in plan.drivers] == [True]:
         motion = Motion.cycle(rpm(60))
     lines = [f"ground = {writer.code(mechanism.ground)}"]
@@ -44,6 +45,8 @@ def write_script(mechanism: Mechanism, motion: Motion | Mapping[str, Motion] | N
         )
     if any(mechanism.gravity):
         arguments.append(f"gravity={writer.code(mechanism.gravity)}")
+    if mechanism.units:
+        arguments.append(f"units={writer.code(mechanism.units)}")
     if mechanism.name:
         arguments.append(f"name={writer.code(mechanism.name)}")
     lines += [
@@ -80,7 +83,8 @@ def _indented(text: str) -> str:
 class _Writer:
     """Turns model objects into source, collecting the imports and functions that they need."""
 
-    def __init__(self) -> None:
+    def __init__(self, units: System) -> None:
+        self._units = units
         self.imports: dict[str, set[str]] = {}
         self.modules: set[str] = set()
         self.functions: list[str] = []
@@ -198,7 +202,7 @@ class _Writer:
         return _wrapped(f"{self.imported(type(value))}(", arguments, ")")
 
     def _motion(self, motion: Motion) -> str:
-        name = self.imported(Motion)
+        name, motion = self.imported(Motion), motion._in_units(self._units)
         if turns := motion._turns:
             numbers = motion.velocity[0], len(motion) // turns, motion.position[0]
             return f"{name}.cycle({', '.join(map(self.code, numbers))}, turns={turns})"

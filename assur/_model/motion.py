@@ -6,7 +6,7 @@ from os import PathLike
 from typing import Literal
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 from numpy.typing import ArrayLike
 
 from assur._errors import ModelError
@@ -15,6 +15,7 @@ from assur._files.columns import Sheet
 from assur._model import laws, values
 from assur._model.values import MAX_POSITIONS, SAME_ARRAY, Array
 from assur._plane import TURN, deg, spread
+from assur._units import System
 
 
 @frozen(init=False, repr=False)
@@ -33,6 +34,8 @@ class Motion:
     _span: float | None = field(alias="_span")
     # Whether the positions are angles or lengths, if a file has said so.
     _is_angle: bool | None = field(alias="_is_angle", eq=False)
+    # Whether a file's lengths, which are in m, were joined to some that were typed.
+    _mixed: bool = field(alias="_mixed", eq=False)
 
     def __init__(
         self,
@@ -43,6 +46,7 @@ class Motion:
         *,
         _span: float | None = None,
         _is_angle: bool | None = None,
+        _mixed: bool = False,
     ) -> None:
         given = {"position": position, "velocity": velocity, "acceleration": acceleration}
         if time is not None:
@@ -55,7 +59,9 @@ class Motion:
         columns = {name: spread(x, max(lengths)) for name, x in columns.items()}
         if time is not None and (back := columns["time"][1:] <= columns["time"][:-1]).any():
             raise ModelError(f"Motion: time must rise, and does not after sample {back.argmax()}.")
-        values.settle(self, **{"time": None, **columns}, _span=_span, _is_angle=_is_angle)
+        values.settle(
+            self, **{"time": None, **columns}, _span=_span, _is_angle=_is_angle, _mixed=_mixed
+        )
         if (span := _span) is not None:
             even = self.position[0] + np.linspace(0, span, len(self), endpoint=False)
             if np.abs(self.position - even).max() > 1e-9 * (abs(span) + abs(even[0])):
@@ -184,6 +190,9 @@ class Motion:
             np.append(self.velocity, other.velocity[1:]),
             np.concatenate([self.acceleration[:-1], [shared], other.acceleration[1:]]),
             _is_angle=other._is_angle if self._is_angle is None else self._is_angle,
+            _mixed=self._mixed
+            or other._mixed
+            or {self._is_angle, other._is_angle} == {False, None},
         )
 
     def dwell(self, duration: float, steps: int | None = None) -> Motion:
@@ -192,9 +201,20 @@ class Motion:
         if steps is None:
             step = duration if self.time is None or len(self) < 2 else self.time[-1] - self.time[-2]
             steps = max(1, round(duration / step))
-        return self.then(
-            Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
-        )
+        rest = Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
+        return self.then(evolve(rest, _is_angle=self._is_angle))
+
+    def _in_units(self, system: System) -> Motion:
+        """Return this motion with a file's lengths, which are kept in m, in a system's unit."""
+        if self._is_angle is not False or system.is_si:
+            return self
+        if self._mixed:
+            raise ModelError(
+                "A motion joins lengths from a file, which are in m, to others that may be in "
+                f"{system.label('length')}. Read the file with a factor to those, as unit=1."
+            )
+        states = (x / system.length for x in (self.position, self.velocity, self.acceleration))
+        return Motion(self.time, *states)
 
     @property
     def _turns(self) -> int:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from os import PathLike
 from typing import Any, Literal
 
@@ -10,7 +9,7 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
-from assur._errors import ModelError
+from assur._errors import ModelError, warn
 from assur._files import curves, units
 from assur._files.columns import Sheet
 from assur._files.units import Unit
@@ -69,7 +68,7 @@ class Table:
             unit = units.named(values.text(self.unit, "Table: unit"))
             if unit.kind == "unknown":
                 raise ModelError(
-                    f'Table: unit must be one of deg, rad, mm, ms, rpm or the like, not "{self.unit}".'
+                    f'Table: unit must be one of deg, mm, ms or the like, not "{self.unit}".'
                 )
             values.settle(self, unit=unit.name)
         if self.y_unit is not None:
@@ -137,11 +136,10 @@ class Table:
     def _doubt_y(self) -> None:
         unit = units.named(self.y_unit) if self.y_unit else None
         if unit and (unit.kind == "unknown" or not np.isclose(unit.size, 1)):
-            warnings.warn(
+            warn(
                 f"The table's y is in {unit.name}, and is applied as written unless the mechanism "
                 "declares its units=. Say what is meant with table.against(scale=...); where it "
-                "declares them, scale=1 is right.",
-                stacklevel=3,
+                "declares them, scale=1 is right."
             )
 
     def __call__(self, x: Any) -> Any:
@@ -222,7 +220,9 @@ class Curve:
                 )
             return 1.0
         unit = units.named(self.table.unit)
-        if unit.kind != kind.replace("energy", "moment"):
+        # A length stands for its rates too, which are per second.
+        rate = unit.kind == "length" and kind in ("velocity", "acceleration")
+        if unit.kind != kind.replace("energy", "moment") and not rate:
             what = (
                 "no angle"
                 if unit.kind == "angle"

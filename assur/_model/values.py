@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -16,8 +17,11 @@ from numpy.typing import NDArray
 
 from assur._errors import ModelError
 from assur._plane import XY, Mask, Scalar
+from assur._units import has_unit
 
 MAX_POSITIONS = 10_000_000
+
+_CONTROLS = re.compile("[\0-\b\v-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 T = TypeVar("T")
 Array = NDArray[np.float64]
@@ -37,9 +41,13 @@ def many_designs() -> Iterator[list[Mask]]:
         _conditions.reset(token)
 
 
+def in_a_sweep() -> bool:
+    return _conditions.get() is not None
+
+
 def varies(value: object) -> bool:
     """Tell whether a value is traced, and so stands for many designs."""
-    return _conditions.get() is not None and getattr(value, "traced", False) is True
+    return in_a_sweep() and getattr(value, "traced", False) is True
 
 
 def require(condition: Mask, message: str) -> None:
@@ -51,11 +59,22 @@ def require(condition: Mask, message: str) -> None:
         raise ModelError(message)
 
 
+def plain(value: Any, what: str) -> None:
+    """Refuse a quantity, whose unit would be lost: a part is made before its mechanism's units."""
+    if has_unit(value):
+        raise ModelError(
+            f"{what} must be in plain numbers, not the quantity {_shown(value)}. Convert it to the "
+            'mechanism\'s units, as with .m_as("mm"); angles are in rad, and times in s.'
+        )
+
+
 def number(value: Any, what: str) -> Scalar:
     """Return a finite real number as a float."""
     if varies(value):
         require(np.isfinite(value), what)
         return value
+    if type(value) is not float:
+        plain(value, what)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
@@ -92,6 +111,7 @@ def count(value: Any, what: str, most: int) -> int:
 
 def column(given: Any, what: str) -> Array:
     """Return a number, or a flat list of them, as a read-only array of its own."""
+    plain(given, what)
     if hasattr(given, "__len__") and getattr(given, "ndim", None) != 0 and len(given):
         count(len(given), f"{what}: the number of values", MAX_POSITIONS)
     try:
@@ -110,6 +130,8 @@ def column(given: Any, what: str) -> Array:
 
 def two(value: Any, what: str, form: str = "an (x, y) pair") -> tuple[Any, Any]:
     """Return the two items of a tuple, list or array."""
+    if not isinstance(value, tuple | list):
+        plain(value, what)
     listed = isinstance(value, tuple | list) or (isinstance(value, np.ndarray) and value.ndim > 0)
     if not listed or len(value) != 2:
         raise ModelError(f"{what} must be {form}, not {_shown(value)}.")
@@ -143,7 +165,14 @@ def text(value: Any, what: str) -> str:
     """Return a name."""
     if not isinstance(value, str) or not value.strip():
         raise ModelError(f'{what} must be a name in quotes, such as "A", not {_shown(value)}.')
-    return str(value)
+    return showable(str(value), what)
+
+
+def showable(value: str, what: str) -> str:
+    """Return text, refusing the control characters that would spoil a table, picture or console."""
+    if found := _CONTROLS.search(value):
+        raise ModelError(f"{what}, {_shown(value)}, has the character {found[0]!r}; leave it out.")
+    return value
 
 
 def instance(value: Any, kind: type | tuple[type, ...], what: str, example: str) -> None:

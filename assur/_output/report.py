@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from importlib.resources import files
 from os import PathLike
 from pathlib import Path
@@ -11,14 +12,14 @@ import numpy as np
 
 from assur._mechanism.door import afresh, check_of, plan_of, solution_of
 from assur._model.links import Ground, Link
-from assur._model.loads import Force, Friction, Load, Spring, Torque
+from assur._model.loads import Force, Load, Spring, Torque
 from assur._model.values import Array
 from assur._output import svg
 from assur._output.files import replacing
 from assur._pictures.shapes import Shapes
 from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
-from assur._result.summary import Sheet, figure
+from assur._result.summary import Sheet, figure, reaction_headers
 
 _MOST_ROWS = 720
 _MOST_NUMBERS = 150_000
@@ -79,6 +80,7 @@ def _contents(held: Result) -> dict[str, Any]:
         [*efforts.values(), *powers.values(), *joints.values(), *table.T[3::4]], len(efforts), most
     )
     labels = reactions.index.to_numpy(float)[rows]
+    label = plan.units.label
     names = {
         name: ("Motor moment" if plan.turns(name) else "Driving force")
         + f" of {name}" * (len(efforts) > 1)
@@ -86,12 +88,14 @@ def _contents(held: Result) -> dict[str, Any]:
     }
     units = {name: unit_of(solution, "drive", (name, "effort")) for name in efforts}
     charts = [(f"{names[x]} [{units[x]}]", {names[x]: efforts[x]}) for x in efforts]
-    charts += [("Joint forces [N]", joints), ("Power [W]", powers)]
+    charts += [(f"Joint forces [{label('force')}]", joints)]
+    # In SI, in which motors are sold.
+    charts += [("Power [W]", {k: x * plan.units.size("power") for k, x in powers.items()})]
     force = np.nan_to_num(table[:, 2::4]).max()
     scales = [force, force, force, force * plan.size] * (table.shape[1] // 4)
     check = check_of(held, rows)
     passed = check["passed"].all()
-    along = axis_label(reactions.index)
+    along = axis_label(solution, reactions.index)
     plots = [
         svg.chart(title, along, labels, {k: v[rows] for k, v in curves.items()})
         for title, curves in charts
@@ -100,7 +104,7 @@ def _contents(held: Result) -> dict[str, Any]:
     prefix = [f"{x:g} s, " if reactions.index.name == "time" else "" for x in labels]
     return {
         "title": result.mechanism.name or "Mechanism",
-        "structure": repr(result.mechanism.structure()).split("\n"),
+        "structure": result.mechanism.structure()._text().split("\n"),
         "picture": picture,
         "charts": plots,
         "efforts": [(names[name], units[name]) for name in efforts],
@@ -110,6 +114,8 @@ def _contents(held: Result) -> dict[str, Any]:
         "count": len(reactions.index),
         "links": plan.links.values(),
         "size": plan.size,
+        "label": label,
+        "reaction_headers": reaction_headers(solution),
         "model": _model(result),
         "events": [
             (kind, group, f"{rest[0]:.6g}°" if rest else str(np.round(position, 6)))
@@ -143,13 +149,17 @@ def _pace(labels: np.ndarray) -> list[float]:
 def _model(result: Result) -> list[tuple[str, str]]:
     mechanism = result.mechanism
     bodies: dict[str, Ground | Link] = {"the frame": mechanism.ground, **plan_of(mechanism).links}
-    rows = []
+    rows, label = [], plan_of(mechanism).units.label
     for owner, body in bodies.items():
         rows += [
-            (f"Point on {owner}", f"{name} {_numbers(at)}") for name, at in body.points.items()
+            (f"Point on {owner} [{label('length')}]", f"{name} {_numbers(at)}")
+            for name, at in body.points.items()
         ]
         rows += [
-            (f"Guide on {owner}", f"{k} through {_numbers(g.origin)} at {np.degrees(g.angle):.6g}°")
+            (
+                f"Guide on {owner} [{label('length')}]",
+                f"{k} through {_numbers(g.origin)} at {np.degrees(g.angle):.6g}°",
+            )
             for k, g in body.guides.items()
         ]
     for group in mechanism.groups:
@@ -164,23 +174,32 @@ def _model(result: Result) -> list[tuple[str, str]]:
                 + "".join(f", {k} {_numbers(v)}" for k, v in options.items() if v),
             )
         )
-    rows.append(("Gravity [m/s²]", _numbers(mechanism.gravity)))
-    return rows + [("Load", f"{load}: {_amount(load)}") for load in mechanism.loads]
+    rows.append((f"Gravity [{label('acceleration')}]", _numbers(mechanism.gravity)))
+    return rows + [("Load", f"{load}: {_amount(load, label)}") for load in mechanism.loads]
 
 
-def _amount(load: Load) -> str:
+def _amount(load: Load, label: Callable[[str], str]) -> str:
     if isinstance(load, Force | Torque):
-        return _numbers(load.value) + (
-            " in the link's axes" if getattr(load, "local", False) else ""
-        )
-    names = {
-        Spring: ("stiffness", "free_length", "free_angle", "preload", "damping"),
-        Friction: ("coefficient", "radius", "length"),
+        axes = " in the link's axes" if getattr(load, "local", False) else ""
+        unit = label("force" if isinstance(load, Force) else "moment")
+        return f"{_numbers(load.value)} [{unit}]{axes}"
+    kinds = {"coefficient": "", "radius": "length", "length": "length", "free_length": "length"}
+    kinds |= {
+        "free_angle": "angle",
+        "preload": "force",
+        "stiffness": "stiffness",
+        "damping": "damping",
     }
+    if isinstance(load, Spring) and load.b is None:
+        kinds |= {
+            "preload": "moment",
+            "stiffness": "angular stiffness",
+            "damping": "angular damping",
+        }
     return ", ".join(
-        f"{x} {_numbers(getattr(load, x))}"
-        for x in names[type(load)]
-        if getattr(load, x) is not None
+        f"{x} {_numbers(getattr(load, x))} {label(kind)}".strip()
+        for x, kind in kinds.items()
+        if getattr(load, x, None) is not None
     )
 
 

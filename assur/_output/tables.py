@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from contextlib import ExitStack
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -12,8 +11,8 @@ import pandas as pd
 
 from assur._errors import ModelError, needs
 from assur._mechanism.door import afresh, solution_of
-from assur._output.files import replacing
-from assur._result.frames import UNITS, unit_of
+from assur._output.files import replacing, replacing_all
+from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
 
 # A header begins with a word of ours, so that no name can make it a formula.
@@ -29,8 +28,9 @@ _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
 
 def _flat(result: Result) -> dict[str, pd.DataFrame]:
-    solution, index = solution_of(result, "An export"), str(result.drive.index.name)
-    first = f"{index.removesuffix('_deg')} [{UNITS[index]}]" if index in UNITS else index
+    solution = solution_of(result, "An export")
+    power = solution.plan.units.label("power")
+    first = axis_label(solution, result.drive.index).replace("crank angle [°]", "angle [deg]")
     tables = {}
     for name, header in _HEADERS.items():
         frame = pd.DataFrame(getattr(result, name))
@@ -38,7 +38,9 @@ def _flat(result: Result) -> dict[str, pd.DataFrame]:
         tables[name] = frame.set_axis(
             [f"{header.format(*key)} [{unit_of(solution, name, key)}]" for key in keys], axis=1
         )
-    tables["losses"] = result.losses.rename(columns=lambda joint: f"joint {joint} power lost [W]")
+    tables["losses"] = result.losses.rename(
+        columns=lambda joint: f"joint {joint} power lost [{power}]"
+    )
     tables = {name: frame.rename_axis(first).reset_index() for name, frame in tables.items()}
     tables["summary"] = result.summary.reset_index().rename(columns={"peak_at": f"peak at {first}"})
     units = ", ".join(unit_of(solution, "drive", (x, "position")) for x in solution.plan.drivers)
@@ -57,14 +59,12 @@ def write_csv(result: Result, folder: str | PathLike[str]) -> list[Path]:
     result = afresh(result, "write_csv")
     tables = {Path(folder) / f"{name}.csv": table for name, table in _flat(result).items()}
     Path(folder).mkdir(parents=True, exist_ok=True)
-    with ExitStack() as stack:
-        for path, table in tables.items():
+    with replacing_all(list(tables), ".csv") as drafts:
+        for draft, table in zip(drafts, tables.values(), strict=True):
             text = {
                 str(x): table[x].map(_defused) for x in table if table[x].dtype.kind not in "fiu"
             }
-            table.assign(**text).to_csv(
-                stack.enter_context(replacing(path, ".csv")), index=False, encoding="utf-8-sig"
-            )
+            table.assign(**text).to_csv(draft, index=False, encoding="utf-8-sig")
     return list(tables)
 
 
@@ -81,7 +81,10 @@ def write_xlsx(result: Result, path: str | PathLike[str]) -> Path:
         from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
         from openpyxl.styles import Font
         from openpyxl.utils import get_column_letter
-    if len(solution.schedule) > _SHEET_ROWS or 4 * 2 * len(solution.plan.pairs) >= _SHEET_COLUMNS:
+    tables = _flat(result) if len(solution.schedule) <= _SHEET_ROWS else {}
+    if not tables or any(
+        len(x) > _SHEET_ROWS or x.shape[1] > _SHEET_COLUMNS for x in tables.values()
+    ):
         raise ModelError(
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns; use CSV."
         )
@@ -95,7 +98,7 @@ def write_xlsx(result: Result, path: str | PathLike[str]) -> Path:
 
     with replacing(Path(path), ".xlsx") as draft:
         book = Workbook(write_only=True)
-        for name, table in _flat(result).items():
+        for name, table in tables.items():
             sheet = book.create_sheet(name)
             sheet.freeze_panes = "B2"
             for number, header in enumerate(table.columns, 1):

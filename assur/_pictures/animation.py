@@ -24,6 +24,7 @@ from assur._progress import progress
 from assur._result.result import Result
 
 _MOST_FRAMES = 1_000
+_SLOWEST_GIF, _FASTEST_GIF = 0.01, 50
 
 
 class Animation:
@@ -43,7 +44,8 @@ class Animation:
         ticks = np.linspace(time[0], last, min(frames, count), endpoint=not solution.schedule.spans)
         self._rows = np.rint(np.interp(ticks, time, np.arange(count))).astype(int)
         self._shapes = shapes = Shapes(solution)
-        self._canvas = canvas = Canvas(None, shapes.extent(self._rows), self._title(0), "m")
+        unit = solution.plan.units.label("length")
+        self._canvas = canvas = Canvas(None, shapes.extent(self._rows), self._title(0), unit)
         first = int(solution.closed().argmax())
         self._patches = [
             (
@@ -77,7 +79,7 @@ class Animation:
             if path.suffix.lower() == ".gif":
                 draft.write_bytes(self._gif())
             else:
-                writer = FFMpegWriter(fps=round(self._fps) or 1, codec="h264")
+                writer = FFMpegWriter(fps=cast(int, self._fps), codec="h264")
                 with writer.saving(self._figure, draft, dpi=120):
                     for _ in self._frames():
                         writer.grab_frame()
@@ -104,6 +106,13 @@ class Animation:
                 advance(1)
 
     def _gif(self) -> bytes:
+        if not _SLOWEST_GIF <= self._fps <= _FASTEST_GIF:
+            raise ModelError(
+                f"A GIF cannot play at {self._fps:g} frames a second: viewers slow down any over "
+                f"{_FASTEST_GIF}. Give fps from {_SLOWEST_GIF} to {_FASTEST_GIF}, or save an .mp4."
+            )
+        # Delays are whole hundredths, so each makes up for the rounding of those before.
+        delays = 10 * np.diff(np.floor(np.arange(len(self._rows) + 1) * 100 / self._fps + 0.5))
         images: list[Image.Image] = []
         for _ in self._frames():
             self._figure.canvas.draw()
@@ -115,7 +124,7 @@ class Animation:
             "GIF",
             save_all=True,
             append_images=images[1:],
-            duration=1000 / self._fps,
+            duration=delays.tolist() if len(images) > 1 else delays[0],
             loop=0,
         )
         return buffer.getvalue()

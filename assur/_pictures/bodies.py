@@ -15,14 +15,15 @@ from assur._errors import ModelError
 from assur._groups.protocol import Group
 from assur._mechanism.door import solution_of
 from assur._model.loads import Spring
-from assur._pictures.canvas import Canvas
+from assur._pictures.canvas import Canvas, rounded
 from assur._pictures.polygons import in_row
 from assur._pictures.scheme import NAME_STYLES
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import BLUE, GREEN, GREY, ORANGE, RED, dot, pin
 from assur._plane import Wrench, vector
-from assur._result.frames import valid_row
+from assur._result.between import valid_row
 from assur._result.result import Result
+from assur._solver.solve import Solution
 
 Part = str | Sequence[str] | Group
 
@@ -41,13 +42,13 @@ class Acting:
 def free_body(
     result: Result, part: Part, at: float | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw a link, a list of links or a group, with all that acts on it at the row labelled `at`.
+    """Draw a link, a list of links or a group, with all that acts on it at `at`, as for `scheme`.
 
     Reactions are blue, loads red, efforts green, weights grey, and the inertia force −m·a and
     moment −I·α orange. Longer arrows are larger forces, but not to scale; `force_polygon` is.
     """
-    links, row, acting = _cut_free(result, part, at, "free_body")
-    solution = solution_of(result, "free_body")
+    solution, row = valid_row(solution_of(result, "free_body"), at, "The free body")
+    (links, acting), label = _cut_free(solution, part, row, "free_body"), solution.plan.units.label
     shapes = Shapes(solution, links, row)
     outlines = list(shapes.outlines(row, links))
     body = np.concatenate([[each.at for each in acting], *(points for _, points in outlines)])
@@ -73,12 +74,16 @@ def free_body(
         kind = each.name.split()[0] if each.color in (ORANGE, GREY) else each.name
         if each.force:
             canvas.arrow(each.at, tip, each.color, f"force:{each.name}")
-            canvas.label(f"{kind}\n{abs(each.force):.5g} N", tip, each.color, 8.5)
+            canvas.label(
+                f"{kind}\n{rounded(abs(each.force), 5)} {label('force')}", tip, each.color, 8.5
+            )
         if each.moment:
             radius = reach * (0.08 + 0.035 * sum(abs(x - each.at) < 0.1 * reach for x in couples))
             couples.append(each.at)
             top = canvas.turning(each.at, radius, each.moment, each.color, f"moment:{each.name}")
-            canvas.label(f"{kind}\n{abs(each.moment):.5g} N·m", top, each.color, 8.5)
+            canvas.label(
+                f"{kind}\n{rounded(abs(each.moment), 5)} {label('moment')}", top, each.color, 8.5
+            )
     canvas.finish()
     return canvas.ax
 
@@ -87,25 +92,24 @@ def force_polygon(
     result: Result, part: Part, at: float | None = None, *, ax: Axes | None = None
 ) -> Axes:
     """Draw the forces of `free_body` head to tail and to scale (N). They close."""
-    links, row, acting = _cut_free(result, part, at, "force_polygon")
+    solution, row = valid_row(solution_of(result, "force_polygon"), at, "The free body")
+    links, acting = _cut_free(solution, part, row, "force_polygon")
+    unit = solution.plan.units.label("force")
     # In order of direction, the polygon is convex and no two sides cross.
     forces = sorted((each for each in acting if each.force), key=lambda each: np.angle(each.force))
     corners = np.cumsum([0j, *(each.force for each in forces)])
-    title = (
-        f"Force polygon of {', '.join(links)} at {solution_of(result, 'force_polygon').where(row)}"
-    )
-    canvas = Canvas(ax, corners, title + ("" if forces else ": no force acts"), "N")
+    title = f"Force polygon of {', '.join(links)} at {solution.where(row)}"
+    canvas = Canvas(ax, corners, title + ("" if forces else ": no force acts"), unit)
     for each, start, end in zip(forces, corners, corners[1:], strict=False):
         canvas.arrow(start, end, each.color, f"force:{each.name}")
-        canvas.label(f"{each.name}\n{abs(each.force):.5g} N", (start + end) / 2, each.color, 8.5)
+        canvas.label(
+            f"{each.name}\n{rounded(abs(each.force), 5)} {unit}", (start + end) / 2, each.color, 8.5
+        )
     canvas.finish()
     return canvas.ax
 
 
-def _cut_free(
-    result: Result, part: Part, at: float | None, who: str
-) -> tuple[list[str], int, list[Acting]]:
-    solution = solution_of(result, who)
+def _cut_free(solution: Solution, part: Part, row: int, who: str) -> tuple[list[str], list[Acting]]:
     plan, forces, scene = solution.plan, solution.forces, solution.kinematics.scene
     names: Any = [x.name for x in part.scheme().links] if isinstance(part, Group) else part
     links = [
@@ -113,10 +117,7 @@ def _cut_free(
     ]
     if not links:
         raise ModelError(f"{who}: name a link or more.")
-    row, found = (
-        valid_row(solution, at, "The free body"),
-        dict[tuple[str, str, object], tuple[complex, Wrench]](),
-    )
+    found: dict[tuple[str, str, object], tuple[complex, Wrench]] = {}
 
     def add(name: str, color: str, site: Site, wrench: Wrench, key: object = None) -> None:
         _, earlier = found.get((name, color, key), (0j, Wrench()))
@@ -144,7 +145,7 @@ def _cut_free(
         name = "spring" if isinstance(action.load, Spring) else "load"
         add(name, RED, action.site, action.wrench, action)
     for name in links:
-        link = plan.links[name]
+        link = plan.bodies[name]
         center, suffix = Site(name, vector(link.center)), f" of {name}" * (len(links) > 1)
         inertia = weight_and_inertia(link, scene.links[name], 0j).acting_at(-scene.arm(center))
         add(f"inertia{suffix}", ORANGE, center, inertia)
@@ -167,4 +168,4 @@ def _cut_free(
         )
         if force or moment
     ]
-    return links, row, acting
+    return links, acting

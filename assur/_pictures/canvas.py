@@ -39,6 +39,11 @@ def panel(ax: Axes | None, width: float, height: float, **options: Any) -> Axes:
     return ax
 
 
+def rounded(value: float, digits: int) -> str:
+    """Return so many digits, written out: a moment in N·mm easily has more."""
+    return f"{float(f'{value:.{digits}g}'):.9g}"
+
+
 def literal(text: object) -> str:
     """Return a user's text so that matplotlib does not read it as mathematics."""
     return str(text).replace("$", r"\$")

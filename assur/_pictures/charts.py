@@ -20,6 +20,7 @@ from assur._pictures.labels import Label, arrange
 from assur._pictures.symbols import BLUE, RED, SERIES_COLORS
 from assur._result.frames import axis_label, index_of, unit_of
 from assur._result.result import Result
+from assur._units import SI
 
 
 def plot(
@@ -32,7 +33,7 @@ def plot(
     and several as a Figure.
     """
     solution, result = solution_of(result, "plot"), afresh(result, "plot")
-    index = index_of(solution)
+    index, units = index_of(solution), solution.plan.units
     curves: dict[str, list[tuple[str, np.ndarray]]] = {}
     for quantity in quantities or [("drive", name, "effort") for name in solution.plan.drivers]:
         name, unit, found = _curve(result, quantity)
@@ -70,14 +71,26 @@ def plot(
             each.legend(
                 drawn, names, fontsize=8.5, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
             )
+        for kind in ("moment", "power") if len(names) == 1 and not units.is_si else ():
+            if unit == units.label(kind):
+                _add_si_axis(each, units.size(kind), SI.label(kind))
         each.grid(color="#e3e7ec", lw=0.7)
         each.margins(x=0 if joined else 0.05)
         tidy(each, result.mechanism.name if each is axes[0] else "")
-    axes[-1].set_xlabel(axis_label(index), fontsize=9.5)
+    axes[-1].set_xlabel(axis_label(solution, index), fontsize=9.5)
     if solution.schedule.spans and index.name == "angle_deg":
         ends = np.degrees([solution.path.low, solution.path.high])
         axes[-1].set(xlim=ends, xticks=np.linspace(*ends, 9))  # type: ignore[call-overload]
     return axes[0] if len(axes) == 1 else figure
+
+
+def _add_si_axis(ax: Axes, size: float, label: str) -> None:
+    si = ax.secondary_yaxis(
+        "right", functions=(lambda x: np.multiply(x, size), lambda x: np.divide(x, size))
+    )
+    si.set_ylabel(f"[{label}]", fontsize=9.5)
+    si.tick_params(labelsize=8.5, color="#9aa3ad")
+    si.spines["right"].set_color("#9aa3ad")
 
 
 def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
@@ -96,7 +109,9 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
             for x, section in solution.quantities.sections.items()
             if key[:-1] in section.parts and key[-1] in section.quantities
         ]
-        unit = unit_of(solution, frames[0], key) if frames else _OTHER_UNITS.get(key[-1], "")
+        unit = unit_of(solution, frames[0] if frames else "", key)
+        if "kind" in quantity.attrs:
+            unit = solution.plan.units.label(quantity.attrs["kind"])
         return _spelled(key), unit, quantity.to_numpy(float)
     key = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     if key == ("motor_moment",):
@@ -110,17 +125,6 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
     elif key[0] == "reactions":
         name = f"{key[3]} at {key[1]} on {key[2]}"
     return name, unit_of(solution, key[0], key[1:]), series.to_numpy(float)
-
-
-_OTHER_UNITS = {
-    "motor_moment": "N·m",
-    "tangential": "m/s²",
-    "normal": "m/s²",
-    "curvature": "1/m",
-    "transmission_angle": "rad",
-    "pressure_angle": "rad",
-    "angle": "rad",
-}
 
 
 def _spelled(key: tuple[str, ...]) -> str:
@@ -194,6 +198,7 @@ def bearing(
     cast(PolarAxes, ax).set_rlabel_position(spokes[np.argmin(crowding)])
     ax.grid(color="#e3e7ec", lw=0.7)
     axes = "its own" if local else "world"
-    largest = f"peak {abs(force[top]):.6g} N at {solution.where(top)}"
-    tidy(ax, f"Force at {joint} on {link} [N], in {axes} axes\n{largest}")
+    unit = solution.plan.units.label("force")
+    largest = f"peak {abs(force[top]):.6g} {unit} at {solution.where(top)}"
+    tidy(ax, f"Force at {joint} on {link} [{unit}], in {axes} axes\n{largest}")
     return ax

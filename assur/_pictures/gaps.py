@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 from attrs import frozen
 
+from assur._assembly import wording
+from assur._pictures.canvas import rounded
 from assur._pictures.symbols import Points, arc
 from assur._plane import cross, dot
 from assur._solver.solve import Solution
@@ -60,5 +62,7 @@ def gap_of(solution: Solution, index: int, row: int) -> Gap:
         loci,
         drawn,
         span,
-        f"gap {width:.2g}" if width > 0.03 * plan.size else "gap",
+        f"gap {wording.length(plan, float(rounded(width, 2)))}"
+        if width > 0.03 * plan.size
+        else "gap",
     )

@@ -13,10 +13,10 @@ from matplotlib.lines import Line2D
 
 from assur._mechanism.door import solution_of
 from assur._model.links import GROUND
-from assur._pictures.canvas import Canvas
+from assur._pictures.canvas import Canvas, rounded
 from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED
 from assur._plane import Movement, coriolis
-from assur._result.frames import valid_row
+from assur._result.between import valid_row
 from assur._result.result import Result
 
 _COLORS = {
@@ -30,7 +30,7 @@ _COLORS = {
 
 
 def velocity_polygon(result: Result, at: float | None = None, *, ax: Axes | None = None) -> Axes:
-    """Draw the velocities (m/s) at the row labelled `at`, from the pole p.
+    """Draw the velocities (m/s) at `at`, which is as for `scheme`, from the pole p.
 
     Each image bears its point's name and magnitude. "B on 4" is the guide's carrier under B.
     """
@@ -50,12 +50,8 @@ def in_row(movement: Movement, row: int) -> Movement:
 
 
 def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -> Axes:
-    solution = solution_of(result, f"{quantity}_polygon")
-    row, plan, kinematics = (
-        valid_row(solution, at, "The polygon"),
-        solution.plan,
-        solution.kinematics,
-    )
+    solution, row = valid_row(solution_of(result, f"{quantity}_polygon"), at, "The polygon")
+    plan, kinematics = solution.plan, solution.kinematics
     links = {name: in_row(link, row) for name, link in kinematics.scene.links.items()}
     arrows: list[tuple[str, str, complex, complex]] = []
     images: list[tuple[str, complex]] = [("p", 0j)]
@@ -109,7 +105,7 @@ def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -
     extent = np.append(extent, 1j * (extent.imag.min() - 0.06 * span))  # room for the legend
     title = f"{quantity.capitalize()} polygon at {solution.where(row)}"
     title += "" if span else ": all are zero; give the motion a speed"
-    canvas = Canvas(ax, extent, title, "m/s" if quantity == "velocity" else "m/s²")
+    canvas = Canvas(ax, extent, title, plan.units.label(quantity))
     least = 1e-9 * canvas.longest
     shown = [arrow for arrow in arrows if abs(arrow[3] - arrow[2]) > least]
     for kind, target, start, end in sorted(shown, key=lambda arrow: arrow[0] != "absolute"):
@@ -123,7 +119,7 @@ def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -
         )
     for place, names in places.items():
         canvas.ax.plot(place.real, place.imag, "o", ms=3, color=INK, zorder=5)
-        text = ", ".join(names) + (f"\n{abs(place):.4g}" if abs(place) > least else "")
+        text = ", ".join(names) + (f"\n{rounded(abs(place), 4)}" if abs(place) > least else "")
         canvas.label(text, place, GREY if " on " in names[0] else INK, 10, fontstyle="italic")
     kinds = [kind for kind in _COLORS if any(arrow[0] == kind for arrow in shown)]
     if kinds:

@@ -15,12 +15,12 @@ from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.loads import Spring
 from assur._model.motion import Motion
-from assur._pictures.canvas import Canvas
+from assur._pictures.canvas import Canvas, rounded
 from assur._pictures.gaps import gap_of
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED, Points, arc
 from assur._plane import deg
-from assur._result.frames import index_of, row_of
+from assur._result.between import rows_at
 from assur._result.result import Result
 
 NAME_STYLES: dict[str, dict[str, Any]] = {
@@ -43,16 +43,17 @@ def scheme(
     """Draw the kinematic scheme. What cannot close is left out, and its gap is shown.
 
     Args:
-        at: a result's row label, by default its first; for a mechanism, the crank's angle in
+        at: degrees, travel or time, as a result's rows are labelled, anywhere within its motion;
+            by default its first row. For a mechanism, the crank's angle in
             degrees or the travel, or a dict of them by driver. With a list, the first is drawn in
             full and the others faintly.
         paths: points whose paths over the result's motion are traced.
         centers: mark the instant centres near the picture, of all links or of those listed.
         loads: show the applied forces and torques.
     """
-    result, rows = _positions(subject, at)
+    result, rows = _positions(subject, at, loads)
     solution, row = solution_of(result, "scheme"), rows[0]
-    shapes = Shapes(solution)
+    shapes, label = Shapes(solution), solution.plan.units.label
     traces = _traces(shapes, paths).values()
     gaps = [gap_of(solution, i, row) for i, failed in solution.failed.items() if failed[row]]
     pulls = _pulls(shapes, row) if loads else []
@@ -67,7 +68,7 @@ def scheme(
     poles = _poles(result, row, centers, extent) if centers else {}
     title = f"{result.mechanism.name or 'Mechanism'} at {solution.where(row)}"
     title += "".join(f"\n{gap.group} cannot close" for gap in gaps[:2])
-    canvas = Canvas(ax, np.append(extent, list(poles)), title, "m")
+    canvas = Canvas(ax, np.append(extent, list(poles)), title, label("length"))
     for other in rows[1:]:
         canvas.outlines(shapes.outlines(other), faint=True)
     canvas.outlines(shapes.outlines(row))
@@ -84,10 +85,10 @@ def scheme(
         if force:
             tip = place + 7 * shapes.unit * force / abs(force)
             canvas.arrow(place, tip, RED, "load")
-            canvas.label(f"{abs(force):.4g} N", tip, RED, 9)
+            canvas.label(f"{rounded(abs(force), 4)} {label('force')}", tip, RED, 9)
         if moment:
             top = canvas.turning(place, 2.4 * shapes.unit, moment, RED, "load")
-            canvas.label(f"{abs(moment):.4g} N·m", top, RED, 9)
+            canvas.label(f"{rounded(abs(moment), 4)} {label('moment')}", top, RED, 9)
     for place, text in poles.items():
         canvas.line(arc(place, 0.75 * shapes.unit), color=GREEN, lw=1.1, zorder=5, gid="center")
         canvas.label(text, place, GREEN, 8)
@@ -117,13 +118,13 @@ def _add_names(canvas: Canvas, shapes: Shapes, row: int) -> None:
                 canvas.label(name.text, place, **style)
 
 
-def _positions(subject: Result | Mechanism, at: Any) -> tuple[Result, list[int]]:
+def _positions(subject: Result | Mechanism, at: Any, loads: bool) -> tuple[Result, list[int]]:
     wanted = list(at) if isinstance(at, list | tuple | range | np.ndarray) else [at]
     if not wanted:
         raise ModelError("scheme: at is empty; give one position or more.")
     if not isinstance(subject, Mechanism):
-        index = index_of(solution_of(subject, "scheme"))
-        return subject, [row_of(index, each) for each in wanted]
+        solution, rows = rows_at(solution_of(subject, "scheme"), wanted, loads=loads)
+        return Result(subject.mechanism, solution), rows
     plan = plan_of(subject)
     states = [
         x if isinstance(x, Mapping) else {plan.only_driver("A single position"): x or 0.0}

@@ -30,7 +30,7 @@ def efficiency(solution: Solution) -> float:
     }
     # Gravity and inertia count as one source: the energy that the links themselves give up.
     powers[None] = 0.0
-    for name, link in solution.plan.links.items():
+    for name, link in solution.plan.bodies.items():
         movement = scene.links[name]
         load = weight_and_inertia(link, movement, forces.gravity)
         powers[None] = (

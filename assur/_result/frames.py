@@ -11,43 +11,16 @@ import pandas as pd
 
 from assur._chain.sections import LINK, POINT, REACTION, Key, Section
 from assur._errors import ModelError
-from assur._model import values
 from assur._model.values import Array
 from assur._solver.solve import Solution
 
 # In numbers. Larger blocks come straight from the system anyway.
 _LARGEST_ROOM = 4_000_000
-_UNITS = {
-    "m": "x y travel center_x center_y",
-    "m/s": "vx vy velocity center_vx center_vy",
-    "m/s²": "ax ay acceleration coriolis center_ax center_ay",
-    "rad": "angle",
-    "rad/s": "omega",
-    "rad/s²": "alpha",
-    "N": "fx fy force shaking_fx shaking_fy frame_fx frame_fy",
-    "N·m": "moment shaking_moment frame_moment",
-    "W": "power",
-    "J": "kinetic_energy potential_energy",
-    "deg": "angle_deg",
-    "s": "time",
-}
-UNITS = {quantity: unit for unit, quantities in _UNITS.items() for quantity in quantities.split()}
-_DRIVER_UNITS = {
-    "position": ("m", "rad"),
-    "velocity": ("m/s", "rad/s"),
-    "acceleration": ("m/s²", "rad/s²"),
-    "effort": ("N", "N·m"),
-    "equivalent_inertia": ("kg", "kg·m²"),
-}
 
 
 def unit_of(solution: Solution, frame: str, column: Key) -> str:
-    """Return the SI unit of a frame's column."""
-    plan = solution.plan
-    if frame in ("drive", "totals") and column[-1] in _DRIVER_UNITS:
-        driver = column[0] if frame == "drive" else next(iter(plan.drivers))
-        return _DRIVER_UNITS[column[-1]][plan.turns(driver)]
-    return UNITS.get(column[-1], "")
+    """Return the unit of a frame's column."""
+    return solution.plan.units.label(solution.plan.kind_of(frame, column))
 
 
 def index_of(solution: Solution) -> Any:
@@ -63,9 +36,13 @@ def index_of(solution: Solution) -> Any:
     return pd.Index(_tidy(position), name="travel")
 
 
-def axis_label(index: pd.Index[Any]) -> str:
-    labels = {"angle_deg": "crank angle [°]", "travel": "travel [m]", "time": "time [s]"}
-    return labels.get(str(index.name), "sample")
+def index_unit(solution: Solution, index: pd.Index[Any]) -> str:
+    return "°" if index.name == "angle_deg" else unit_of(solution, "", (str(index.name),))
+
+
+def axis_label(solution: Solution, index: pd.Index[Any]) -> str:
+    name, unit = str(index.name).replace("angle_deg", "crank angle"), index_unit(solution, index)
+    return f"{name} [{unit}]" if unit else name
 
 
 def _tidy(labels: np.ndarray) -> np.ndarray:
@@ -133,33 +110,6 @@ def _columns(
         names=[*levels, "quantity"],
     )
     return ordered, columns
-
-
-def row_of(index: pd.Index[Any], at: float | None) -> int:
-    """Return the row that has the label `at`, or the first. Angles may differ by whole turns."""
-    if at is None:
-        return 0
-    labels = index.to_numpy(float)
-    miss = labels - values.number(at, "at")
-    tolerance = 1e-9 * (np.abs(labels).max() or 1.0)
-    if index.name == "angle_deg" and np.abs(miss).min() > tolerance:
-        miss = (miss + 180) % 360 - 180
-    row = int(np.abs(miss).argmin())
-    if abs(miss[row]) > tolerance:
-        raise ModelError(
-            f"The result has no row at {index.name} = {at:g}; the nearest is {labels[row]:.12g}. "
-            "Use that, or solve again with Motion.at."
-        )
-    return row
-
-
-def valid_row(solution: Solution, at: float | None, what: str) -> int:
-    """Return the row labelled `at`, which must have no NaN."""
-    row = row_of(index_of(solution), at)
-    if not solution.valid()[row]:
-        where = solution.where(row)
-        raise ModelError(f"{what} is undefined at {where}; choose a position that is valid.")
-    return row
 
 
 class TotalsOfSeveralDrivers(pd.DataFrame):

@@ -9,6 +9,7 @@ import pandas as pd
 
 from assur._check.compare import Comparison
 from assur._result import energy, frames
+from assur._result.between import valid_row
 from assur._result.events import events
 from assur._result.summary import Sheet, statistics
 from assur._solver.solve import Solution
@@ -21,7 +22,8 @@ class Result:
     """A solved motion, as pandas frames that are built on first use.
 
     Rows are labelled by `angle_deg` or `travel`, or by `time` for a motion over time. Vectors are
-    in world axes, and angles and moments are counter-clockwise positive. Units below are SI.
+    in world axes, and angles and moments are counter-clockwise positive. Units below are SI;
+    a mechanism that declares others has all in those.
     Editing a frame changes no other answer, except that `check` compares the frames as they are.
     """
 
@@ -134,13 +136,15 @@ class Result:
         return self._comparison().verdict()
 
     def matrix(self, at: float | None = None) -> pd.DataFrame:
-        """Return the matrix method's equations at the row labelled `at`, by default the first.
+        """Return the matrix method's equations at `at`: degrees, travel or time, as the rows are.
 
         There are three rows per link (forces, and moments about its centre of mass) and a column
         per unknown. The last column, "known", is the right-hand side.
         """
-        row = frames.valid_row(self._solution, at, "The matrix")
-        return Comparison(self._solution, {"reactions": self._frame("reactions")}).matrix(row)
+        solution, row = valid_row(self._solution, at, "The matrix")
+        return Comparison(solution, {"reactions": frames.frame_of(solution, "reactions")}).matrix(
+            row
+        )
 
     def __repr__(self) -> str:
         return Sheet(self._mechanism.name, self._solution).text()

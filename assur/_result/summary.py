@@ -8,8 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from assur._result.frames import UNITS, frame_of, index_of, unit_of
+from assur._chain.sections import REACTION
+from assur._result.frames import frame_of, index_of, index_unit, unit_of
 from assur._solver.solve import Solution
+from assur._text import Labelled, printable
+from assur._units import SI
 
 
 def statistics(solution: Solution) -> pd.DataFrame:
@@ -22,7 +25,8 @@ def statistics(solution: Solution) -> pd.DataFrame:
         turns = pairs[0].slides or pairs[0] in solution.loading.friction
         for link in links:
             for quantity in ("force", "moment")[: 1 + turns]:
-                columns[joint, link, quantity] = reactions[joint, link, quantity], UNITS[quantity]
+                unit = unit_of(solution, "reactions", (quantity,))
+                columns[joint, link, quantity] = reactions[joint, link, quantity], unit
     for name, pair in solution.plan.drivers.items():
         for quantity in ("effort", "power"):
             unit = unit_of(solution, "drive", (name, quantity))
@@ -30,7 +34,20 @@ def statistics(solution: Solution) -> pd.DataFrame:
     weights = solution.schedule.weights()
     rows = [(unit, *figures(series, weights)) for series, unit in columns.values()]
     index = pd.MultiIndex.from_tuples(list(columns), names=["joint", "link", "quantity"])
-    return pd.DataFrame(rows, index, ["unit", "peak", "peak_at", "mean", "rms"])
+    return Labelled(rows, index, ["unit", "peak", "peak_at", "mean", "rms"])
+
+
+def _with_si(solution: Solution, table: pd.DataFrame) -> pd.DataFrame:
+    """Return the statistics with each driver's rows once more in SI, in which motors are sold."""
+    plan, parts = solution.plan, [table]
+    for name, pair in plan.drivers.items():
+        for quantity in ("effort", "power"):
+            kind = plan.kind_of("drive", (name, quantity))
+            if plan.units.label(kind) != SI.label(kind):
+                row = table[table.index == (f"driver {name}", pair.link, quantity)]
+                scaled = {x: row[x] * plan.units.size(kind) for x in ("peak", "mean", "rms")}
+                parts.append(row.assign(unit=SI.label(kind), **scaled))
+    return pd.concat(parts)
 
 
 def figures(series: pd.Series[float], weights: np.ndarray) -> tuple[float, float, float, float]:
@@ -40,6 +57,10 @@ def figures(series: pd.Series[float], weights: np.ndarray) -> tuple[float, float
     found, weights = series.to_numpy()[known], weights[known] / weights[known].sum()
     top = int(np.abs(found).argmax())
     return found[top], series.index[known][top], weights @ found, np.sqrt(weights @ found**2)
+
+
+def reaction_headers(solution: Solution) -> list[str]:
+    return [f"{x} [{unit_of(solution, 'reactions', (x,))}]" for x in REACTION]
 
 
 def figure(value: float, scale: float = 0.0) -> str:
@@ -64,7 +85,7 @@ class Sheet:
             if index.name == "time":
                 ends = f"from {index[0]:g} s to {index[-1]:g} s"
             self.heading = f"{name or 'Mechanism'}: {count:,} positions {ends}"
-            self._many_positions(statistics(solution), str(index.name))
+            self._many_positions(solution, index_unit(solution, index))
         if undefined := int((~solution.valid()).sum()):
             self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
         if solution.events or solution.jams:
@@ -81,20 +102,27 @@ class Sheet:
         table = reactions.to_numpy().reshape(-1, 4)
         force = np.nan_to_num(table[:, 2]).max()
         scales = [force, force, force, force * solution.plan.size]
-        self.header = ["joint", "on link", "fx [N]", "fy [N]", "force [N]", "moment [N·m]"]
+        self.header = ["joint", "on link", *reaction_headers(solution)]
         self.words = 2
         self.rows = [
             [joint, link, *(figure(x, scale) for x, scale in zip(row, scales, strict=True))]
             for (joint, link, _), row in zip(list[Any](reactions.columns[::4]), table, strict=True)
         ]
+        units = solution.plan.units
         for name in solution.plan.drivers:
             turns = solution.plan.turns(name)
             effort = figure(drive[name, "effort"].iloc[0], scales[3 if turns else 0])
-            label, unit = ("Motor moment", "N·m") if turns else ("Driving force", "N")
-            self.notes.append(f'{label} of "{name}": {effort} {unit}')
+            label, kind = ("Motor moment", "moment") if turns else ("Driving force", "force")
+            text = f'{label} of "{name}": {effort} {units.label(kind)}'
+            if units.label(kind) != SI.label(kind):
+                text += f" ({figure(float(effort) * units.size(kind))} {SI.label(kind)})"
+            self.notes.append(text)
 
-    def _many_positions(self, table: pd.DataFrame, index: str) -> None:
-        at = {"angle_deg": "at [°]", "travel": "at [m]", "time": "at [s]"}.get(index, "at sample")
+    def _many_positions(self, solution: Solution, along: str) -> None:
+        table, at = (
+            _with_si(solution, statistics(solution)),
+            f"at [{along}]" if along else "at sample",
+        )
         self.header, self.words = ["joint", "on link", "quantity", "peak", at, "mean", "RMS"], 3
         scales = table["peak"].abs().groupby(table["unit"]).transform("max")
         self.rows = [
@@ -113,15 +141,16 @@ class Sheet:
         ]
 
     def text(self) -> str:
-        widths = [max(map(len, column)) for column in zip(self.header, *self.rows, strict=True)]
+        table = [[printable(cell) for cell in row] for row in (self.header, *self.rows)]
+        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         lines = [
             "  ".join(
                 cell.ljust(width) if i < self.words else cell.rjust(width)
                 for i, (cell, width) in enumerate(zip(row, widths, strict=True))
             )
-            for row in (self.header, *self.rows)
+            for row in table
         ]
-        return "\n".join([self.heading, *lines, *self.notes])
+        return printable("\n".join([self.heading, *lines, *self.notes]))
 
     def html(self) -> str:
         def line(row: list[str], tag: str) -> str:

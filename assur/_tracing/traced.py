@@ -13,6 +13,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from assur._tracing.graph import BY_SAMPLE, Graph, Node, Term, Untraceable, as_number
 from assur._tracing.ufuncs import BITWISE, LOGIC, REWRITTEN, WHOLE
+from assur._units import has_unit
 
 # In the memo of a deep copy, a function that gives the number for a term.
 NUMBERS = -1
@@ -165,7 +166,12 @@ def _term(value: Any) -> Term:
         return value.term
     if isinstance(value, float | int):
         return float(value)
-    if isinstance(value, Traced) or np.ndim(value) or np.asarray(value).dtype.kind not in "biuf":
+    if (
+        isinstance(value, Traced)
+        or has_unit(value)
+        or np.ndim(value)
+        or np.asarray(value).dtype.kind not in "biuf"
+    ):
         raise Untraceable("an array, or something else that is no real number, is mixed in")
     return float(value)
 
@@ -191,7 +197,7 @@ def _is_whole(value: Any) -> bool:
 def _is_complex(value: Any) -> bool:
     if isinstance(value, Traced):
         return value.imaginary is not None
-    return not isinstance(value, float | int) and np.iscomplexobj(value)
+    return not (isinstance(value, float | int) or has_unit(value)) and np.iscomplexobj(value)
 
 
 def _joined(real: Any, imag: Any) -> Any:

@@ -1,4 +1,4 @@
-"""Solving again at other positions, without leaving the answer that was given."""
+"""One position of a motion, as that motion has it."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 
 import numpy as np
-from attrs import astuple, evolve
+from attrs import evolve
 
 from assur._chain.kinematics import Drive
 from assur._chain.schedule import Schedule
@@ -15,25 +15,8 @@ from assur._mechanism.door import solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._model.motion import Motion
 from assur._plane import Scalar, Wrench
+from assur._result.between import require_agreement
 from assur._solver.solve import Solution
-
-_REMEDY = "Make it a function of each state on its own, with no x.min() or the like"
-
-
-def require_agreement(given: Solution, again: Solution, rows: slice | np.ndarray, who: str) -> None:
-    """Refuse a second solve whose `rows` do not have the first one's loads."""
-    try:
-        actions = again.actions
-    except ModelError as error:
-        raise ModelError(f"{who} solves again, and this fails: {error}") from error
-    for old, new in zip(given.actions, actions, strict=True):
-        for a, b in zip(*(astuple(x.wrench, recurse=False) for x in (old, new)), strict=True):
-            miss = np.abs(np.broadcast_to(b, len(again.schedule))[rows] - a)
-            if (miss > 1e-9 * np.nan_to_num(np.abs(a)).max()).any():
-                raise ModelError(
-                    f"{who} solves again, and {old.load} then differs from the result's at "
-                    f"{given.where(int(np.nanargmax(miss)))}. {_REMEDY}, and do not edit its data."
-                )
 
 
 def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: float) -> Solution:
