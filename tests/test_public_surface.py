@@ -43,7 +43,11 @@ def test_names_and_signatures_are_pinned():
 def test_records_keep_their_fields():
     result = assur_library.four_bar().solve(assur.Motion.cycle(9))
     for record, fields in (
-        (assur.extremes(result, "rocker"), "high high_at low low_at reversals stroke time_ratio"),
+        (
+            assur.extremes(result, "rocker"),
+            "high high_at high_at_deg high_deg low low_at low_at_deg low_deg "
+            "reversals stroke stroke_deg time_ratio",
+        ),
         (assur.flywheel(result, 0.1), "fluctuation inertia motor_moment speed"),
         (assur.balance(result, {"crank": 1}), "counterweights figures mechanism"),
         (result.mechanism.structure(), "assur_class formula links loops mobility pairs"),

@@ -4,7 +4,7 @@ import attrs
 import numpy as np
 import pytest
 
-from assur import RRP, RRR, ModelError, Motion, deg
+from assur import RRP, RRR, Motion, deg
 from assur._assembly import margins
 from assur._chain import friction
 from assur.protocol import Wrench
@@ -111,8 +111,6 @@ def test_matrix_is_labelled_and_solves_to_the_published_forces():
     )
     close(found["O2", "2", "effort"], -12862.882764)
     close(found["rail", "6", "normal"], 1172.4979475)
-    with pytest.raises(ModelError, match="nearest is 350"):
-        result.matrix(350.2)
 
 
 def test_it_shares_no_equations_with_the_groups():

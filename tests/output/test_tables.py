@@ -1,3 +1,7 @@
+import os
+from pathlib import Path
+
+import attrs
 import openpyxl
 import pandas as pd
 import pytest
@@ -73,3 +77,44 @@ def test_failure_leaves_existing_files(solved, tmp_path, monkeypatch):
         "old.xlsx": "old",
         "points.csv": "old",
     }
+
+
+@pytest.mark.parametrize("held", ["points.csv", "reactions.csv", "events.csv"])
+def test_a_file_that_is_held_open_keeps_the_whole_old_set(held, solved, tmp_path, monkeypatch):
+    assur.write_csv(solved("shaper"), tmp_path)
+    (tmp_path / "links.csv").unlink()
+    before, replace = {x.name: x.read_bytes() for x in tmp_path.iterdir()}, os.replace
+
+    def refusing(source, target):
+        if Path(target).name == held:
+            raise PermissionError(13, "Access is denied")
+        replace(source, target)
+
+    monkeypatch.setattr(os, "replace", refusing)
+    with pytest.raises(PermissionError, match=f"{held} cannot be replaced, so nothing was"):
+        assur.write_csv(solved("conveyor"), tmp_path)
+    assert {x.name: x.read_bytes() for x in tmp_path.iterdir()} == before
+
+
+def test_a_workbook_counts_the_columns_of_points(tmp_path):
+    crank = Link("crank", 1, points={f"p{i}": (0, i) for i in range(2729)})
+    result = Mechanism(Ground({"O": (0, 0)}), [Crank("O", "A", crank)]).solve(Motion.at(0))
+    with pytest.raises(assur.ModelError, match="16,384 columns"):
+        assur.write_xlsx(result, tmp_path / "wide.xlsx")
+
+
+@pytest.mark.parametrize("name", ["a\r=1+1", "a\x01", "\x1b[2J", "a\x85", "a\ufffe"])
+def test_control_characters_are_refused(name):
+    for make in (
+        Link,
+        lambda x: Ground({x: (0, 0)}),
+        lambda x: attrs.evolve(four_bar(4, 1, 3, 3), name=x),
+    ):
+        with pytest.raises(assur.ModelError, match="has the character"):
+            make(name)
+
+
+def test_a_line_break_in_a_name_stays_in_its_cell(tmp_path):
+    groups = [Crank("O", "A", Link("a\n=1+1", 1))]
+    assur.write_csv(Mechanism(Ground({"O": (0, 0)}), groups).solve(Motion.at(0)), tmp_path)
+    assert set(pd.read_csv(tmp_path / "summary.csv").link) == {"a\n=1+1"}

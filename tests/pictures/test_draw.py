@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from matplotlib.text import Text
-from PIL import Image
+from PIL import Image, ImageSequence
 
 import assur_library
 from assur import Crank, Force, Ground, Link, Mechanism, ModelError, Motion, Spring, draw
@@ -186,7 +186,7 @@ def test_mp4(solved, tmp_path):
 @pytest.mark.parametrize(
     ("ask", "message"),
     [
-        (lambda r: draw.scheme(r, 10.5), "no row at angle_deg = 10.5"),
+        (lambda r: draw.scheme(r.mechanism.solve(Motion.at(0)), 9), "no row at angle_deg = 9"),
         (lambda r: draw.scheme(r, paths=["Z"]), 'no point "Z"'),
         (lambda r: draw.plot(r, ("points", "D", "speed")), 'has no "speed"'),
         (
@@ -205,3 +205,18 @@ def test_mp4(solved, tmp_path):
 def test_bad_request(ask, message, solved):
     with pytest.raises(ModelError, match=message):
         ask(solved("conveyor"))
+
+
+@pytest.mark.parametrize("fps", [30, 50, 7.5])
+def test_a_gif_plays_at_its_rate(fps, solved, tmp_path):
+    with Image.open(
+        draw.animate(solved("shaper"), frames=6, fps=fps).save(tmp_path / "a.gif")
+    ) as gif:
+        delays = [frame.info["duration"] for frame in ImageSequence.Iterator(gif)]
+    assert sum(delays) == round(6000 / fps)
+    assert min(delays) >= 20
+
+
+def test_a_gif_refuses_a_rate_that_viewers_would_slow(solved, tmp_path):
+    with pytest.raises(ModelError, match="cannot play at 60"):
+        draw.animate(solved("shaper"), frames=3, fps=60).save(tmp_path / "a.gif")
