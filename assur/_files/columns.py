@@ -1,23 +1,26 @@
-"""Finding two columns of numbers among titles, headings, units and notes."""
+"""A file's tables, and the numbers in their columns."""
 
 from __future__ import annotations
 
-import math
-import re
-import unicodedata
 from collections.abc import Sequence
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 from attrs import frozen
 from numpy.typing import NDArray
 
 from assur._errors import ModelError, suggestion
-from assur._files.cells import Row, read_rows
-from assur._files.numerals import is_meant_as_number, is_number, readings
+from assur._files import blocks, clocks, numerals, text, workbook
+from assur._files.blocks import Block
+from assur._files.grid import Grid, Indices, Kind
+from assur._files.headings import bare, plain
 
-_COUNTERS = {"", "#", "no", "no.", "nr", "nr.", "row", "index", "id", "unnamed: 0"}
+MAX_BYTES = 20_000_000
+
+Wanted = str | int | None
 
 
 @frozen(eq=False)
@@ -25,17 +28,13 @@ class Column:
     """A column's numbers, the line of each, and the headings above it, name before unit."""
 
     values: NDArray[np.float64]
-    lines: list[int]
+    lines: Indices
     headings: list[str]
-
-
-def plain(heading: str) -> str:
-    """Return a heading in lower case with single spaces."""
-    return " ".join(unicodedata.normalize("NFC", heading).casefold().lstrip("#").split())
+    is_clock: bool
 
 
 class Sheet:
-    """The table in a file: from the first row with two numbers to the last with any."""
+    """A text file, or one sheet of a workbook."""
 
     def __init__(
         self,
@@ -48,184 +47,205 @@ class Sheet:
             raise ModelError(f"The path must be text or a Path, not {type(path).__name__}.")
         if decimal not in (None, ".", ","):
             raise ModelError(f'decimal must be "." or ",", not {decimal!r}.')
-        self.path, self._decimal = Path(path), decimal
-        rows, self._delimiter = read_rows(self.path, sheet, encoding)
-        filled = [i for i, row in enumerate(rows) if row.numbers() >= 2 and not _is_remark(row)]
-        if not filled:
+        self.path, self.decimal = Path(path), decimal
+        self.grid, self.delimiter = _load(self.path, sheet, encoding)
+        self._blocks = blocks.find(self.grid, self.delimiter == " ")
+        if not self._blocks:
             raise ModelError(
                 f"{self.path} has no row with two numbers. It needs two columns of plain numbers, "
                 "with any units in the heading."
             )
-        first = filled[0]
-        # Facts about the run may stand above the heading, and may hold numbers too.
-        for i in range(first, min(filled[len(filled) // 2], 50)):
-            if _is_heading(rows[i]) and all(not is_number(row[0]) for row in rows[first:i]):
-                first = next(k for k in filled if k > i)
-        self._above = rows[:first]
-        self._rows = [row for row in rows[first:] if not _is_remark(row)]
-        while not any(map(is_meant_as_number, self._rows[-1].cells)):
-            self._rows.pop()
-        self._width = max(len(row.cells) for row in self._rows)
-        self._head = self._heading_rows()
-        self._check_widths()
 
     def error(self, line: int, cause: str) -> ModelError:
-        return ModelError(f"{self.path}, {'line' if self._delimiter else 'row'} {line}: {cause}")
+        return ModelError(f"{self.path}, {'line' if self.delimiter else 'row'} {line}: {cause}")
 
-    def headings(self, column: int) -> list[str]:
-        return [str(row[column]) for row in self._head if row[column] != ""]
+    def table(self, *wanted: Wanted) -> Columns:
+        """Return the table that has the columns named, or else the only one."""
+        names = [each for each in wanted if isinstance(each, str)]
+        found = self._blocks
+        for name in names:
+            known = [x for block in found for row in block.head[:1] for x in row if x]
+            if not (found := [block for block in found if _named(block, name)]):
+                raise ModelError(f'{self.path} has no column "{name}"; {suggestion(name, known)}')
+        longest = max(reversed(found), key=lambda block: len(block.rows))
+        tables = [
+            block
+            for block in found
+            if block is longest
+            or block.head == longest.head
+            or not blocks.is_summary(self.grid, block)
+        ]
+        for block in found:
+            if block.cut and (block is longest or block.cut == longest.line):
+                raise self.error(block.cut, "text interrupts the numbers; remove the row.")
+        if len(tables) > 1:
+            raise self.error(
+                tables[1].line,
+                f"a second table starts, after that at {tables[0].line}; name columns that only "
+                "one of them has, or give each a file of its own.",
+            )
+        return Columns(self, longest)
 
-    def named(self, names: Sequence[str]) -> list[int]:
-        """Return the columns that have one of these names, with or without its unit."""
-        wanted = {plain(name) for name in names}
-        for unit in ("$^", r"\s*([\[(/].*|\bin \S+)$"):
-            found = [
-                column
-                for column in range(self._width)
-                if wanted & {re.sub(unit, "", plain(x)) for x in self.headings(column)}
-            ]
-            if found:
-                return found
-        return []
 
-    def pick(self, *wanted: str | int | None) -> list[Column]:
-        """Return columns by name or by number from 0; for None, the next numeric one."""
-        chosen = [None if each is None else self._find(each) for each in wanted]
-        spare = [c for c in self._numeric() if c not in chosen]
-        if (
-            None in chosen
-            and not self._head
-            and len(spare) > len(self._rows) < 4
-            and len(spare) > 2
-        ):
-            raise self.error(self._rows[0].line, "the table seems to run across; transpose it.")
-        if chosen.count(None) > len(spare):
-            raise self.error(self._rows[0].line, "there are too few columns of numbers.")
-        columns = [spare.pop(0) if each is None else each for each in chosen]
+class Columns:
+    """The columns of one table, by their numbers from 0."""
+
+    def __init__(self, sheet: Sheet, block: Block) -> None:
+        self._sheet, self._grid, self._block, self._rows = sheet, sheet.grid, block, block.rows
+        self.headings, self.is_headed = block.headings, bool(block.head)
+        self.error = partial(sheet.error, block.line)
+        self.clocks = [
+            c for c in block.used if self._grid.has(Kind.CLOCK, self._rows, c).mean() > 0.5
+        ]
+        self.numeric = [
+            c for c in self._grid.columns(Kind.MEANT, self._rows) if c not in self.clocks
+        ]
+        if sheet.delimiter in (",", " "):
+            self._check_widths()
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def find(self, wanted: Wanted) -> int | None:
+        """Return the column of a name or number."""
+        if wanted is None:
+            return None
+        if isinstance(wanted, int) and 0 <= wanted <= max(self.numeric + self.clocks):
+            return wanted
+        found = _named(self._block, wanted) if isinstance(wanted, str) else []
+        if len(found) > 1:
+            raise self.error(f'columns {found} are all "{wanted}"; give a number.')
+        if not found:
+            raise self.error(f'there is no column "{wanted}"; give a name, or a number from 0.')
+        return found[0]
+
+    def glance(self, column: int) -> NDArray[np.float64]:
+        """Return a column's first numbers, leniently, to judge what it holds."""
+        found = map(numerals.readings, self._grid.cells(self._rows[:200], column))
+        return np.array([min(each.values(), key=abs) for each in found if each])
+
+    def read(self, *columns: int) -> list[Column]:
         if len(set(columns)) < len(columns):
-            raise ModelError(f"{self.path}: the same column is asked for twice; name two.")
+            raise ModelError(f"{self._sheet.path}: the same column is asked for twice; name two.")
         # A spoilt first row of data must not pass for a title.
-        after = self._head[-1].line if self._head else 0
-        strays = [r for r in self._above if r.line > after and not _is_remark(r)]
-        rows = [r for r in strays if any(is_number(r[c]) for c in columns)] + self._rows
-        mark = self._decimal_mark(columns)
+        strays = self._block.strays
+        kinds = {c: Kind.CLOCK if c in self.clocks else Kind.VALUE for c in columns}
+        is_data = np.any([self._grid.has(kind, strays, c) for c, kind in kinds.items()], axis=0)
+        rows = np.append(strays[is_data], self._rows)
+        mark = self._sheet.decimal or self._decimal_mark(columns)
         return [
             Column(
-                np.array([self._number(row, c, mark) for row in rows]),
-                [row.line for row in rows],
+                self._times(rows, c) if c in self.clocks else self._numbers(rows, c, mark),
+                self._grid.lines[rows],
                 self.headings(c),
+                c in self.clocks,
             )
             for c in columns
         ]
 
-    def _heading_rows(self) -> list[Row]:
-        """Return the rows of names and units nearest above the numbers."""
-        used = [c for c in range(self._width) if any(is_number(row[c]) for row in self._rows[:50])]
-        found: list[Row] = []
-        for row in reversed(self._above):
-            if self._delimiter == " ":
-                row = Row(row.line, row.cells[1:]) if row[0] == "#" else row
-            fits = (
-                len(row.cells) == self._width
-                if self._delimiter == " "
-                else len(row.cells) > used[0] + 1
-            )
-            unit_alone = (
-                len(row.cells) == used[0] + 1 and len(str(row.cells[-1]).split()) == 1 and not found
-            )
-            if (fits or unit_alone) and not any(is_number(row[c]) for c in used):
-                found.insert(0, row)
-            elif found:
-                break
-        return found[-3:]
-
     def _check_widths(self) -> None:
         """Refuse rows that a comma or a space inside a number has split."""
-        if self._delimiter not in (",", " "):
-            return
-        counts = [
-            max(i for i, x in enumerate([0.0, *row.cells]) if is_number(x)) for row in self._rows
-        ]
-        named = max((len(row.cells) for row in self._head), default=0)
-        width = named if named > 1 else min(count for count in counts if count > 1)
-        for row, count in zip(self._rows, counts, strict=True):
-            if count > width:
-                raise self.error(
-                    row.line,
-                    f"{count} values where {width} are expected. If a decimal or thousands mark "
-                    "has split a number, save the file with semicolons or tabs.",
-                )
-
-    def _numeric(self) -> list[int]:
-        found = [c for c in range(self._width) if any(is_meant_as_number(r[c]) for r in self._rows)]
-        # Row numbers, as pandas writes them, are no data.
-        if len(found) > 2 and self._head and plain(str(self._head[0][found[0]])) in _COUNTERS:
-            counted = [readings(row[found[0]]).get(".", math.nan) for row in self._rows]
-            if counted[0] in (0, 1) and (np.diff(counted) == 1).all():
-                return found[1:]
-            if not self.headings(found[0]):
-                raise self.error(
-                    self._head[0].line,
-                    "the first column has no name; name the two to read, as with x= and y=.",
-                )
-        return found
-
-    def _find(self, wanted: str | int) -> int:
-        if isinstance(wanted, int) and 0 <= wanted < self._width:
-            return wanted
-        found = self.named([wanted]) if isinstance(wanted, str) else []
-        if len(found) > 1:
-            raise self.error(
-                self._head[0].line, f'columns {found} are all "{wanted}"; give a number.'
+        rows, columns = self._grid.places(Kind.VALUE, self._rows)
+        is_last = np.append(np.diff(rows) > 0, True)
+        rows, counts = rows[is_last], columns[is_last] + 1
+        named = max(map(len, self._block.head), default=0)
+        width = named if named > 1 else counts[counts > 1].min(initial=max(counts))
+        if (over := np.flatnonzero(counts > width)).size:
+            raise self._sheet.error(
+                self._grid.lines[rows[over[0]]],
+                f"{counts[over[0]]} values where {width} are expected. If a decimal or thousands "
+                "mark has split a number, save the file with semicolons or tabs.",
             )
-        if not found:
-            names = [x[0] for c in range(self._width) if (x := self.headings(c))]
-            raise ModelError(f'{self.path} has no column "{wanted}"; {suggestion(wanted, names)}')
-        return found[0]
+
+    def _readings(self, rows: Indices, column: int) -> dict[int, dict[str, float]]:
+        """Return the readings of each form in a column, by the first row that has that form."""
+        forms = pd.Series(self._grid.form_of(rows, column), rows).drop_duplicates()
+        found = (numerals.readings(self._grid.forms[form]) for form in forms)
+        return dict(zip(forms.index, found, strict=True))
 
     def _decimal_mark(self, columns: Sequence[int]) -> str:
         """Return the mark that the file's own numbers prove, refusing to guess at 1,234."""
-        if self._decimal:
-            return self._decimal
-        doubtful = None
-        for scope in (columns, range(self._width)):
-            for row in self._rows:
-                for column in scope:
-                    found = readings(row[column])
-                    if len(found) == 1:
-                        return next(iter(found))
-                    if not doubtful and column in columns and len(set(found.values())) > 1:
-                        doubtful = row.line, str(row[column])
+        doubtful: list[tuple[int, int]] = []
+        for scope in (columns, self.numeric):
+            cells = {(r, c): x for c in scope for r, x in self._readings(self._rows, c).items()}
+            if proofs := [place for place, found in cells.items() if len(found) == 1]:
+                return next(iter(cells[min(proofs)]))
+            doubtful = doubtful or [x for x, found in cells.items() if len({*found.values()}) > 1]
             if not doubtful:
                 return "."
-        assert doubtful
-        line, cell = doubtful
-        if "." in cell and self._delimiter in (",", " "):
+        row, column = min(doubtful)
+        cell = self._grid.row(row)[column]
+        if "." in cell and self._sheet.delimiter in (",", " "):
             return "."
-        raise self.error(
-            line, f'"{cell}" could be about one or about a thousand; give decimal="." or ",".'
+        raise self._sheet.error(
+            self._grid.lines[row],
+            f'"{cell}" could be about one or about a thousand; give decimal="." or ",".',
         )
 
-    def _number(self, row: Row, column: int, mark: str) -> float:
-        cell = row[column]
-        found = readings(cell)
-        if math.isfinite(found.get(mark, math.nan)):
-            return found[mark]
+    def _numbers(self, rows: Indices, column: int, mark: str) -> NDArray[np.float64]:
+        no_number = "is no plain number; correct or remove the row"
+        for row, found in self._readings(rows, column).items():
+            if mark not in found:
+                other_mark = f'lacks the decimal mark "{mark}"; use one mark throughout'
+                raise self._refusal(row, column, other_mark if found else no_number)
+        values = numerals.values(self._grid.cells(rows, column).tolist(), mark)
+        if not (is_finite := np.isfinite(values)).all():
+            raise self._refusal(rows[is_finite.argmin()], column, no_number)
+        return values
+
+    def _times(self, rows: Indices, column: int) -> NDArray[np.float64]:
+        """Return the seconds of a clock column, or of a date and a clock side by side."""
+        grid, pair = self._grid, [column]
+        firsts = {c: grid.cells(self._rows[:1], c)[0] for c in self.clocks}
+        for a, b in ((column - 1, column), (column, column + 1), (column + 1, column)):
+            if {a, b} <= {*firsts} and clocks.are_date_and_clock(firsts[a], firsts[b]):
+                pair = [a, b]
+                break
+        for c in pair:
+            if not (is_clock := grid.has(Kind.CLOCK, rows, c)).all():
+                raise self._refusal(rows[is_clock.argmin()], c, "is no time; correct the row")
+        return clocks.seconds(
+            [(grid.cells(rows, c), grid.form_of(rows, c)) for c in pair],
+            plain(" ".join(x for c in pair for x in self.headings(c))),
+            lambda i, cause: self._refusal(rows[i], pair[0], cause),
+        )
+
+    def _refusal(self, row: int, column: int, cause: str) -> ModelError:
+        cell = self._grid.cells(np.array([row]), column)[0]
         name = "".join(f' ("{x}")' for x in self.headings(column)[:1])
         if cell == "":
             cause = "is empty; fill it in or remove the row"
-        elif found and mark not in found:
-            cause = f'has "{cell}", but the decimal mark is "{mark}"; use one mark throughout'
-        elif str(cell).startswith("="):
-            cause = "has a formula with no value; open the workbook and save it again"
+        elif cell.startswith("="):
+            cause = "has a formula with no value; open the file in a spreadsheet and save it again"
         else:
-            cause = f'has "{str(cell)[:40]}", which is no plain number; correct or remove the row'
-        raise self.error(row.line, f"column {column + 1}{name} {cause}.")
+            cause = f'has "{cell[:40]}", which {cause}'
+        return self._sheet.error(self._grid.lines[row], f"column {column + 1}{name} {cause}.")
 
 
-def _is_remark(row: Row) -> bool:
-    return bool(re.match(r"(#|//|%)(?![A-Z/0]+[!?]|N/A)", str(row[0])))
+def _named(block: Block, name: str) -> list[int]:
+    """Return the columns that have this name, with its unit or else without."""
+    for spelt in (plain, bare):
+        found = {
+            c for row in block.head for c, x in enumerate(row) if x and spelt(x) == plain(name)
+        }
+        if found:
+            return sorted(found)
+    return []
 
 
-def _is_heading(row: Row) -> bool:
-    return len(row.cells) > 1 and not any(map(is_meant_as_number, row.cells))
+def _load(path: Path, sheet: str | None, encoding: str | None) -> tuple[Grid, str | None]:
+    """Return a file's cells and its delimiter, which is None for a workbook."""
+    try:
+        with path.open("rb") as file:
+            content = file.read(MAX_BYTES + 1)
+    except OSError as error:
+        raise ModelError(f"{path}: {error.strerror}; check the path.") from error
+    if len(content) > MAX_BYTES:
+        raise ModelError(f"{path} is over the limit of {MAX_BYTES // 10**6} MB; thin it out.")
+    if content.startswith(b"PK\x03\x04"):
+        return workbook.read(path, content, sheet), None
+    if content.startswith(b"\xd0\xcf\x11\xe0"):
+        raise ModelError(f"{path} is an old or encrypted workbook; save it as xlsx or CSV.")
+    if sheet is not None:
+        raise ModelError(f"{path} is a text file and has no sheets; leave out sheet=.")
+    return text.read(path, content, encoding)

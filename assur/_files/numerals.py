@@ -3,42 +3,50 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 from functools import lru_cache
 
+import numpy as np
+from numpy.typing import NDArray
+
 _SPACES = " '’\u00a0\u202f\u2009"
-_SIGNS = str.maketrans("−–", "--")
 
 
-def _pattern(decimal: str, thousands: str) -> re.Pattern[str]:
+def _pattern(decimal: str, thousands: str) -> str:
     whole = rf"[1-9]\d{{0,2}}(?:[{thousands}{_SPACES}]\d{{3}})+|\d+"
-    return re.compile(rf"[+-]?(?:(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?")
+    digits = rf"(?:{whole})(?:[{decimal}]\d*)?|[{decimal}]\d+"
+    return rf"'?[+−–-]?(?:{digits})(?:[eE][+−–-]?\d+)?(?<!,)"
 
 
 _PATTERNS = {".": _pattern(".", ","), ",": _pattern(",", ".")}
+NUMBER = re.compile("|".join(_PATTERNS.values()))
+# Meant as a number, as "12 kN" and "#DIV/0!" are, and a label or a version is not.
+SPOILT = re.compile(
+    r"(?!\d+\.\d+\.\d+$)(?:#.+|[(<>~$€£+−–-]*\s*[.,]*\d[\d.,]*\s*[^\d\s]*|[+-]?(?i:nan|inf))"
+)
 
 
 @lru_cache(maxsize=1024)
-def readings(cell: str | float) -> dict[str, float]:
+def readings(cell: str) -> dict[str, float]:
     """Return a cell's value under each decimal mark with which it is a number."""
-    if isinstance(cell, float):
-        return dict.fromkeys(_PATTERNS, cell)
-    text = cell.translate(_SIGNS).removeprefix("'")
-    if text.endswith(","):
-        return {}
     return {
-        mark: float(re.sub(rf"[^\deE+\-{mark}]", "", text).replace(",", "."))
+        mark: float(values([cell], mark)[0])
         for mark, pattern in _PATTERNS.items()
-        if pattern.fullmatch(text)
+        if re.fullmatch(pattern, cell)
     }
 
 
-def is_number(cell: str | float) -> bool:
-    return bool(readings(cell))
+def values(cells: Sequence[str], mark: str) -> NDArray[np.float64]:
+    """Return the values of cells that are all numbers under this decimal mark."""
+    text = "\n".join(cells)
+    for thousands in _SPACES + ".,".replace(mark, ""):
+        text = text.replace(thousands, "")
+    text = text.replace(",", ".").replace("−", "-").replace("–", "-")
+    return np.fromiter(map(float, text.split("\n")), float, len(cells))
 
 
-def is_meant_as_number(cell: str | float) -> bool:
-    """Tell a number, even a spoilt one such as "12 kN" or "#DIV/0!", from a label or a date."""
-    spoilt = r"[=#].+|[(<>~$€£+−–-]*\s*[\d.,]*\d[\d.,]*\s*[^\d\s]*|[+-]?(nan|inf)"
-    if is_number(cell) or not isinstance(cell, str):
-        return True
-    return bool(re.fullmatch(spoilt, cell, re.I)) and not re.fullmatch(r"\d+\.\d+\.\d+", cell)
+def unmarked(number: float) -> str:
+    """Write a number exactly and with no decimal mark, so that it reads the same under either."""
+    digits, _, exponent = repr(number).partition("e")
+    whole, _, fraction = digits.partition(".")
+    return f"{whole}{fraction}e{int(exponent or 0) - len(fraction)}"

@@ -1,41 +1,16 @@
-"""Units, as a column's heading states them."""
+"""A unit from its name, as engineers write it."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Collection, Sequence
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
 
 from attrs import frozen
 
-from assur._errors import ModelError
-from assur._files.columns import plain
-
-ANGLES = {"rad": 1.0, "deg": math.pi / 180, "rev": 2 * math.pi}
-LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254}
-POSITIONS = ANGLES | LENGTHS
-TIMES = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "min": 60.0, "h": 3600.0}
-_SPELLINGS = {
-    "rad": "radian radians",
-    "deg": "° º degree degrees degs grd",
-    "rev": "revs turn turns revolutions",
-    "m": "metre metres meter meters",
-    "mm": "millimetres millimeters",
-    "in": "inch inches",
-    "s": "sec secs second seconds",
-    "ms": "msec millis millisecond milliseconds",
-    "us": "μs usec microseconds",
-    "ns": "nsec nanoseconds",
-    "min": "mins minute minutes",
-    "h": "hr hrs hour hours",
-}
-# Units of load that a model in SI would take wrongly.
-NOT_SI = {
-    *("kn", "mn", "dan", "kgf", "lbf"),
-    *("bar", "kpa", "mpa", "psi"),
-    *("knm", "kn·m", "kn m", "nmm", "n·mm", "ncm", "n·cm"),
-}
-_UNIT_OF = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+from assur._units import _KINDS, SI
 
 
 @frozen
@@ -47,40 +22,180 @@ class Unit:
     size: float = 1.0
 
 
+# These are at hand without pint, which takes most of a second to load.
+_COMMON = {
+    name: Unit(name, kind, size)
+    for kind, sizes in {
+        "angle": {"rad": 1.0, "deg": math.pi / 180, "rev": math.tau},
+        "length": {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254},
+        "time": {"s": 1.0, "ms": 0.001},
+    }.items()
+    for name, size in sizes.items()
+}
+# Pint finds a unit in almost any word: "at", "point", "unit", "Nm" (a yarn count). So only these of
+# its units count, each with the prefixes in use. "grad", "mil" and "ton" have two meanings each.
+_PREFIXES = {
+    "meter": "nano micro milli centi deci kilo",
+    "second": "nano micro milli",
+    "radian": "micro milli",
+    "degree": "milli",
+    "gram": "milli kilo",
+    "newton": "micro milli centi deca kilo mega",
+    "pascal": "hecto kilo mega giga",
+    "bar": "milli",
+    "joule": "milli kilo mega",
+    "watt": "milli kilo mega",
+    "hertz": "kilo",
+    "volt": "micro milli kilo",
+    "ampere": "micro milli",
+    "liter": "milli",
+    "revolutions_per_minute": "kilo",
+} | dict.fromkeys(
+    re.findall(
+        r"\w+",
+        """inch foot yard thou micron minute hour day week turn arcminute arcsecond metric_ton
+        revolutions_per_second pound ounce force_pound force_ounce force_kilogram force_gram
+        force_metric_ton kip foot_pound pound_force_per_square_inch kip_per_square_inch torr
+        standard_atmosphere horsepower miles_per_hour percent kelvin ohm degree_Celsius
+        degree_Fahrenheit""",
+    ),
+    "",
+)
+_SYMBOLS = {"turn": "rev", "pound": "lbm", "ounce": "ozm", "micron": "µm", "foot_pound": "ft·lbf"}
+# What pint spells otherwise, or not at all.
+_RESPELT = {
+    r"°\s?([CF])\b": r"deg\1",
+    r"(?i)°(\s?(CA|KW|[AB]TDC)\b)?|\b(grd|degCA|CAD)\b": "deg",
+    r"(?i)\b(revs?|об|(U|r|tr)(?=\s*/\s*(min|s)))\b": "turn",
+    r"(?i)\b(psi|bar)[ag]\b": r"\1",
+    r"(?i)\bград(ус\w*)?\b": "deg",
+    r"(?i)\b(кгс|kp)": "kgf",
+    r"(?i)\bсек(унд\w*)?\b": "s",
+    r"(?i)\bсм\b": "cm",
+    r"\b[мМ][кК](?=\w)": "u",
+    r"Гц": "Hz",
+    r"Вт": "W",
+    r"Дж": "J",
+    r"(?i)[\s_]per[\s_]": "/",
+    r'^"$': "in",
+    r"%": "percent",
+}
+_LATIN = str.maketrans("абвгдикмнпрстчАБВГДИКМНПРСТЧ−–", "abvgdikmnprsthABVGDIKMNPRSTH--")
+_FACTOR = re.compile(r"([^\W\d_]+)(?:(?:\^|\*\*)?(-?[1-3]))?(?:[\s·⋅∙•*×._-]+|$)")
+
+
+def normal(text: str) -> str:
+    """Return text with wide, raised and other special forms of letters made plain."""
+    return " ".join(unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text)).split())
+
+
+@lru_cache(maxsize=1024)
 def named(text: str) -> Unit:
     """Return the unit of this name; one that cannot be read has the kind "unknown"."""
-    name = _UNIT_OF.get(text, text)
-    for kind, known in (("angle", ANGLES), ("length", LENGTHS), ("time", TIMES)):
-        if name in known:
-            return Unit(name, kind, known[name])
-    return Unit(text, "unknown")
+    spelt = normal(text)
+    for pattern, word in _RESPELT.items():
+        spelt = re.sub(pattern, word, spelt)
+    spelt = spelt.translate(_LATIN)
+    if common := _COMMON.get(text) or _COMMON.get(spelt):
+        return common
+    powers = _powers(spelt)
+    # 1/s is rad/s to some and turns a second to others.
+    if not powers or powers == {"second": -1}:
+        return Unit(text, "unknown")
+    name = _name(powers)
+    return _COMMON.get(name) or Unit(name, *_measure(powers))
 
 
-def stated(headings: Sequence[str], known: Collection[str]) -> str | None:
-    """Return the unit that the headings state, if it is one of `known`; "?" for any other."""
-    texts = [plain(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading)) for heading in headings]
-    # What stands in brackets, or after "/" or "in", is surely meant as a unit.
-    marked = [x.strip() for text in texts for x in re.findall(r"[\[(]([^\])]*)[\])]", text)]
-    marked = marked or [x[1] for text in texts if (x := re.search(r"(?:/|\bin )\s*(.+)", text))]
-    # Else one may end the name, as in "angle_deg", or stand in a row of its own.
-    last = [re.split(r"[\s_,-]+|(?=°)", text)[-1] for text in texts]
-    if last and last[0] == texts[0] and len(last[0]) == 1 and last[0] != "°":
-        last = last[1:]  # a lone letter is a symbol
-    words = ["°" if re.match("°[^cf/][^/]*$", word) else word for word in marked or last]
-    found = {_UNIT_OF.get(word, word) for word in words} & set(known)
-    if len(found) == 1:
-        return found.pop()
-    own_row = len(texts) > 1 and texts[-1] not in ("time", "t")
-    return "?" if found or marked or own_row else None
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    registry.define("@alias pound = lbm")
+    registry.define("@alias ounce = ozm")
+    return registry
 
 
-def agreed(given: str | None, found: str | None, known: Collection[str], who: object) -> str | None:
-    """Return the unit from the argument or the heading, refusing a conflict."""
-    if given is None:
-        return found if found in known else None
-    unit = _UNIT_OF.get(given, given) if isinstance(given, str) else None
-    if unit not in known:
-        raise ModelError(f"{who}: unit must be one of {', '.join(known)}, not {given!r}.")
-    if found in known and found != unit:
-        raise ModelError(f'{who}: the heading says {found}, but unit="{given}"; correct one.')
-    return unit
+def _powers(text: str) -> dict[str, int]:
+    """Return pint's name and the power of each factor; nothing if any cannot be read."""
+    powers: dict[str, int] = {}
+    for i, part in enumerate(text.split("/")):
+        part = part.strip(" ()")
+        if i == 0 and part == "1":
+            continue
+        if not part or _FACTOR.sub("", part):
+            return {}
+        for word, power in _FACTOR.findall(part):
+            if not (names := _word(word)):
+                return {}
+            for name, each in zip(names, [1] * (len(names) - 1) + [int(power or 1)], strict=True):
+                powers[name] = powers.get(name, 0) + (-each if i else each)
+    # Pounds and ounces are forces, except in a moment of inertia.
+    if re.search("(?i)(lb|oz)m", text) or sorted(powers.values()) == [1, 2]:
+        return powers
+    return {re.sub("^(?=(pound|ounce)$)", "force_", name): n for name, n in powers.items()}
+
+
+def _word(word: str) -> tuple[str, ...]:
+    """Return the units in a word such as "kNm": as it is written, or else in any letter case."""
+    if len(word) > 24 or word.lower() in ("cycle", "cycles", "circle"):
+        return ()
+    for exact in (True, False):
+        if (one := _single(word, exact)) and (exact or word != "NM"):
+            return (one,)
+        for cut in range(1, len(word)):
+            first, second = _single(word[:cut], exact), _single(word[cut:], exact)
+            if re.fullmatch(
+                r"\w*(newton|gram|pound|ounce|kip) \w*(meter|inch|foot)"
+                r"|(inch|foot) \w*(pound|ounce)|newton second",
+                f"{first} {second}",
+            ):
+                return first, second
+    return ("newton", "meter", "second") if word == "Nms" else ()
+
+
+def _single(word: str, exact: bool) -> str:
+    """Return pint's name of a unit, or "" if there is none or, as for "mn", more than one."""
+    forms = {word}
+    if not exact:
+        low = word.lower()
+        forms = {low, *(low[:i] + low[i:].capitalize() for i in range(3))} if low != "a" else forms
+        forms |= {form[0].upper() + form[1:] for form in forms}
+    found = {
+        prefix + unit
+        for form in forms
+        for prefix, unit, _ in _registry().parse_unit_name(form)
+        if unit in _PREFIXES and prefix in ("", *_PREFIXES[unit].split())
+    }
+    return found.pop() if len(found) == 1 else ""
+
+
+def _name(powers: dict[str, int]) -> str:
+    above, below = (
+        [
+            _SYMBOLS.get(name, _registry().get_symbol(name)) + {1: "", 2: "²"}.get(n, f"^{n}")
+            for name, power in powers.items()
+            if (n := sign * power) > 0
+        ]
+        for sign in (1, -1)
+    )
+    return "/".join(["·".join(above) or "1", *below])
+
+
+def _measure(powers: dict[str, int]) -> tuple[str, float]:
+    """Return a unit's kind and its size."""
+    if any(name.startswith("degree_") for name in powers):
+        return "other", 1.0  # a temperature has an offset, and no one size
+    one = _registry().Quantity(1.0, _registry().UnitsContainer(powers)).to_base_units()
+    if one.units == _registry().Unit("1/s"):
+        return "angular velocity", math.tau * float(one.magnitude)
+    return _kinds().get(one.units, "other"), float(one.magnitude)
+
+
+@cache
+def _kinds() -> dict[Any, str]:
+    """Return the kinds by their base units. Of two that share them, the first is taken."""
+    return {
+        _registry().Quantity(1, SI.label(kind)).to_base_units().units: kind
+        for kind in reversed(_KINDS)
+    }

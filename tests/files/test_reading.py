@@ -11,16 +11,6 @@ GERMAN = CLEAN.replace(",", ";").replace(".", ",")
 EXPECTED = [[0, 90.5, 180], [-1.5, 1200.25, 3]]
 
 
-@pytest.fixture
-def saved(tmp_path):
-    def save(content, encoding="utf-8"):
-        path = tmp_path / "curve.csv"
-        path.write_bytes(content.encode(encoding) if isinstance(content, str) else content)
-        return path
-
-    return save
-
-
 @pytest.mark.parametrize(
     "encoding",
     ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251"],
@@ -76,7 +66,7 @@ def test_forms_give_the_clean_numbers(saved, text):
         ("x,y\n0,1\n#N/A,2\n2,3\n", "line 3"),
         ("x,y,z\n0,1 kN,5\n1,2 kN,6\n", 'line 2.*"1 kN"'),
         ("x,y\n0,1\n1,2\nTotal,3\n", 'line 4.*"Total"'),
-        ("x,y\n0,1\n2,2\n1,3\n", "line 4: x turns back"),
+        ("x,y\n0,1\n2,2\n1,3\n0,4\n", "line 4: x turns back"),
         ("", "no row with two numbers"),
         ("Angle,0,90,180,270\nForce,100,200,300,400\n", "line 1.*transpose"),
         ("0,1\n0,5\n90,7\n", "line 1.*column numbers"),
@@ -142,6 +132,7 @@ def recorded(heading, time, position):
         ("time_s,angle_deg", 1, 180 / np.pi),
         ("time,x\nmin,mm", 1 / 60, 1e3),
         ("TimeMs,AngleDeg", 1e3, 180 / np.pi),
+        ("Time in days,x [µm]", 1 / 86400, 1e6),
         ("t / h,x in cm", 1 / 3600, 100),
         ("time-ns,angle°", 1e9, 180 / np.pi),
     ],
@@ -176,8 +167,8 @@ def test_motion_finds_its_time_column(saved):
         ("time,angle [grad]", range(4), range(4), "no known unit"),
         ("time,speed [deg/s]", range(4), range(4), "no known unit"),
         ("time,speed deg/s", range(4), range(4), "no known unit"),
-        ("time [d],x [m]", range(4), range(4), "must be one of s"),
-        ("Time in days,x [m]", range(4), range(4), "must be one of s"),
+        ("time [mm],x [m]", range(4), range(4), "must be one of s"),
+        ("Time in frames,x [m]", range(4), range(4), "must be one of s"),
         ("time,x\nticks,m", range(4), range(4), "must be one of s"),
         ("time,x / 0.1 mm", range(4), range(4), "no known unit"),
         ("time,angle [deg]", range(4), [340, 350, 0, 10], "line 4: the angle jumps"),

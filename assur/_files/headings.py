@@ -1,0 +1,149 @@
+"""What a column's headings say: its unit, and what it holds."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection, Sequence
+
+from assur._files.units import Unit, named, normal
+
+POSITIONS = ("angle", "length")
+
+
+def _words(words: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d_])({'|'.join(words.split())})(?![^\W\d_])", re.I)
+
+
+_TIME = _words(r"^t time\w* elapsed \w*zeit temps tiempo tempo tijd czas время 时间 時間")
+_POSITION = _words(
+    r"""^[xsθφϕαψ] angle \w*winkel [aá]ngulo angolo угол 角度 theta phi alpha crank\w* ca rotation
+    pos position travel stroke displacement extension distance lift \w*weg hub ход"""
+)
+_LOAD = _words(r"force load torque \w*moment pressure speed velocity")
+_COUNTER = re.compile(
+    r"((frame|sample|step|scan|row|record|point|line|item|reading|seq|sequence|index|idx|id|count"
+    r"|counter|number|num|no|nr|unnamed)s?|[\W_0])*"
+)
+_BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|[{<【]([^}>】]*)[}>】]")
+_FACTOR = r"0[.,]\d+|10+(\^?-?\d)?|1e[+-]?\d+"
+# Units whose size only the file's author knows.
+_UNSIZED = _words("ticks counts pulses steps frames samples px pixels grad gon mils? tons")
+_REMARK = re.compile(
+    r"[-–—1tx\sθφα]?|(from|at|after|before|since|of|on|to|for|with|see)\s.*|\w{3,}(ed|al|ive|ing)"
+    r"|raw|mean|avg|average|abs|absolute|rel|max|peak|rms|net|gauge|left|right|input|output|crank"
+    r"|c?cw|[ab]?[tb]dc|utc|gmt|[a-z]{2,} ?\d+",
+    re.I,
+)
+# Outside brackets, these are more often a symbol or a plain word than a unit.
+_DOUBTFUL = re.compile(r"[^°%]|(?!Nm|Hz|Pa)[A-Z][a-z]|(?i:min|in|us|bar|foot|turn|second|day)")
+
+
+def plain(heading: str) -> str:
+    """Return a heading in lower case with single spaces."""
+    return normal(heading).casefold().lstrip("# ")
+
+
+def bare(heading: str) -> str:
+    """Return a plain heading without its unit."""
+    return re.sub(r"\s*([\[(/,].*|\bin \S+)$", "", plain(heading))
+
+
+def is_time(headings: Sequence[str]) -> bool:
+    return any(_TIME.search(bare(_spaced(each))) for each in headings)
+
+
+def is_position(headings: Sequence[str]) -> bool:
+    return any(_POSITION.search(bare(_spaced(each))) for each in headings)
+
+
+def is_counter(headings: Sequence[str]) -> bool:
+    return all(_COUNTER.fullmatch(bare(each)) for each in headings[:1])
+
+
+def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
+    """Return the unit that the headings state.
+
+    A word that may as well be a symbol, as in "travel s", counts only for an `expected` kind.
+    """
+    texts = [normal(each).lstrip("# ") for each in headings]
+    whole = " ".join(texts)
+    marked = [
+        unit for text in texts for x in _BRACKETS.findall(text) if (unit := _marked("".join(x)))
+    ]
+    names = [name for text in texts if (name := _BRACKETS.sub(" ", text).strip(" /"))]
+    if len(texts) > 1 and not _BRACKETS.search(texts[-1]) and not _is_name(texts[-1]):
+        own_row = _marked(texts[-1])
+        marked += [own_row] if own_row else []
+    found = [unit for unit in marked if unit.kind != "unknown" or re.search(r"\d", unit.name)]
+    found = found or [x for name in names if (x := _unmarked(name, expected))][-1:] or marked
+    if not found:
+        return None
+    unit = next((x for x in found if x.kind == "unknown"), None)
+    unit = unit or max(reversed(found), key=lambda each: each.kind in expected)
+    scaled = re.search(rf"([\s\])][x/]|[×*])\s*({_FACTOR})\b", whole) and unit.kind != "unknown"
+    if scaled or any(each.kind == unit.kind and each.size != unit.size for each in found):
+        return Unit(whole, "unknown")
+    # Where the whole heading is in one case, a prefix's case tells nothing.
+    if unit.name.startswith(("MN", "MJ", "MW")) and whole.isupper() and _LOAD.search(whole):
+        return Unit(whole, "unknown")
+    return named("N·m") if unit.name == "nm" and re.search("(?i)torque|moment", whole) else unit
+
+
+def _spaced(text: str) -> str:
+    """Part the words of "TimeMs" and "angle°"."""
+    return re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=\w)(?=°)", " ", text)
+
+
+def _is_name(text: str) -> bool:
+    is_named = is_time([text]) or is_position([text]) or _LOAD.search(text)
+    return bool(is_named) and named(text).kind == "unknown"
+
+
+def _marked(text: str) -> Unit | None:
+    """Return the unit in a place meant for one, such as brackets; None for a remark."""
+    text = re.sub(r"^in (?!lb|oz)", "", text.strip())
+    if (unit := named(text)).kind != "unknown" and text != "t":
+        return unit
+    # A remark may follow, as in "deg from TDC".
+    words = re.split(r"[,;]? ", text)
+    is_unit = [bool(_UNSIZED.search(x)) or named(x).kind != "unknown" for x in words]
+    for cut in range(len(words) - 1, 0, -1):
+        first, rest = named(" ".join(words[:cut])), " ".join(words[cut:])
+        if first.kind != "unknown" and _REMARK.fullmatch(rest) and not re.match(r"x? ?\d", rest):
+            return first
+    is_prose = len(words) > 1 and not any(is_unit) and all(map(str.isalpha, words))
+    return None if is_prose or _REMARK.fullmatch(text) else unit
+
+
+def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
+    """Return the unit among a name's words, as in "angle_deg", "t, ms" or "x in cm"."""
+    name = _spaced(name)
+    if re.search(r"(?i)(\bat|@) ?\d|(?<= )(?!10+ )\d{2,} \w+$", name):
+        return None  # a condition, as in "torque at 3000 rpm"
+    if re.match(r"(?i)p\b|.*(pressure|druck)", name):
+        expected = [*expected, "pressure"]
+    starts = [0, *(gap.end() for gap in re.finditer(r"[\s_,./:-]+", name))]
+    tails = [(name[:i], name[i:]) for i in starts if not re.match("in (?!lb|oz)", name[i:])]
+    inner = [(name[: x.start()], x[0]) for x in re.finditer(r"[^\W\d_]{2,}(?=[\s_]+\w)", name)]
+    for before, text in tails + [x for x in inner if x[1].lower() not in ("in", "second", "bar")]:
+        if len(text) == 1 and not before and text not in "°%":
+            continue
+        if _UNSIZED.fullmatch(text):
+            return Unit(text, "unknown")
+        # A name's first word is a unit only by itself: "t/s" is not tonnes a second.
+        if not before and re.match(r"\w\b.|\w_", text):
+            continue
+        unit = named(text)
+        if unit.kind == "unknown" or (unit.kind == "other" and re.match(r"\w[\s_]", text)):
+            continue
+        if re.search(rf"(?<![\w.])({_FACTOR}) ?$", before):
+            return Unit(name, "unknown")
+        is_announced = re.search(r"(/|,|\bin) ?$", before) and text != "min"
+        if unit.kind in expected or is_announced or text == "m" or not _DOUBTFUL.fullmatch(text):
+            return unit
+    # What follows "/" or "in" is meant as a unit, unless it is as in "dx/dt" or "force in rod".
+    sign = r"(/|,|\bin )\s*(.+)" if "time" in expected else r"( /|/(?=\d)|\bin (?=\w+s$|\d))\s*(.+)"
+    if after := re.search(sign, name):
+        return _marked(after[2])
+    scaled = re.search(rf"[\s_](({_FACTOR})([^\W\d_]+))$", name)
+    return Unit(scaled[1], "unknown") if scaled and named(scaled[4]).kind in expected else None

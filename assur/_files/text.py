@@ -1,0 +1,104 @@
+"""From delimited text to rows of cells."""
+
+from __future__ import annotations
+
+import codecs
+import csv
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+from assur._errors import ModelError
+from assur._files.grid import Grid, Kind
+from assur._files.numerals import NUMBER
+
+_SNIFFED_LINES = 300
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+# A unit in brackets stays with the name before it.
+_WORD = re.compile(r'"[^"]*"|[\[(][^\])]*[\])]|[^ \t]+(?: +[\[(][^\])]*[\])])?')
+
+Rows = Iterator[tuple[int, list[str]]]
+
+
+def read(path: Path, content: bytes, encoding: str | None) -> tuple[Grid, str]:
+    """Return a text file's cells and its delimiter."""
+    text = _decoded(path, content, encoding).replace("\ufeff", "").replace("\u200b", "")
+    text = text.rstrip("\x1a\0").replace("\0", "\ufffd")
+    lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    delimiter = max("\t;|, ", key=lambda each: _fit(Grid(_split(lines[:_SNIFFED_LINES], each))))
+    return Grid(_split(lines, delimiter)), delimiter
+
+
+def _decoded(path: Path, content: bytes, encoding: str | None) -> str:
+    encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
+    even, odd = content[:400:2].count(0), content[1:400:2].count(0)
+    if encoding is None and max(even, odd) > len(content[:400]) // 4:
+        encoding = "utf-16-le" if odd > even else "utf-16-be"
+    try:
+        return content.decode(encoding or "utf-8")
+    except (UnicodeError, LookupError) as error:
+        if encoding:
+            raise ModelError(f"{path} is not {encoding} text; give the right encoding=.") from error
+    # Digits are the same in every Windows code page, so at worst a heading is misspelt. Western
+    # words have few accents, and so whole words of them are Cyrillic, whose units must be read.
+    is_cyrillic = re.search(rb"(?<![A-Za-z])[\xc0-\xff]{2,}(?![A-Za-z\xc0-\xff])", content[:5000])
+    return content.decode("cp1251" if is_cyrillic else "cp1252", errors="replace")
+
+
+def _fit(grid: Grid) -> tuple[int, int]:
+    """Rate a delimiter: by the rows of numbers it gives, then by how little else they hold."""
+    data = grid.data()
+    return int(data.sum()), -int(grid.count(Kind.TEXT | Kind.SPOILT)[data].sum())
+
+
+def _split(lines: list[str], delimiter: str) -> Rows:
+    if delimiter == " ":
+        for number, line in enumerate(lines, 1):
+            is_plain = '"' not in line and "(" not in line and "[" not in line and line.isascii()
+            yield number, line.split() if is_plain else [x.strip('"') for x in _WORD.findall(line)]
+        return
+    # In a line with a stray quote, only a pair of them around a whole cell quotes it.
+    cell = re.compile(
+        rf'(?:^|[{delimiter}])(?: *"((?:[^"]|"")*)" *(?=[{delimiter}]|$)|([^{delimiter}]*))'
+    )
+    done = 0
+    while done < len(lines):
+        for number, cells in _records(lines, done, delimiter):
+            done = number
+            yield number, cells
+        if done < len(lines):
+            found = cell.findall(" " + lines[done])
+            done += 1
+            yield done, [quoted or as_written for quoted, as_written in found]
+
+
+def _records(lines: list[str], start: int, delimiter: str) -> Rows:
+    """Yield CSV records, each with its last line, up to the first that has a stray quote."""
+    rest = (lines[i] + "\n" for i in range(start, len(lines)))
+    reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
+    done = 0
+    try:
+        for cells in reader:
+            if reader.line_num > done + 1 and _swallows(cells, delimiter):
+                return
+            done = reader.line_num
+            yield start + done, cells
+    except csv.Error:
+        return
+
+
+def _swallows(cells: list[str], delimiter: str) -> bool:
+    """Tell whether a quoted cell with a line break holds a row of numbers, rather than a note."""
+    for cell in cells:
+        parts = [part.strip() for part in re.split(f"[\n{delimiter}]", cell)]
+        numbers = sum(bool(NUMBER.fullmatch(part)) for part in parts)
+        is_as_wide = cell.count(delimiter) >= max(len(cells) - 2, 1)
+        if "\n" in cell and ((numbers and is_as_wide) or (cell == "\n" and any(cells[-1:]))):
+            return True
+    return False
