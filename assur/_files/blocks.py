@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from attrs import define
@@ -125,5 +126,5 @@ def _goes_on(grid: Grid, before: Block, block: Block) -> bool:
     """Tell whether the first column keeps its direction from one block through the next."""
     ends = grid.cells(np.append(before.rows[[0, -1]], block.rows[[0, -1]]), block.used[0])
     numbers = [min(readings(cell).values(), key=abs, default=None) for cell in ends]
-    keys = list(ends if None in numbers else numbers)
+    keys: list[Any] = list(ends if None in numbers else numbers)
     return keys in (sorted(keys), sorted(keys, reverse=True))

@@ -69,8 +69,9 @@ def seconds(
         # A clock starts again at midnight, and one that shows only minutes at the full hour.
         lap = _DAY if unit == 3600 else 3600
         clock[1:] += lap * np.cumsum(np.diff(clock) < -lap / 2) * (clock.max() < lap)
-    days = _settled(list(dates.values()), refuse) if dates else 0
-    return np.asarray(days * _DAY + (clock - clock[0]) + (fraction - fraction[0]))
+    else:
+        clock += _DAY * _settled(list(dates.values()), refuse)
+    return np.asarray((clock - clock[0]) + (fraction - fraction[0]))
 
 
 def _fields(match: re.Match[str], cells: NDArray[np.object_]) -> dict[str, Array]:

@@ -74,7 +74,7 @@ def _has_strokes(x: Array, y: Array, order: NDArray[np.intp]) -> bool:
     way = np.sign(np.diff(x))
     run = np.cumsum(np.append(0, np.diff(way) != 0))
     low, high = np.sort(x[1:][way < 0]), np.sort(x[:-1][way < 0])
-    is_retraced = np.searchsorted(low, x) > np.searchsorted(high, x, "right")
+    is_retraced = np.searchsorted(low, x, "right") > np.searchsorted(high, x)
     inner = np.flatnonzero((way[:-1] * way[1:] > 0) & is_retraced[1:-1]) + 1
     if len(set(run[inner])) < 2:
         return False

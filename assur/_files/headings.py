@@ -120,7 +120,7 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
     name = _spaced(name)
     if re.search(r"(?i)(\bat|@) ?\d|(?<= )(?!10+ )\d{2,} \w+$", name):
         return None  # a condition, as in "torque at 3000 rpm"
-    if re.match(r"(?i)p\b|.*(pressure|druck)", name):
+    if re.match(r"(?i)p[\W_]|.*(pressure|druck)", name):
         expected = [*expected, "pressure"]
     starts = [0, *(gap.end() for gap in re.finditer(r"[\s_,./:-]+", name))]
     tails = [(name[:i], name[i:]) for i in starts if not re.match("in (?!lb|oz)", name[i:])]

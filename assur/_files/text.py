@@ -9,6 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from assur._errors import ModelError
+from assur._files.clocks import STAMP
 from assur._files.grid import Grid, Kind
 from assur._files.numerals import NUMBER
 
@@ -64,9 +65,8 @@ def _split(lines: list[str], delimiter: str) -> Rows:
             yield number, line.split() if is_plain else [x.strip('"') for x in _WORD.findall(line)]
         return
     # In a line with a stray quote, only a pair of them around a whole cell quotes it.
-    cell = re.compile(
-        rf'(?:^|[{delimiter}])(?: *"((?:[^"]|"")*)" *(?=[{delimiter}]|$)|([^{delimiter}]*))'
-    )
+    gap = re.escape(delimiter)
+    cell = re.compile(rf'(?:^|{gap})(?: *"((?:[^"]|"")*)" *(?={gap}|$)|([^{gap}]*))')
     done = 0
     while done < len(lines):
         for number, cells in _records(lines, done, delimiter):
@@ -83,22 +83,23 @@ def _records(lines: list[str], start: int, delimiter: str) -> Rows:
     rest = (lines[i] + "\n" for i in range(start, len(lines)))
     reader = csv.reader(rest, delimiter=delimiter, skipinitialspace=True, strict=True)
     done = 0
+    above: list[str] = []
     try:
         for cells in reader:
-            if reader.line_num > done + 1 and _swallows(cells, delimiter):
+            if reader.line_num > done + 1 and _swallows(cells, above, delimiter):
                 return
-            done = reader.line_num
+            done, above = reader.line_num, cells
             yield start + done, cells
     except csv.Error:
         return
 
 
-def _swallows(cells: list[str], delimiter: str) -> bool:
-    """Tell whether a quoted cell with a line break holds a row of numbers, rather than a note."""
-    for cell in cells:
+def _swallows(cells: list[str], above: list[str], delimiter: str) -> bool:
+    """Tell whether a record of several lines is several rows, rather than one with a long note."""
+    for cell in (cell for cell in cells if "\n" in cell):
         parts = [part.strip() for part in re.split(f"[\n{delimiter}]", cell)]
-        numbers = sum(bool(NUMBER.fullmatch(part)) for part in parts)
-        is_as_wide = cell.count(delimiter) >= max(len(cells) - 2, 1)
-        if "\n" in cell and ((numbers and is_as_wide) or (cell == "\n" and any(cells[-1:]))):
+        values = sum(bool(NUMBER.fullmatch(x) or STAMP.fullmatch(x)) for x in parts)
+        if values > 1 and cell.count(delimiter) >= len(cells) - 2:
             return True
-    return False
+    # A quote that ends one row and another that starts the next put the two side by side.
+    return len(cells) >= 2 * len(above) - 1 and sum(bool(NUMBER.fullmatch(x)) for x in cells) > 3

@@ -81,7 +81,7 @@ _RESPELT = {
     r"%": "percent",
 }
 _LATIN = str.maketrans("абвгдикмнпрстчАБВГДИКМНПРСТЧ−–", "abvgdikmnprsthABVGDIKMNPRSTH--")
-_FACTOR = re.compile(r"([^\W\d_]+)(?:(?:\^|\*\*)?(-?[1-3]))?(?:[\s·⋅∙•*×._-]+|$)")
+_FACTOR = re.compile(r"([^\W\d_]+)(?:(?:\^|\*\*)?(-?[1-3]))?(?:[\s·⋅∙•・*×._-]+|$)")
 
 
 def normal(text: str) -> str:
