@@ -12,7 +12,7 @@ from enum import IntFlag
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from assur._files import clocks, numerals
 
@@ -43,23 +43,28 @@ _REMARK = re.compile(r"(#|//|%)(?![A-Z/0]+[!?]|N/A)")
 
 
 class Grid:
-    """Rows of trimmed text, from the number and the cells of each line."""
+    """Rows of trimmed text, from all their cells in order and each row's line and length."""
 
-    def __init__(self, rows: Iterable[tuple[int, Sequence[str]]]) -> None:
+    def __init__(self, cells: list[str], lines: ArrayLike, lengths: ArrayLike) -> None:
+        self.lines, self._lengths = np.array(lines, np.intp), np.array(lengths, np.intp)
+        self._starts = np.cumsum(self._lengths) - self._lengths
+        # A last, empty cell stands for all those beyond the end of a row.
+        cells = [*map(str.strip, cells), ""]
+        self._cells = np.array(cells, object)
+        self._forms, self.forms = _forms(cells)
+        self._kinds = np.array([_kind(form) for form in self.forms], np.uint8)[self._forms]
+
+    @classmethod
+    def of(cls, rows: Iterable[tuple[int, Sequence[str]]]) -> Grid:
+        """Return the grid of rows given as their line and their cells."""
         cells: list[str] = []
-        lines, ends = [], [0]
+        lines, lengths = [], []
         for line, row in rows:
             if row:
                 cells += row
                 lines.append(line)
-                ends.append(len(cells))
-        # A last, empty cell stands for all those beyond the end of a row.
-        cells = [*map(str.strip, cells), ""]
-        self.lines = np.array(lines, np.intp)
-        self._starts, self._lengths = np.array(ends[:-1], np.intp), np.diff(ends)
-        self._cells = np.array(cells, object)
-        self._forms, self.forms = _forms(cells)
-        self._kinds = np.array([_kind(form) for form in self.forms], np.uint8)[self._forms]
+                lengths.append(len(row))
+        return cls(cells, lines, lengths)
 
     def row(self, row: int) -> list[str]:
         cells = list(self._cells[self._starts[row] :][: self._lengths[row]])

@@ -8,6 +8,8 @@ import re
 from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
+
 from assur._errors import ModelError
 from assur._files.clocks import STAMP
 from assur._files.grid import Grid, Kind
@@ -32,8 +34,8 @@ def read(path: Path, content: bytes, encoding: str | None) -> tuple[Grid, str]:
     text = _decoded(path, content, encoding).replace("\ufeff", "").replace("\u200b", "")
     text = text.rstrip("\x1a\0").replace("\0", "\ufffd")
     lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
-    delimiter = max("\t;|, ", key=lambda each: _fit(Grid(_split(lines[:_SNIFFED_LINES], each))))
-    return Grid(_split(lines, delimiter)), delimiter
+    delimiter = max("\t;|, ", key=lambda each: _fit(_grid(lines[:_SNIFFED_LINES], each)))
+    return _grid(lines, delimiter), delimiter
 
 
 def _decoded(path: Path, content: bytes, encoding: str | None) -> str:
@@ -58,12 +60,24 @@ def _fit(grid: Grid) -> tuple[int, int]:
     return int(data.sum()), -int(grid.count(Kind.TEXT | Kind.SPOILT)[data].sum())
 
 
-def _split(lines: list[str], delimiter: str) -> Rows:
+def _grid(lines: list[str], delimiter: str) -> Grid:
     if delimiter == " ":
-        for number, line in enumerate(lines, 1):
-            is_plain = '"' not in line and "(" not in line and "[" not in line and line.isascii()
-            yield number, line.split() if is_plain else [x.strip('"') for x in _WORD.findall(line)]
-        return
+        return Grid.of(enumerate(map(_words, lines), 1))
+    # Where each quote is one of a pair around a plain cell, all lines are split at once.
+    text, gap = delimiter.join(lines), re.escape(delimiter)
+    if not re.fullmatch(rf'(?:[^"]*+(?<![^{gap}])"[^"{gap}]*+"(?![^{gap}]))*+[^"]*+', text):
+        return Grid.of(_quoted(lines, delimiter))
+    lengths = [line.count(delimiter) + 1 for line in lines]
+    return Grid(text.replace('"', "").split(delimiter), np.arange(len(lines)) + 1, lengths)
+
+
+def _words(line: str) -> list[str]:
+    if line.isascii() and '"' not in line and "(" not in line and "[" not in line:
+        return line.split()
+    return [word.strip('"') for word in _WORD.findall(line)]
+
+
+def _quoted(lines: list[str], delimiter: str) -> Rows:
     # In a line with a stray quote, only a pair of them around a whole cell quotes it.
     gap = re.escape(delimiter)
     cell = re.compile(rf'(?:^|{gap})(?: *"((?:[^"]|"")*)" *(?={gap}|$)|([^{gap}]*))')

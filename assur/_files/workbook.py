@@ -101,7 +101,7 @@ def _grid(cells: Cells) -> Grid:
     for (row, column), value in sorted(cells.items()):
         texts = rows.setdefault(row, [])
         texts += [""] * (column - 1 - len(texts)) + [_text(value)]
-    return Grid(rows.items())
+    return Grid.of(rows.items())
 
 
 def _text(value: Any) -> str:
