@@ -42,6 +42,15 @@ def workbook(path, column):
     return best(Table.read, path)
 
 
+def smoothing_errors(path, rows):
+    """Return the RMS and the largest error of a noisy sine's acceleration, at worst of 20."""
+    t, errors = np.linspace(0, 2 * np.pi, rows), []
+    for seed in range(20):
+        np.savetxt(path, np.c_[t, np.sin(t) + np.random.default_rng(seed).normal(0, 0.002, rows)])
+        errors.append(Motion.read(path, unit="m", smoothing="auto").acceleration + np.sin(t))
+    return np.sqrt(np.mean(np.square(errors), axis=1)).max(), np.abs(errors).max()
+
+
 def main():
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "log.csv"
@@ -53,6 +62,9 @@ def main():
             print(f"19 MB, {name}: {seconds / pandas:.0f} times a plain read_csv ({seconds:.1f} s)")
         near, far = (workbook(path.with_suffix(".xlsx"), column) for column in (3, 16_384))
         print(f"formats in a workbook's last column: {far / near:.1f} times those in its third")
+        for rows in (50, 500, 5000, 50_000):
+            rms, largest = smoothing_errors(path, rows)
+            print(f"smoothing {rows} rows: errors of {rms:.1%} RMS, {largest:.0%} at most")
 
 
 if __name__ == "__main__":
