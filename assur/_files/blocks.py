@@ -10,7 +10,7 @@ import numpy as np
 from attrs import define
 
 from assur._files.grid import Grid, Indices, Kind
-from assur._files.headings import plain
+from assur._files.headings import as_units, bare, plain
 from assur._files.numerals import readings
 
 _SAMPLE = 50
@@ -37,7 +37,16 @@ class Block:
     cut: int | None = None
 
     def headings(self, column: int) -> list[str]:
-        return [row[column] for row in self.head if column < len(row) and row[column]]
+        rows = [*self.head[:1], *map(as_units, self.head[1:])]
+        return [row[column] for row in rows if column < len(row) and row[column]]
+
+    def named(self, name: str) -> list[int]:
+        """Return the columns that have this name, with its unit or else without."""
+        cells = [(column, cell) for row in self.head for column, cell in enumerate(row) if cell]
+        for spelt in (plain, bare):
+            if found := {column for column, cell in cells if spelt(cell) == plain(name)}:
+                return sorted(found)
+        return []
 
 
 def find(grid: Grid, is_spaced: bool) -> list[Block]:

@@ -26,85 +26,86 @@ def motion(sheet: Sheet, time: Wanted, position: Wanted) -> list[Column]:
     if time is None:
         chosen[0] = _time(table, chosen)
     spare = _spare(table, chosen)
-    if chosen[0] is None and spare:
-        first = table.headings(spare[0])
-        if first and headings.is_counter(first) and _counts(table, spare[0]):
-            raise table.error(
-                f'"{first[0]}" counts rows; add a column of time, or if it is in seconds, say '
-                f'time="{first[0]}".'
-            )
     # A second clock or a counter is no position, where a later column shows itself as one.
-    if any(_holds(table, c) == "position" for c in spare):
-        while _holds(table, spare[0]) != "position" and chosen[0] is not None:
-            if _holds(table, spare[0]) != "time" and not _counts(table, spare[0]):
-                break
-            spare.pop(0)
+    if chosen[0] is not None and any(_holds(table, c) == "position" for c in spare):
+        spare = [c for c in spare if _holds(table, c) != "time" and not _may_count(table, c)]
+    for column in spare[: chosen.count(None)]:
+        if table.headings(column) and _is_named_counter(table, column) and _counts(table, column):
+            raise table.error(
+                f'"{table.headings(column)[0]}" counts rows; add the missing column, or if this '
+                "one is meant, name it with time= or position=."
+            )
     return _filled(table, chosen, spare)
 
 
 def _time(table: Columns, chosen: list[int | None]) -> int | None:
     """Return the column of time, unless it is simply the first."""
-    numeric = [c for c in table.numeric if c not in chosen]
-    timed = [c for c in numeric if _holds(table, c) == "time" and not _is_counter(table, c)]
-    rising = [c for c in timed if _rises(table, c)]
-    exact = [c for c in timed if {"time", "t"} & {*map(headings.bare, table.headings(c))}]
-    if exact or rising:
-        return ([c for c in exact if c in rising] or exact or rising)[0]
+    named = [c for name in ("time", "t", "timestamp") for c in table.named(name) if c not in chosen]
+    timed = [c for c in table.numeric if c not in chosen and _holds(table, c) == "time"]
+    rising = [c for c in sorted(timed, key=lambda c: c not in named) if _rises(table, c)]
+    # A column of that name which holds no times is refused when it is read.
+    if found := rising + named + [c for c in table.clocks if _holds(table, c) == "time"]:
+        return found[0]
     if not table.clocks:
         return None
-    spare = _spare(table, chosen)
-    named = [c for c in table.clocks if headings.is_time(table.headings(c))]
     # Beside a stamp there may be a time of its own, under a name that is not known here.
-    if not named and len(spare) >= chosen.count(None):
-        is_blank = _holds(table, spare[0]) is None
-        if is_blank and _rises(table, spare[0]):
-            return None
-    return (named or table.clocks)[0]
+    spare = _spare(table, chosen)
+    if len(spare) < chosen.count(None) or _holds(table, spare[0]) or not _rises(table, spare[0]):
+        return table.clocks[0]
+    has_position = chosen[1] is not None or _holds(table, spare[1]) == "position"
+    if table.varies(table.clocks[-1]) and not has_position:
+        raise table.error("two columns could be the time; name one with time=.")
+    return None
 
 
 def _spare(table: Columns, chosen: list[int | None]) -> list[int]:
     """Return the columns of numbers that are not chosen, without counters if enough are left."""
     spare = [c for c in table.numeric if c not in chosen]
-    for column in spare[: chosen.count(None) + 1] if None in chosen else ():
-        stand_ins = bool(table.clocks and chosen[0] is None)
-        is_next = spare.index(column) < chosen.count(None)
-        has_others = len(spare) + stand_ins > chosen.count(None)
-        if table.is_headed and is_next and has_others and _is_counter(table, column):
-            spare.remove(column)
-        elif table.is_headed and is_next and has_others and column == table.numeric[0]:
-            _doubt(table, column, chosen)
+    needed = chosen.count(None) - bool(table.clocks and chosen[0] is None)
+    place = 0
+    while table.is_headed and len(spare) > needed and place < min(chosen.count(None), len(spare)):
+        if _is_counter(table, spare[place]):
+            del spare[place]
+            continue
+        if spare[place] == table.numeric[0] and len(table.numeric) > 2:
+            _doubt(table, spare[place], is_x=chosen[0] is None)
+        place += 1
     return spare
 
 
 def _is_counter(table: Columns, column: int) -> bool:
-    """Tell a counter by its name, or else by a true abscissa after it."""
-    names = table.headings(column)
-    if not _counts(table, column):
-        steps = np.diff(table.glance(column))
-        has_gaps = (steps > 0).all() and (steps % 1 == 0).all()
-        return bool(names and headings.is_counter(names) and has_gaps and not _holds(table, column))
-    if _holds(table, column):
-        return False
-    later = [c for c in table.numeric if c > column][:1]
-    return headings.is_counter(names) or (
-        column == table.numeric[0]
-        and (
-            any(c > column for c in table.clocks)
-            or any(_holds(table, c) in ("time", "position") and _is_sorted(table, c) for c in later)
+    """Tell a counter by its name, or a first column by a true abscissa after it."""
+    if column != table.numeric[0]:
+        return _may_count(table, column) and _is_named_counter(table, column)
+    if _may_count(table, column):
+        has_abscissa = any(c > column for c in table.clocks) or any(
+            _holds(table, c) == "time" or (_holds(table, c) == "position" and _is_even(table, c))
+            for c in table.numeric[1:2]
         )
-    )
+        return has_abscissa or _is_named_counter(table, column)
+    # Frames may have been dropped.
+    is_whole = _rises(table, column) and not (table.glance(column) % 1).any()
+    return is_whole and bool(table.headings(column)) and _is_named_counter(table, column)
 
 
-def _doubt(table: Columns, column: int, chosen: list[int | None]) -> None:
+def _is_named_counter(table: Columns, column: int) -> bool:
+    """Tell a counter's name. "Counts" or "steps" that do not go by one are an encoder's."""
+    names = table.headings(column)
+    is_unit = headings.stated(names, POSITIONS) is not None and not _may_count(table, column)
+    return headings.is_counter(names) and not is_unit
+
+
+def _doubt(table: Columns, column: int, is_x: bool) -> None:
     """Refuse a first column that may as well be row numbers as data."""
     remedy = "name the two to read, as with x= and y=."
-    if len(table.numeric) < 3:
-        return
     if not table.headings(column):
         raise table.error(f"the first column has no name; {remedy}")
-    steps = np.diff(table.glance(table.numeric[1]))
-    is_even = len(steps) > 2 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=0.05)
-    if chosen[0] is None and is_even and _counts(table, column) and not _holds(table, column):
+    second, third = table.numeric[1:3]
+    has_position = "position" in (_holds(table, second), _holds(table, third))
+    could_be_x = _rises(table, second) and (
+        has_position or (len(table) > 3 and _is_even(table, second))
+    )
+    if is_x and could_be_x and _may_count(table, column):
         raise table.error(f'"{table.headings(column)[0]}" may only count the rows; {remedy}')
 
 
@@ -132,6 +133,10 @@ def _holds(table: Columns, column: int) -> str | None:
     return "position" if headings.is_position(names) else None
 
 
+def _may_count(table: Columns, column: int) -> bool:
+    return _counts(table, column) and _holds(table, column) is None
+
+
 def _counts(table: Columns, column: int) -> bool:
     values = table.glance(column)
     return len(values) > 1 and values[0] % 1 == 0 and bool((np.diff(values) == 1).all())
@@ -141,6 +146,6 @@ def _rises(table: Columns, column: int) -> bool:
     return bool((np.diff(table.glance(column)) > 0).all())
 
 
-def _is_sorted(table: Columns, column: int) -> bool:
+def _is_even(table: Columns, column: int) -> bool:
     steps = np.diff(table.glance(column))
-    return bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+    return bool(steps.any() and np.allclose(steps, steps[0], rtol=0.05, atol=0))

@@ -16,7 +16,7 @@ from assur._errors import ModelError, suggestion
 from assur._files import blocks, clocks, numerals, text, workbook
 from assur._files.blocks import Block
 from assur._files.grid import Grid, Indices, Kind
-from assur._files.headings import bare, plain
+from assur._files.headings import plain
 
 MAX_BYTES = 20_000_000
 
@@ -65,7 +65,7 @@ class Sheet:
         found = self._blocks
         for name in names:
             known = [x for block in found for row in block.head[:1] for x in row if x]
-            if not (found := [block for block in found if _named(block, name)]):
+            if not (found := [block for block in found if block.named(name)]):
                 raise ModelError(f'{self.path} has no column "{name}"; {suggestion(name, known)}')
         longest = max(reversed(found), key=lambda block: len(block.rows))
         tables = [
@@ -92,7 +92,7 @@ class Columns:
 
     def __init__(self, sheet: Sheet, block: Block) -> None:
         self._sheet, self._grid, self._block, self._rows = sheet, sheet.grid, block, block.rows
-        self.headings, self.is_headed = block.headings, bool(block.head)
+        self.headings, self.named, self.is_headed = block.headings, block.named, bool(block.head)
         self.error = partial(sheet.error, block.line)
         self.clocks = [
             c for c in block.used if self._grid.has(Kind.CLOCK, self._rows, c).mean() > 0.5
@@ -112,12 +112,15 @@ class Columns:
             return None
         if isinstance(wanted, int) and 0 <= wanted <= max(self.numeric + self.clocks):
             return wanted
-        found = _named(self._block, wanted) if isinstance(wanted, str) else []
+        found = self.named(wanted) if isinstance(wanted, str) else []
         if len(found) > 1:
             raise self.error(f'columns {found} are all "{wanted}"; give a number.')
         if not found:
             raise self.error(f'there is no column "{wanted}"; give a name, or a number from 0.')
         return found[0]
+
+    def varies(self, column: int) -> bool:
+        return len(set(self._grid.cells(self._rows[:2], column))) > 1
 
     def glance(self, column: int) -> NDArray[np.float64]:
         """Return a column's first numbers, leniently, to judge what it holds."""
@@ -220,17 +223,6 @@ class Columns:
         else:
             cause = f'has "{cell[:40]}", which {cause}'
         return self._sheet.error(self._grid.lines[row], f"column {column + 1}{name} {cause}.")
-
-
-def _named(block: Block, name: str) -> list[int]:
-    """Return the columns that have this name, with its unit or else without."""
-    for spelt in (plain, bare):
-        found = {
-            c for row in block.head for c, x in enumerate(row) if x and spelt(x) == plain(name)
-        }
-        if found:
-            return sorted(found)
-    return []
 
 
 def _load(path: Path, sheet: str | None, encoding: str | None) -> tuple[Grid, str | None]:

@@ -51,6 +51,9 @@ def _sorted(x: Array, y: Array) -> tuple[Array, Array] | None:
     """Return the points by rising x; None if they are not of one curve."""
     if np.sign(np.diff(x)).sum() < 0:
         x, y = x[::-1], y[::-1]
+    # Points in the order of y that go far back in x are a curve x(y): the columns are swapped.
+    if disorder(y) is None and np.diff(y).all() and np.diff(x).min() < -0.1 * np.ptp(x):
+        return None
     slip_x, slip_y = _SLIP * np.ptp(x), _SLIP * np.ptp(y)
     # The two ends of a step may be picked a hair out of order, and must not change places.
     dx, is_jump = np.diff(x), np.abs(np.diff(y)) > 20 * slip_y

@@ -14,7 +14,9 @@ def _words(words: str) -> re.Pattern[str]:
     return re.compile(rf"(?<![^\W\d_])({'|'.join(words.split())})(?![^\W\d_])", re.I)
 
 
-_TIME = _words(r"^t time\w* elapsed \w*zeit temps tiempo tempo tijd czas время 时间 時間")
+_TIME = _words(
+    r"^t time\w* elapsed duration dauer \w*zeit temps tiempo tempo tijd czas время 时间 時間"
+)
 _POSITION = _words(
     r"""^[xsθφϕαψ] angle \w*winkel [aá]ngulo angolo угол 角度 theta phi alpha crank\w* ca rotation
     pos position travel stroke displacement extension distance lift \w*weg hub ход"""
@@ -22,18 +24,25 @@ _POSITION = _words(
 _LOAD = _words(r"force load torque \w*moment pressure speed velocity")
 _COUNTER = re.compile(
     r"((frame|sample|step|scan|row|record|point|line|item|reading|seq|sequence|index|idx|id|count"
-    r"|counter|number|num|no|nr|unnamed)s?|[\W_0])*"
+    r"|counter|number|num|no|nr|unnamed|image|bild|messpunkt|punkt|zeile|lfd|кадр|номер|序号|番号)s?"
+    r"|[\W_0])*|[in]"
 )
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|[{<【]([^}>】]*)[}>】]")
 _FACTOR = r"0[.,]\d+|10+(\^?-?\d)?|1e[+-]?\d+"
+_SCALED = re.compile(rf"((?<!\w)x|[×*]|[\])]\s*/)\s*({_FACTOR})\b|[\[(]({_FACTOR})[\])]")
 # Units whose size only the file's author knows.
-_UNSIZED = _words("ticks counts pulses steps frames samples px pixels grad gon mils? tons")
+_UNSIZED = _words(
+    r"""ticks counts pulses steps frames samples px pixels grad gon mils? tons tenths hundredths
+    (милли|микро)\w+"""
+)
 _REMARK = re.compile(
-    r"[-–—1tx\sθφα]?|(from|at|after|before|since|of|on|to|for|with|see)\s.*|\w{3,}(ed|al|ive|ing)"
+    r"[-–—=_\s]*|[1txyzbθφα]|0 ?(=|at).*|[a-z]{2,} ?\d+"
+    r"|(from|at|after|before|since|of|on|to|for|with|see)\s.*|\w{3,}(ed|al|ive|ing)"
     r"|raw|mean|avg|average|abs|absolute|rel|max|peak|rms|net|gauge|left|right|input|output|crank"
-    r"|c?cw|[ab]?[tb]dc|utc|gmt|[a-z]{2,} ?\d+",
+    r"|c?cw|[ab]?[tb]dc|utc|gmt|ram|slider|rocker|piston|valve|cam|motor|shaft|rod|link",
     re.I,
 )
+_LABEL = re.compile(r"(?i)(joint|link|marker|point|sensor|channel) \d+ $")
 # Outside brackets, these are more often a symbol or a plain word than a unit.
 _DOUBTFUL = re.compile(r"[^°%]|(?!Nm|Hz|Pa)[A-Z][a-z]|(?i:min|in|us|bar|foot|turn|second|day)")
 
@@ -60,6 +69,13 @@ def is_counter(headings: Sequence[str]) -> bool:
     return all(_COUNTER.fullmatch(bare(each)) for each in headings[:1])
 
 
+def as_units(row: list[str]) -> list[str]:
+    """Return a row under the names, in brackets if it is one of units."""
+    if not any(named(x).kind != "unknown" and (len(x) > 1 or x in "Nm°%") for x in row):
+        return row
+    return [x if not x or _BRACKETS.search(x) or _is_name(x) else f"[{x}]" for x in row]
+
+
 def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
     """Return the unit that the headings state.
 
@@ -71,18 +87,23 @@ def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
         unit for text in texts for x in _BRACKETS.findall(text) if (unit := _marked("".join(x)))
     ]
     names = [name for text in texts if (name := _BRACKETS.sub(" ", text).strip(" /"))]
-    if len(texts) > 1 and not _BRACKETS.search(texts[-1]) and not _is_name(texts[-1]):
-        own_row = _marked(texts[-1])
-        marked += [own_row] if own_row else []
-    found = [unit for unit in marked if unit.kind != "unknown" or re.search(r"\d", unit.name)]
-    found = found or [x for name in names if (x := _unmarked(name, expected))][-1:] or marked
-    if not found:
-        return None
-    unit = next((x for x in found if x.kind == "unknown"), None)
-    unit = unit or max(reversed(found), key=lambda each: each.kind in expected)
-    scaled = re.search(rf"([\s\])][x/]|[×*])\s*({_FACTOR})\b", whole) and unit.kind != "unknown"
-    if scaled or any(each.kind == unit.kind and each.size != unit.size for each in found):
+    if len(texts) > 1 and texts[-1] in names and not _is_name(texts[-1]):
+        # A last row that is not known as one of units may be one of names, under a title.
+        last = _marked(texts[-1])
+        marked += [last] if last and (last.kind in expected or "time" in expected) else []
+    unmarked = [unit for name in names if (unit := _unmarked(name, expected))][-1:]
+    found = [unit for unit in marked if unit.kind not in ("unknown", "other")]
+    found = found or [unit for unit in unmarked if unit.kind in expected] or marked or unmarked
+    unit = max(
+        reversed(found), key=lambda x: (x.kind in expected, x.kind != "unknown"), default=None
+    )
+    is_scaled = _SCALED.search(whole) and (unit is None or unit.kind != "unknown")
+    if is_scaled or any(
+        unit and x.kind == unit.kind != "unknown" and not x.is_like(unit) for x in found
+    ):
         return Unit(whole, "unknown")
+    if unit is None:
+        return None
     # Where the whole heading is in one case, a prefix's case tells nothing.
     if unit.name.startswith(("MN", "MJ", "MW")) and whole.isupper() and _LOAD.search(whole):
         return Unit(whole, "unknown")
@@ -91,7 +112,7 @@ def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
 
 def _spaced(text: str) -> str:
     """Part the words of "TimeMs" and "angle°"."""
-    return re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=\w)(?=°)", " ", text)
+    return re.sub(r"(?<=[a-z]{3})(?=[A-Z])|(?<=^t)(?=[MU]s)|(?<=\w)(?=°)", " ", text)
 
 
 def _is_name(text: str) -> bool:
@@ -118,7 +139,7 @@ def _marked(text: str) -> Unit | None:
 def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
     """Return the unit among a name's words, as in "angle_deg", "t, ms" or "x in cm"."""
     name = _spaced(name)
-    if re.search(r"(?i)(\bat|@) ?\d|(?<= )(?!10+ )\d{2,} \w+$", name):
+    if re.search(r"(?i)(\bat|@) ?\d|\d{3} rpm", name):
         return None  # a condition, as in "torque at 3000 rpm"
     if re.match(r"(?i)p[\W_]|.*(pressure|druck)", name):
         expected = [*expected, "pressure"]
@@ -136,7 +157,7 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
         unit = named(text)
         if unit.kind == "unknown" or (unit.kind == "other" and re.match(r"\w[\s_]", text)):
             continue
-        if re.search(rf"(?<![\w.])({_FACTOR}) ?$", before):
+        if re.search(rf"(?<![\w.])({_FACTOR}) ?$", before) and not _LABEL.search(before):
             return Unit(name, "unknown")
         is_announced = re.search(r"(/|,|\bin) ?$", before) and text != "min"
         if unit.kind in expected or is_announced or text == "m" or not _DOUBTFUL.fullmatch(text):

@@ -29,15 +29,28 @@ def read(
             times.lines[back[0] + 1],
             "time must rise from row to row; sort the rows, or write the times with more digits.",
         )
-    clock = None if times.is_clock else headings.stated(times.headings, ("time",))
+    return _seconds(sheet, times), positions.values, *_factor(sheet, positions, unit)
+
+
+def _seconds(sheet: Sheet, times: Column) -> Array:
+    if times.is_clock:
+        return times.values
+    clock = headings.stated(times.headings, ("time",))
+    start, span = times.values[0], np.ptp(times.values)
+    # Days since 1900, as a spreadsheet counts them, or fractions of a second since 1970.
+    if not clock and ((36_526 < start < 73_050 and span < 1) or start > 1e11):
+        raise sheet.error(
+            times.lines[0],
+            f"the time {start:.12g} looks like a date as a number; put its unit in the heading, as "
+            '"time [d]", "time [ms]" or "time [s]".',
+        )
     if clock and clock.kind != "time":
         raise sheet.error(
             times.lines[0],
             f'the time, column {" ".join(times.headings)}, is in "{clock.name}"; its unit must be '
             "one of s, ms, min, h or the like. Correct the heading, or choose another with time=.",
         )
-    seconds = times.values * (clock.size if clock else 1)
-    return seconds, positions.values, *_factor(sheet, positions, unit)
+    return times.values * (clock.size if clock else 1)
 
 
 def _factor(
@@ -54,8 +67,7 @@ def _factor(
                 f"not {given!r}."
             )
         # Volts or percent are a sensor's own, and the caller may know what they stand for.
-        is_known = stated is not None and stated.kind not in ("unknown", "other")
-        if stated and is_known and (stated.kind != unit.kind or stated.size != unit.size):
+        if stated and stated.kind not in ("unknown", "other") and not stated.is_like(unit):
             raise ModelError(
                 f'{sheet.path}: the heading says {stated.name}, but unit="{given}"; correct one.'
             )

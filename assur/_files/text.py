@@ -48,6 +48,9 @@ def _decoded(path: Path, content: bytes, encoding: str | None) -> str:
     except (UnicodeError, LookupError) as error:
         if encoding:
             raise ModelError(f"{path} is not {encoding} text; give the right encoding=.") from error
+    mended = content.decode("utf-8", errors="replace")
+    if 2 * mended.count("\ufffd") <= len(mended) - len(mended.encode("ascii", errors="ignore")):
+        return mended  # UTF-8 but for a stray byte
     # Digits are the same in every Windows code page, so at worst a heading is misspelt. Western
     # words have few accents, and so whole words of them are Cyrillic, whose units must be read.
     is_cyrillic = re.search(rb"(?<![A-Za-z])[\xc0-\xff]{2,}(?![A-Za-z\xc0-\xff])", content[:5000])

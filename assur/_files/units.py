@@ -21,6 +21,9 @@ class Unit:
     kind: str
     size: float = 1.0
 
+    def is_like(self, other: Unit) -> bool:
+        return self.kind == other.kind and math.isclose(self.size, other.size)
+
 
 # These are at hand without pint, which takes most of a second to load.
 _COMMON = {
@@ -71,6 +74,9 @@ _RESPELT = {
     r"(?i)\bград(ус\w*)?\b": "deg",
     r"(?i)\b(кгс|kp)": "kgf",
     r"(?i)\bсек(унд\w*)?\b": "s",
+    r"(?i)sekunden?\b|秒": "second",
+    r"毫": "milli",
+    r"度": "deg",
     r"(?i)\bсм\b": "cm",
     r"\b[мМ][кК](?=\w)": "u",
     r"Гц": "Hz",

@@ -68,6 +68,7 @@ def test_cells(workbook, cells):
         ("t", [f"02/{i}/2026" for i in range(11, 15)], 86400),
         ("t [mm:ss]", ["0:58", "0:59", "1:00", "1:01"], 1),
         ("t [hh:mm]", ["23:58", "23:59", "0:00", "0:01"], 60),
+        ("t", [f"10:00:00:{i}00" for i in range(4)], 0.1),
         ("t", [f"0 days 00:00:0{i}" for i in range(4)], 1),
         ("t", ["01:59:58+01:00", "01:59:59+01:00", "03:00:00+02:00", "03:00:01+02:00"], 1),
     ],
@@ -80,6 +81,8 @@ def test_what_settles_a_reading(saved, heading, stamps, step):
     ("stamps", "message"),
     [
         ([f"0{i}/02/2026" for i in range(1, 5)], "line 3.*day or month first"),
+        ([46095.5 + i / 86400 for i in range(4)], "line 2.*date as a number"),
+        ([1_773_532_797_000 + i for i in range(4)], "line 2.*date as a number"),
         (["0:58", "0:59", "1:00", "1:01"], "line 2.*hours or minutes"),
         ([f"{i}.02.2026" for i in range(26, 30)], "line 5.*no date"),
         (["1:00:00", "1:00:01", "1:00:75", "1:02:00"], "line 4.*no time of day"),
@@ -96,7 +99,7 @@ def test_doubt_is_refused(saved, stamps, message):
     ("heading", "other", "times"),
     [
         ("Time;Elapsed [ms]", "{i}0", [0, 0.01, 0.02, 0.03]),
-        ("Stamp;Dauer", "{i}.5", [0.5, 1.5, 2.5, 3.5]),
+        ("Stamp;Aika", "{i}.5", [0.5, 1.5, 2.5, 3.5]),
         ("Time;Sample", "{i}", SECONDS),
         ("Stamp;Angle [deg]", "{i}", SECONDS),
     ],
@@ -104,3 +107,11 @@ def test_doubt_is_refused(saved, stamps, message):
 def test_a_clock_beside_other_columns(saved, heading, other, times):
     rows = [f"{stamp};{other.format(i=i)}" for i, stamp in enumerate(STAMPS)]
     close(Motion.read(saved(log(heading, rows))).time, times)
+
+
+def test_another_column_never_stands_in_for_the_time(saved):
+    with pytest.raises(ModelError, match=r'line 2: column 1 .* "10h00m00s"'):
+        Motion.read(saved(log("Time;q", [f"10h00m0{i}s;{i}.5" for i in range(4)])))
+    rows = "".join(f"10:00:0{i};{i}.5;{i * i}\n" for i in range(4))
+    with pytest.raises(ModelError, match="two columns could be the time"):
+        Motion.read(saved("Stamp;q;r\n" + rows), unit="m")

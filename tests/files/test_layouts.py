@@ -21,7 +21,7 @@ ROWS = np.arange(6)
 TIME, ANGLE, TORQUE = ROWS / 25, 10 + 12 * ROWS, [5, 9, 4, 7, 8, 5]
 
 
-@pytest.mark.parametrize("counter", ["Frame", "Sample #", "№", "Messpunkt", "番号", ""])
+@pytest.mark.parametrize("counter", ["Frame", "Sample #", "№", "Messpunkt", "Próbka", ""])
 @pytest.mark.parametrize("start", [0, 1, 1001])
 def test_counters_are_skipped(saved, counter, start):
     path = saved(csv(f"{counter},Time,Angle", ROWS + start, TIME, ANGLE))
@@ -30,6 +30,12 @@ def test_counters_are_skipped(saved, counter, start):
     close(Motion.read(path, unit="deg").velocity, np.radians(300))
     path = saved(csv(f"{counter},Crank [deg],Torque", ROWS + start, ANGLE, TORQUE))
     assert Table.read(path) == Table.read(path, y="torque") == Table(ANGLE, TORQUE, unit="deg")
+
+
+def test_an_encoder_is_no_counter(saved):
+    close(
+        Motion.read(saved(csv("t,counts,force", TIME, ANGLE, TORQUE)), unit=2).position, 2 * ANGLE
+    )
 
 
 def test_a_counter_may_have_gaps(saved):
@@ -45,6 +51,8 @@ def test_data_may_run_like_a_counter(saved, name):
 def test_a_counter_is_never_guessed_to_be_data(saved):
     with pytest.raises(ModelError, match='"k" may only count'):
         Table.read(saved(csv("k,a,b", ROWS, ANGLE, TORQUE)))
+    with pytest.raises(ModelError, match='"u" may only count'):
+        Table.read(saved(csv("u,lift [mm],force", ROWS, ROWS**2, TORQUE)))
     path = saved(csv("Frame,Angle [rad]", ROWS, TIME))
     with pytest.raises(ModelError, match='"Frame" counts rows'):
         Motion.read(path)
@@ -193,6 +201,7 @@ SHUFFLED = np.random.default_rng(0).permutation(TURNED)
         ([*X, *X[::-1]], [*Y, *Y[::-1] - 20]),
         ([*X, *X + 7], [*Y, *Y / 2]),
         ([0, 1, 2, 1.5, 0], [0, 5, 0, -5, 0]),
+        (TORQUE[:5], ANGLE[:5]),
         ([0, 1, 2, 3, 1], [0, 0, 5, 5, 5]),
     ],
 )

@@ -86,13 +86,15 @@ def stated(saved, x="x", y="y"):
         ("deg", "angle (from TDC) [deg]|angle_deg (measured)|angle (deg ATDC)|Угол, град|φ/°"),
         ("deg", "angle (in degrees)|link_2_deg|angle_deg_raw|CA [°CA]|angle (deg, measured)"),
         ("ms", "Time [ms]|TIME (MS)|时间（ms）|t, мс|time.ms|t_ms|time (ms since start)|millis"),
+        ("deg", "Joint 10 deg|Angle (0-360) [deg]|Angle [deg] (0 = TDC)|Angle deg (A)"),
+        ("ms", "tMs|Zeit Millisekunden|时间(毫秒)"),
         ("s", "t/s|t_s|Time s|t(s)"),
         ("mm", "s/mm|x in mm|Stroke mm|x(t) [mm]|x (A) [mm]"),
         ("in", "x in|x in in|x (in)|x in inches"),
         ("rpm", "Speed [rpm]|rpm|n_rpm|Engine RPM"),
         ("mm/s", "v mm/s|v/(mm/s)|v [mm/s]"),
         ("?", "x [0.1 mm]|x / 0.1 mm|x [mm/10]|x (x1000) [mm]|x [mm] x 10|x_counts|x (ticks)"),
-        ("?", "x (Zoll)|x [mm] (in)|x_0.1mm|x [10^-3 m]"),
+        ("?", "x (Zoll)|t*1000|x [mm] (0.1)|x [mm] (in)|x_0.1mm|x [10^-3 m]"),
         (None, "x|angle (from TDC)|x (measured)|ratio [-]|travel s|time t|x_min|x (run 2)|Point A"),
     ],
 )
@@ -124,6 +126,9 @@ def test_rows_of_headings(saved):
     assert Table.read(saved("Ram;Ram\ntravel;force\n0;1\n5;2\n")).unit is None
     table = Table.read(saved("Ram;Ram\ntravel;force\nmm;kN\n0;1\n5;2\n"))
     assert (table.unit, table.y_unit) == ("mm", "kN")
+    for head in ("Rig 3;run A\ns;F", "lobe;F\n----;----"):
+        assert Table.read(saved(head + "\n0;1\n5;2\n")).unit is None
+    assert Table.read(saved("x;F\nmm;Pfund\n0;1\n5;2\n")).y_unit == "Pfund"
     table = Table.read(saved("ram travel [mm] ram force [kN]\n0 1\n5 2\n"))
     assert (table.unit, table.y_unit) == ("mm", "kN")
 
@@ -132,6 +137,10 @@ def test_rows_of_headings(saved):
 def test_cyrillic_recording(saved, encoding):
     motion = Motion.read(saved("Время, мс;Ход, мм\n0;0\n100;2\n200;4\n300;6\n", encoding))
     close(motion.velocity, 0.02)
+
+
+def test_a_stray_byte_spoils_no_unit(saved):
+    assert Table.read(saved("φ [°],y\n0,1\n5,2,".encode() + b"\xe9")).unit == "deg"
 
 
 def test_a_stated_position_unit_is_not_overruled(saved):
