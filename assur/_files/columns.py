@@ -125,7 +125,8 @@ class Columns:
     def glance(self, column: int) -> NDArray[np.float64]:
         """Return a column's first numbers, leniently, to judge what it holds."""
         found = map(numerals.readings, self._grid.cells(self._rows[:200], column))
-        return np.array([min(each.values(), key=abs) for each in found if each])
+        values = np.array([min(each.values(), key=abs) for each in found if each])
+        return np.extract(np.isfinite(values), values)
 
     def read(self, *columns: int) -> list[Column]:
         if len(set(columns)) < len(columns):

@@ -1,6 +1,6 @@
 """A smooth curve through noisy positions.
 
-It is a quintic spline with a penalty on its fourth differences (a P-spline). The penalty's weight
+It is a quintic spline with a penalty on its fourth derivative. The penalty's weight
 is that which makes the data most likely (REML). Asking instead that the fit miss the data by just
 the noise is unstable: a sample that is by chance 1% noisier must then be followed in its noise.
 """
@@ -27,40 +27,46 @@ _WEIGHTS = np.arange(-8.0, 9.0)
 
 def fit(u: Array, y: Array, noise: float | None) -> BSpline[np.float64]:
     """Return the likeliest spline, for `u` from 0 to 1. With no `noise`, that is estimated too."""
-    from scipy.optimize import minimize_scalar
-
-    spans = int(min(max(len(u), 1 / np.median(np.diff(u))), 4 * len(u), _MOST_SPANS))
+    spans = round(1 / np.median(np.diff(u)) / max(1, len(u) / _MOST_SPANS))
     weights = _WEIGHTS
     while True:
         model = _Model(u, y, noise, spans)
-        best = min(weights, key=model.misfit)
-        if best < weights[-1] or spans < 16:
+        misfits = np.array([model.misfit(power) for power in weights])
+        best = weights[misfits.argmin()]
+        # The least misfit is a true one only if a stiffer fit can be had, and is worse.
+        if np.isfinite(misfits[weights > best]).any() or spans < 16:
             break
         spans, weights = spans // 4, _WEIGHTS[_WEIGHTS >= 0]
-    found = minimize_scalar(model.misfit, bounds=(best - 1, best + 1), options={"xatol": 0.05})
-    return model.spline(found.x)
+    return model.spline(min(best + np.linspace(-0.6, 0.6, 7), key=model.misfit))
 
 
 class _Model:
-    """The fits on evenly spaced knots, for any weight."""
+    """The fits on one set of knots, for any weight."""
 
     def __init__(self, u: Array, y: Array, noise: float | None, spans: int) -> None:
         from scipy import interpolate, sparse
 
         self.noise, self.order = noise, min(_ORDER, len(u) - 1)
-        self.knots = np.arange(-_DEGREE, spans + _DEGREE + 1) / spans
+        # A pause in the record gets no knots, for nothing would fix their coefficients.
+        filled = np.unique(np.minimum(u * spans // 1, spans - 1))
+        beyond = np.arange(1, _DEGREE + 1)
+        knots = np.unique(np.concatenate([-beyond, filled, filled + 1, spans + beyond]))
+        self.knots, self.density = knots / spans, len(u) / len(filled)
         self.basis = interpolate.BSpline.design_matrix(u, self.knots, _DEGREE)
         # A straight line costs no penalty, and taking it out keeps a long run's digits.
-        centres = (self.knots[: -_DEGREE - 1] + self.knots[_DEGREE + 1 :]) / 2
+        centres = np.convolve(self.knots[1:-1], np.ones(_DEGREE) / _DEGREE, "valid")
         self.trend = y[0] + (y[-1] - y[0]) * centres
         self.y = y - self.basis @ self.trend
-        self.density = len(u) / spans
-        differences = sparse.eye_array(len(centres), format="csr")
-        for _ in range(self.order):
-            differences = differences[1:] - differences[:-1]
+        # Each pass gives the coefficients of the next derivative, in steps of one span.
+        rough = sparse.eye_array(len(centres), format="csr")
+        for degree in range(_DEGREE, _DEGREE - self.order, -1):
+            knots = knots[1:-1]
+            widths = (knots[degree:] - knots[:-degree]) / degree
+            rough = sparse.diags_array(1 / widths, format="csr") @ (rough[1:] - rough[:-1])
+        self.rough = sparse.diags_array(np.sqrt(widths), format="csr") @ rough
         self.gram, self.penalty = (
             np.array([np.pad(square.diagonal(i), (0, i)) for i in range(_DEGREE + 1)])
-            for square in (self.basis.T @ self.basis, differences.T @ differences)
+            for square in (self.basis.T @ self.basis, self.rough.T @ self.rough)
         )
         self.right = self.basis.T @ self.y
 
@@ -78,7 +84,7 @@ class _Model:
             coefficients, determinant = self._solve(weight)
         except np.linalg.LinAlgError:
             return math.inf
-        rough = np.diff(coefficients, self.order)
+        rough = self.rough @ coefficients
         squares = np.sum((self.y - self.basis @ coefficients) ** 2) + weight * np.sum(rough**2)
         freedom = determinant - len(rough) * math.log(weight)
         if self.noise is None:

@@ -66,9 +66,9 @@ def _fit(grid: Grid) -> tuple[int, int]:
 def _grid(lines: list[str], delimiter: str) -> Grid:
     if delimiter == " ":
         return Grid.of(enumerate(map(_words, lines), 1))
-    # Where each quote is one of a pair around a plain cell, all lines are split at once.
+    # Where each quote is a ditto mark or one of a pair around a plain cell, split all at once.
     text, gap = delimiter.join(lines), re.escape(delimiter)
-    if not re.fullmatch(rf'(?:[^"]*+(?<![^{gap}])"[^"{gap}]*+"(?![^{gap}]))*+[^"]*+', text):
+    if not re.fullmatch(rf'(?:[^"]*+(?<![^{gap}])"(?:[^"{gap}]*+")?(?![^{gap}]))*+[^"]*+', text):
         return Grid.of(_quoted(lines, delimiter))
     lengths = [line.count(delimiter) + 1 for line in lines]
     return Grid(text.replace('"', "").split(delimiter), np.arange(len(lines)) + 1, lengths)

@@ -69,7 +69,7 @@ _SYMBOLS = {"turn": "rev", "pound": "lbm", "ounce": "ozm", "micron": "µm", "foo
 _RESPELT = {
     r"°\s?([CF])\b": r"deg\1",
     r"(?i)°(\s?(CA|KW|[AB]TDC)\b)?|\b(grd|degCA|CAD)\b": "deg",
-    r"(?i)\b(revs?|об|(U|r|tr)(?=\s*/\s*(min|s)))\b": "turn",
+    r"(?i)\b(revs?|об|(U|r|tr)(?=\s*/\s*(min|s)))(?![^\W\d])": "turn",
     r"(?i)\b(psi|bar)[ag]\b": r"\1",
     r"(?i)\bград(ус\w*)?\b": "deg",
     r"(?i)\b(кгс|kp)": "kgf",
@@ -108,7 +108,7 @@ def named(text: str) -> Unit:
     # 1/s is rad/s to some and turns a second to others.
     if not powers or powers == {"second": -1}:
         return Unit(text, "unknown")
-    name = _name(powers)
+    name = _name(powers) if any(powers.values()) else text
     return _COMMON.get(name) or Unit(name, *_measure(powers))
 
 

@@ -29,6 +29,20 @@ def test_noise_is_not_chased(rows, seeds, bound, is_even, told):
         assert np.abs(acceleration).max() < 1 + bound
 
 
+@pytest.mark.parametrize("pause", [2, 600])
+@pytest.mark.parametrize(("noise", "bound"), [(0.002, 0.03), (0, 1e-4)])
+def test_a_pause_in_the_record(pause, noise, bound):
+    t = np.append(np.linspace(0, 6, 1000), np.linspace(6, 12, 1000) + pause)
+    x = np.sin(t) + np.random.default_rng(0).normal(0, noise, len(t))
+    assert rms(differentiate(t, x, None, t)[2] + np.sin(t)) < bound
+
+
+def test_a_lone_late_row():
+    t = np.append(np.linspace(0, 6, 1000), 600)
+    x = np.sin(t) + np.random.default_rng(0).normal(0, 0.01, len(t))
+    assert rms(differentiate(t, x, None, t[:-1])[2] + np.sin(t[:-1])) < 0.1
+
+
 def test_many_cycles_are_not_taken_for_noise():
     t = np.linspace(0, 400 * np.pi, 10_000)
     x = 1e4 + 50 * t + np.sin(t) + np.random.default_rng(0).normal(0, 0.01, len(t))

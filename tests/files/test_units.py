@@ -45,7 +45,7 @@ SPELLINGS = [
     ("angular acceleration", 1, "rad/s²|rad/s^2|rad/s/s|rad s-2"),
     ("velocity", 1e-3, "mm/s|мм/с"),
     ("damping", 1, "N·s/m|Ns/m"),
-    ("other", 1, "V|°C|℃"),
+    ("other", 1, "V|°C|℃|mm/mm"),
     ("other", 0.01, "%"),
 ]
 
