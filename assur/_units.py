@@ -12,7 +12,7 @@ STANDARD_GRAVITY = 9.80665
 _POUND, _INCH = 0.45359237, 0.0254
 
 # By kind: its labels in "m", "mm" and "inch", and its powers of length, mass and force.
-_KINDS = {
+KINDS = {
     "length": ("m", "mm", "in", (1, 0, 0)),
     "velocity": ("m/s", "mm/s", "in/s", (1, 0, 0)),
     "acceleration": ("m/s²", "mm/s²", "in/s²", (1, 0, 0)),
@@ -85,14 +85,14 @@ class System:
         return self.column == 0
 
     def knows(self, kind: str) -> bool:
-        return kind in _KINDS
+        return kind in KINDS
 
     def label(self, kind: str) -> str:
-        return str(_KINDS[kind][self.column]) if kind else ""
+        return str(KINDS[kind][self.column]) if kind else ""
 
     def size(self, kind: str) -> float:
         """Return this system's unit of a kind, in SI."""
-        length, mass, force = _KINDS[kind][3]
+        length, mass, force = KINDS[kind][3]
         return self.length**length * self.mass**mass * self.force**force
 
     def shown(self, value: float, kind: str) -> str:

@@ -62,6 +62,10 @@ def _spare(table: Columns, chosen: list[int | None]) -> list[int]:
     """Return the columns of numbers that are not chosen, without counters if enough are left."""
     spare = [c for c in table.numeric if c not in chosen]
     needed = chosen.count(None) - bool(table.clocks and chosen[0] is None)
+    if not table.is_headed and chosen[0] is None and len(spare) > 2:
+        first, second = spare[:2]
+        if len(table) > 3 and _counts(table, first) and _is_even(table, second):
+            raise table.error("the first column may only count the rows; give the two by number.")
     place = 0
     while table.is_headed and len(spare) > needed and place < min(chosen.count(None), len(spare)):
         if _is_counter(table, spare[place]):

@@ -25,6 +25,10 @@ def read(
     of_x = _unit(xs, ("time",) if headings.is_time(xs.headings) else headings.POSITIONS)
     points: tuple[Array, Array] | None = xs.values, ys.values
     if (row := disorder(xs.values)) is not None:
+        if (slip := _mistyped(xs.values, ys.values, row)) is not None:
+            raise sheet.error(
+                xs.lines[slip], "x turns back, at what looks like a slip; correct it."
+            )
         # A clock that goes back has been reset; it was not picked off a plot.
         points = None if xs.is_clock else _sorted(xs.values, ys.values)
     if points is None:
@@ -45,6 +49,18 @@ def disorder(x: Array) -> int | None:
 
 def _unit(column: Column, expected: tuple[str, ...]) -> Unit | None:
     return units.named("s") if column.is_clock else headings.stated(column.headings, expected)
+
+
+def _mistyped(x: Array, y: Array, row: int) -> int | None:
+    """Return the one row that is out of order, if its y fits where it stands and not at its x."""
+    for i in (i for i in (row - 1, row) if 0 < i < len(x) - 1 and len(x) > 4):
+        others = np.delete(x, i), np.delete(y, i)
+        is_far = np.abs(x[[i - 1, i + 1]] - x[i]).min() > 4 * _SLIP * np.ptp(x)
+        if is_far and disorder(others[0]) is None and (y[i] - y[i - 1]) * (y[i + 1] - y[i]) >= 0:
+            order = np.argsort(others[0], kind="stable")
+            if abs(np.interp(x[i], others[0][order], others[1][order]) - y[i]) > 0.2 * np.ptp(y):
+                return i
+    return None
 
 
 def _sorted(x: Array, y: Array) -> tuple[Array, Array] | None:

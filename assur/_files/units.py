@@ -10,7 +10,7 @@ from typing import Any
 
 from attrs import frozen
 
-from assur._units import _KINDS, SI
+from assur._units import KINDS, SI
 
 
 @frozen
@@ -203,5 +203,5 @@ def _kinds() -> dict[Any, str]:
     """Return the kinds by their base units. Of two that share them, the first is taken."""
     return {
         _registry().Quantity(1, SI.label(kind)).to_base_units().units: kind
-        for kind in reversed(_KINDS)
+        for kind in reversed(KINDS)
     }

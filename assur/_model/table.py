@@ -135,7 +135,7 @@ class Table:
 
     def _doubt_y(self) -> None:
         unit = units.named(self.y_unit) if self.y_unit else None
-        if unit and (unit.kind == "unknown" or not np.isclose(unit.size, 1)):
+        if unit and (unit.kind in ("unknown", "other", "mass") or not np.isclose(unit.size, 1)):
             warn(
                 f"The table's y is in {unit.name}, and is applied as written unless the mechanism "
                 "declares its units=. Say what is meant with table.against(scale=...); where it "
@@ -251,10 +251,10 @@ class Curve:
 
 def _agreed(sheet: Sheet, given: str | None, stated: Unit | None, what: str) -> str | None:
     """Return a unit's name from the argument or the heading, refusing a conflict."""
-    if given is None or stated is None or stated.kind == "unknown":
+    if given is None or stated is None or stated.kind in ("unknown", "other"):
         return stated.name if given is None and stated else given
     unit = units.named(values.text(given, f"Table.read: {what}"))
-    if unit.kind != stated.kind or not np.isclose(unit.size / stated.size, 1):
+    if not unit.is_like(stated):
         raise ModelError(
             f'{sheet.path}: the heading says {stated.name}, but {what}="{given}"; correct one.'
         )

@@ -66,6 +66,7 @@ def test_forms_give_the_clean_numbers(saved, text):
         ("x,y\n0,1\n#N/A,2\n2,3\n", "line 3"),
         ("x,y,z\n0,1 kN,5\n1,2 kN,6\n", 'line 2.*"1 kN"'),
         ("x,y\n0,1\n1,2\nTotal,3\n", 'line 4.*"Total"'),
+        ("x,y\n0,1\n2,2\n1,3\n", "line 4: x turns back"),
         ("x,y\n0,1\n2,2\n1,3\n0,4\n", "line 4: x turns back"),
         ("", "no row with two numbers"),
         ("Angle,0,90,180,270\nForce,100,200,300,400\n", "line 1.*transpose"),
@@ -194,3 +195,21 @@ def test_kilonewtons_are_not_applied_silently(saved):
     close(
         yoke(loads=[Torque("2", table.against(scale=1e3))]).solve(Motion.at(0)).motor_moment, -1e3
     )
+
+
+def test_a_mistyped_x_is_not_sorted_into_the_curve(saved):
+    rows = "0,0\n30,5\n60,10\n90,15\n12,20\n150,25\n180,30\n210,10\n"
+    with pytest.raises(ModelError, match=r"line 6.*a slip"):
+        Table.read(saved("x,y\n" + rows))
+
+
+def test_a_counter_with_no_heading_is_doubted(saved):
+    path = saved("".join(f"{i},{i / 25},{12 * i}\n" for i in range(8)))
+    with pytest.raises(ModelError, match="may only count the rows"):
+        Motion.read(path, unit="deg")
+    close(Motion.read(path, 1, 2, unit="deg").velocity, np.radians(300))
+
+
+def test_kilograms_are_not_applied_as_newtons(saved):
+    with pytest.warns(UserWarning, match="y is in kg"):
+        Table.read(saved("angle [deg],load (kg)\n0,1\n360,1\n")).against()
