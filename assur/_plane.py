@@ -7,6 +7,9 @@ from typing import Any, TypeAlias
 import numpy as np
 from attrs import frozen
 
+from assur._errors import ModelError
+from assur._units import has_unit
+
 # One equation serves a number, an array over positions and designs, and a traced value.
 # No static type spans the three, so these names only say what is meant.
 Scalar: TypeAlias = Any
@@ -23,12 +26,18 @@ _CONSTANTS = (int, float, complex)
 
 def deg(degrees: Scalar) -> Scalar:
     """Convert degrees to radians."""
-    return degrees * (np.pi / 180)
+    return _plain(degrees, "deg", "rad") * (np.pi / 180)
 
 
 def rpm(turns_per_minute: Scalar) -> Scalar:
     """Convert turns a minute to rad/s."""
-    return turns_per_minute * (np.pi / 30)
+    return _plain(turns_per_minute, "rpm", "rad/s") * (np.pi / 30)
+
+
+def _plain(value: Scalar, who: str, unit: str) -> Scalar:
+    if has_unit(value):
+        raise ModelError(f'{who}() takes a plain number; convert a quantity with .m_as("{unit}").')
+    return value
 
 
 def polar(radius: Scalar, angle: Scalar) -> XY:

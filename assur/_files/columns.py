@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from functools import partial
 from os import PathLike
@@ -141,11 +142,20 @@ class Columns:
             Column(
                 self._times(rows, c) if c in self.clocks else self._numbers(rows, c, mark),
                 self._grid.lines[rows],
-                self.headings(c),
+                self.headings(c) + self._unit_beside(rows, c),
                 c in self.clocks,
             )
             for c in columns
         ]
+
+    def _unit_beside(self, rows: Indices, column: int) -> list[str]:
+        """Return, as a heading, the unit that a column headed "Unit" gives on each row."""
+        if not any(re.match("unit|einheit", plain(x)) for x in self.headings(column + 1)[:1]):
+            return []
+        cells = self._grid.cells(rows, column + 1)
+        if (differs := (cells != cells[0]) & (cells != "")).any():
+            raise self._refusal(rows[differs.argmax()], column + 1, "is another unit; keep to one")
+        return [f"[{cells[0]}]"] if cells[0] else []
 
     def _check_widths(self) -> None:
         """Refuse rows that a comma or a space inside a number has split."""

@@ -56,6 +56,7 @@ def _mistyped(x: Array, y: Array, row: int) -> int | None:
     for i in (i for i in (row - 1, row) if 0 < i < len(x) - 1 and len(x) > 4):
         others = np.delete(x, i), np.delete(y, i)
         is_far = np.abs(x[[i - 1, i + 1]] - x[i]).min() > 4 * _SLIP * np.ptp(x)
+        is_far &= y[i - 1] != y[i] != y[i + 1]  # a point on a level may belong anywhere on it
         if is_far and disorder(others[0]) is None and (y[i] - y[i - 1]) * (y[i + 1] - y[i]) >= 0:
             order = np.argsort(others[0], kind="stable")
             if abs(np.interp(x[i], others[0][order], others[1][order]) - y[i]) > 0.2 * np.ptp(y):

@@ -83,6 +83,9 @@ def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
     """
     texts = [normal(each).lstrip("# ") for each in headings]
     whole = " ".join(texts)
+    # After a symbol, "(t)" is the time; after a load's name it may be tonnes.
+    if "force" in expected and re.search(r"(?i:load|force|weight).*[\s\[(_,]t[\])]?$", whole):
+        return named("t")
     marked = [
         unit for text in texts for x in _BRACKETS.findall(text) if (unit := _marked("".join(x)))
     ]
@@ -139,8 +142,8 @@ def _marked(text: str) -> Unit | None:
 def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
     """Return the unit among a name's words, as in "angle_deg", "t, ms" or "x in cm"."""
     name = _spaced(name)
-    if re.search(r"(?i)(\bat|@) ?\d|\d{3} rpm", name):
-        return None  # a condition, as in "torque at 3000 rpm"
+    # A condition, as in "torque at 3000 rpm", has a unit of its own.
+    name = " ".join(re.sub(r"(?i)(\bat|@) ?\d[\d.,]* ?\S*|\d{3,} rpm", " ", name).split())
     if re.match(r"(?i)p[\W_]|.*(pressure|druck)", name):
         expected = [*expected, "pressure"]
     starts = [0, *(gap.end() for gap in re.finditer(r"[\s_,./:-]+", name))]

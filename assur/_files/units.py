@@ -83,6 +83,8 @@ _RESPELT = {
     r"Вт": "W",
     r"Дж": "J",
     r"(?i)[\s_]per[\s_]": "/",
+    r"^(mm|cm|m|in|ft|rad|deg)_(s|sec|min)$": r"\1/\2",
+    r"^[kK] (?=N)": "k",
     r'^"$': "in",
     r"%": "percent",
 }

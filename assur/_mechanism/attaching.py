@@ -49,19 +49,27 @@ def _check_table(load: Force | Torque, curve: object, plan: Plan) -> None:
     if not isinstance(curve, Curve) or curve.table.y_unit is None:
         return
     unit, kind = units.named(curve.table.y_unit), "force" if isinstance(load, Force) else "moment"
-    if curve.scale is None and unit.kind != kind:
+    if values.varies(curve.scale):
+        return
+    scale = 1.0 if curve.scale is None else abs(curve.scale)
+    if scale == 1 and unit.kind != kind:
         raise ModelError(
             f'{load}: its table\'s y is in "{unit.name}", which is no {kind}. Correct that with '
-            f"y_unit=, or make it one with table.against(scale=...), as by a lever or an area."
+            "y_unit=, or make it one with table.against(scale=...), as by a lever or an area."
         )
-    factor = curve.y_factor(plan.units)
-    twice = (
-        not values.varies(curve.scale) and curve.scale and abs(abs(curve.scale) / factor - 1) < 0.01
-    )
-    if twice and unit.kind == kind and abs(factor - 1) > 0.02:
+    factor, order = curve.y_factor(plan.units), ("pressure", "", "force", "moment")
+    if unit.kind == kind:
+        twice = abs(factor - 1) > 0.02 and abs(scale / factor - 1) < 0.01
+        twice = twice or (factor > 50 and scale > factor / 10)
+    else:
+        # The scale is a lever or an area, which the mechanism's own size bounds.
+        power = order.index(kind) - order.index(unit.kind) if unit.kind in order else 0
+        sized = len(plan.pairs) > 1 and not values.varies(plan.size)
+        twice = sized and factor > 2 and power > 0 and scale > (5 * plan.size) ** power
+    if twice:
         warn(
-            f"{load}: its table's {unit.name} are converted to {plan.units.label(kind)} already, "
-            f"and scale={curve.scale:g} does that again. Leave only its sign, or what is meant."
+            f"{load}: its table's {unit.name} are converted to {plan.units.label(unit.kind)} "
+            f"already, and scale={curve.scale:g} seems to do that again. Leave that factor out."
         )
 
 

@@ -182,6 +182,8 @@ class Motion:
                 raise ModelError(
                     f"Motion.then: the {name} would jump from {first[-1]:g} to {second[0]:g}; "
                     "start each motion as the one before it ends."
+                    + " A file's lengths are in m, unless it is read with unit=1."
+                    * (False in (self._is_angle, other._is_angle))
                 )
         shared = max(self.acceleration[-1], other.acceleration[0], key=abs)
         return Motion(

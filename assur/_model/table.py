@@ -17,7 +17,7 @@ from assur._model import values
 from assur._model.quantities import magnitude
 from assur._model.values import SAME_ARRAY, Array
 from assur._plane import Scalar
-from assur._units import System, has_unit
+from assur._units import SI, System, has_unit
 
 Outside = Literal["error", "hold", "zero", "extend"]
 _OUTSIDE = ("error", "hold", "zero", "extend")
@@ -148,11 +148,7 @@ class Table:
                 self._doubt_y()
             return Curve(self, (), None)(x)
         if has_unit(x):
-            if self.unit is None or not hasattr(x, "m_as"):
-                raise ModelError(
-                    "A table with no unit= is read at plain numbers, not at quantities."
-                )
-            x = magnitude(x, units.named(self.unit).kind, "A table") / units.named(self.unit).size
+            return self._at_quantity(x)
         if getattr(x, "traced", False) is True:
             return x.through(self)
         try:
@@ -183,6 +179,18 @@ class Table:
         return (
             found + slopes[0] * np.minimum(at - xs[0], 0) + slopes[-1] * np.maximum(at - xs[-1], 0)
         )
+
+    def _at_quantity(self, x: Any) -> Any:
+        """Return y at a pint quantity, as a quantity if y has a unit."""
+        if self.unit is None or not hasattr(x, "m_as"):
+            raise ModelError("A table is read at one pint quantity, and only if it has a unit=.")
+        of_x = units.named(self.unit)
+        y = self(magnitude(x, of_x.kind, "A table") / of_x.size)
+        if self.y_unit is None:
+            return y
+        if not SI.knows((of_y := units.named(self.y_unit)).kind):
+            raise ModelError(f'A table in "{of_y.name}" cannot give a quantity; give its y_unit=.')
+        return type(x)(y * of_y.size, SI.label(of_y.kind))
 
     __reduce__ = values.reduce_read_only
 
@@ -241,7 +249,7 @@ class Curve:
         unit = units.named(self.table.y_unit)
         if system.knows(unit.kind):
             return unit.size / system.size(unit.kind)
-        if self.scale is None:
+        if self.scale is None or (not values.varies(self.scale) and abs(self.scale) == 1):
             raise ModelError(
                 f'its table\'s y is in "{unit.name}", which cannot be converted; give y_unit=, or '
                 "the load for one of them with table.against(scale=...)."

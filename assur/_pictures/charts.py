@@ -15,6 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from assur._chain.functions import State
 from assur._errors import ModelError
 from assur._mechanism.door import afresh, solution_of
+from assur._model import values
 from assur._pictures.canvas import Picture, literal, panel, tidy
 from assur._pictures.labels import Label, arrange
 from assur._pictures.symbols import BLUE, RED, SERIES_COLORS
@@ -113,6 +114,7 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
         if "kind" in quantity.attrs:
             unit = solution.plan.units.label(quantity.attrs["kind"])
         return _spelled(key), unit, quantity.to_numpy(float)
+    values.instance(quantity, (str, tuple, list), "plot: each quantity", "a name, column or Series")
     key = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     if key == ("motor_moment",):
         return _curve(result, result.motor_moment)

@@ -130,6 +130,12 @@ def _drive_between(solution: Solution, name: str, places: Array) -> Drive:
 
     states, found = np.column_stack(astuple(drive, recurse=False)), []
     for row, time in zip(places.astype(int), _between(schedule.time, None, places), strict=True):
-        quintic = BPoly.from_derivatives(schedule.time[row : row + 2], states[row : row + 2])
-        found.append([quintic(time, order) for order in range(3)])
+        # A row on a jump of acceleration has one side's only, and a quintic would swing past both.
+        changes = np.abs(np.diff(states[max(row - 1, 0) : row + 3, 2]))
+        ends = states[row : row + 2]
+        change = abs(ends[1, 2] - ends[0, 2])
+        jumps = len(changes) > 1 and change > 3 * np.sort(changes)[-2]
+        curve = BPoly.from_derivatives(schedule.time[row : row + 2], ends[:, : 3 - jumps])
+        position, velocity, gain = (curve(time, order) for order in range(3))
+        found.append([position, velocity, np.clip(gain, *np.sort(ends[:, 2])) if jumps else gain])
     return Drive(*np.transpose(found))

@@ -213,3 +213,18 @@ def test_a_counter_with_no_heading_is_doubted(saved):
 def test_kilograms_are_not_applied_as_newtons(saved):
     with pytest.warns(UserWarning, match="y is in kg"):
         Table.read(saved("angle [deg],load (kg)\n0,1\n360,1\n")).against()
+
+
+@pytest.mark.parametrize(
+    ("text", "x", "y"),
+    [
+        ("speed_m_min,Force kN at 20 C\n0,1\n5,2\n", "m/min", "kN"),
+        ("speed_mm_s,Force @ 50 mm/min kN\n0,1\n5,2\n", "mm/s", "kN"),
+        ("x [mm],Load [t]\n0,1\n5,2\n", "mm", "t"),
+        ("Travel,Unit,Load,Unit\n0,in,1,lbF\n5,in,2,lbF\n", "in", "lbf"),
+        ("t,F(t)\n0,1\n5,2\n", None, None),
+    ],
+)
+def test_units_that_stand_in_odd_places(saved, text, x, y):
+    table = Table.read(saved(text))
+    assert (table.unit, table.y_unit) == (x, y)

@@ -8,6 +8,7 @@ import pytest
 
 import assur
 from assur import Force, Guide, Link, ModelError, Motion, Spring, Table, Torque, deg, rpm
+from assur_library import slider_crank
 from tests.models import close, yoke
 from tests.sweeps import assert_agrees
 
@@ -35,7 +36,8 @@ def moment(units, load, motion=None):
         lambda: Spring("A", "B", Q(1, "N/mm"), 1),
         lambda: Motion.at(Q(30, "deg")),
         lambda: Motion.at([Q(30, "deg"), Q(40, "deg")]),
-        lambda: Motion.at(deg(Q(np.array([30, 40]), "deg"))),
+        lambda: deg(Q(np.array([30, 40]), "deg")),
+        lambda: rpm(Q(60, "rpm")),
         lambda: Motion.cycle(Q(60, "rpm")),
         lambda: Motion.between(0, 1, Q(5, "ms")),
         lambda: Table([0, 1], Q([1, 2], "kN")),
@@ -131,3 +133,23 @@ def test_a_files_lengths_move_a_mechanism_in_its_own_units(tmp_path):
             close(mechanism.solve(each).points["A", "x"], right)
     with pytest.raises(ModelError, match="joins lengths from a file"):
         mechanism.solve(motion.then(Motion.between(0.0254, 5, 1)))
+
+
+@pytest.mark.parametrize("unit", ["t", "kg", "tons", "bar", "N·m"])
+def test_a_sign_makes_no_force_of_something_else(unit):
+    table = Table([0, 360], [5, 5], unit="deg", y_unit=unit)
+    with pytest.raises(ModelError, match="which is no force"):
+        lever("mm", Force("arm", "A", (0, table.against(scale=-1))))
+
+
+def test_a_conversion_inside_an_area_is_doubted():
+    gas = Table([0, 360], [5, 5], unit="deg", y_unit="bar")
+    load = Force("slider", "B", (gas.against(scale=-1e5 * 0.002), 0))
+    with pytest.warns(UserWarning, match="bar are converted to Pa already"):
+        attrs.evolve(slider_crank(loads=[load]), units="m")
+
+
+def test_a_table_that_is_read_at_a_quantity_gives_one():
+    table = Table([0, 100], [5, 5], unit="mm", y_unit="kN")
+    load = Force("arm", "A", lambda s: (0, table(Q(s.points["A"].x, "mm"))))
+    close(moment("mm", load), -10 * 5000)

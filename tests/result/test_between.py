@@ -52,3 +52,17 @@ def test_it_keeps_the_motions_assembly_and_loads():
     assert draw.scheme(result, 10).get_title("left").endswith("at 10°")
     with pytest.raises(ModelError, match='Torque on "crank" then differs'):
         result.matrix(10)
+
+
+@pytest.mark.parametrize(
+    ("motion", "at", "acceleration"),
+    [
+        (Motion.between(0, 1, 1, "constant acceleration"), 0.503, -4),
+        (Motion.between(0, 1, 1, "constant acceleration"), 0.497, 4),
+        (Motion.between(0, 1, 1, "harmonic").dwell(1), 1.002, 0),
+    ],
+)
+def test_beside_a_jump_of_acceleration(motion, at, acceleration):
+    groups = [assur.Slider("rail", "A", assur.Link("cart", mass=10))]
+    result = assur.Mechanism(assur.Ground(guides={"rail": assur.Guide()}), groups).solve(motion)
+    close(result.matrix(at).iloc[0, -1], 10 * acceleration, 1e-7)
