@@ -8,6 +8,7 @@ from assur._chain.loading import Loading, parts_of
 from assur._chain.plan import Pair, Plan, Site
 from assur._errors import ModelError, suggestion, warn
 from assur._files import units
+from assur._mechanism import doubts
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
@@ -64,8 +65,9 @@ def _check_table(load: Force | Torque, curve: object, plan: Plan) -> None:
     else:
         # The scale is a lever or an area, which the mechanism's own size bounds.
         power = order.index(kind) - order.index(unit.kind) if unit.kind in order else 0
-        sized = len(plan.pairs) > 1 and not values.varies(plan.size)
-        twice = sized and factor > 2 and power > 0 and scale > (5 * plan.size) ** power
+        size = doubts.size_of(plan)
+        sized = not values.varies(size) and size > 0
+        twice = sized and factor > 2 and power > 0 and scale > (5 * size) ** power
     if twice:
         warn(
             f"{load}: its table's {unit.name} are converted to {plan.units.label(unit.kind)} "
