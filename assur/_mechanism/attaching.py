@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from assur._chain.loading import Loading, parts_of
 from assur._chain.plan import Pair, Plan, Site
 from assur._errors import ModelError, suggestion, warn
@@ -66,8 +68,9 @@ def _check_table(load: Force | Torque, curve: object, plan: Plan) -> None:
         # The scale is a lever or an area, which the mechanism's own size bounds.
         power = order.index(kind) - order.index(unit.kind) if unit.kind in order else 0
         size = doubts.size_of(plan)
-        sized = not values.varies(size) and size > 0
-        twice = sized and factor > 2 and power > 0 and scale > (5 * size) ** power
+        # A lone slider has no size, and counts as a metre.
+        size = np.inf if values.varies(size) else size or 1 / plan.units.length
+        twice = factor > 2 and power > 0 and scale > (5 * size) ** power
     if twice:
         warn(
             f"{load}: its table's {unit.name} are converted to {plan.units.label(unit.kind)} "
