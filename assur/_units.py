@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from math import degrees
 from typing import Any
 
 from attrs import frozen
@@ -90,6 +91,9 @@ class System:
     def label(self, kind: str) -> str:
         return str(KINDS[kind][self.column]) if kind else ""
 
+    def differs_from_si(self, kind: str) -> bool:
+        return self.label(kind) != SI.label(kind)
+
     def size(self, kind: str) -> float:
         """Return this system's unit of a kind, in SI."""
         length, mass, force = KINDS[kind][3]
@@ -99,8 +103,8 @@ class System:
         """Return a value with its unit: an angle also in degrees, a motor's figure also in SI."""
         text = f"{value + 0.0:.6g} {self.label(kind)}"
         if kind == "angle":
-            return f"{text} ({round(value * 57.29577951308232, 9) + 0.0:.6g}°)"
-        if kind != "length" and self.label(kind) != SI.label(kind):
+            return f"{text} ({round(degrees(value), 9) + 0.0:.6g}°)"
+        if kind != "length" and self.differs_from_si(kind):
             return f"{text} ({value * self.size(kind) + 0.0:.6g} {SI.label(kind)})"
         return text
 

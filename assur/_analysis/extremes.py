@@ -8,7 +8,7 @@ from attrs import field, frozen
 
 from assur._analysis.requests import output_of
 from assur._assembly import margins
-from assur._assembly.path import SAME, SPACING
+from assur._assembly.path import JUST_PAST, SAME
 from assur._errors import ModelError
 from assur._mechanism.door import solution_of
 from assur._model.values import Array
@@ -109,8 +109,7 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
     if not wanted.slide:
         reversals["value_deg"] = np.degrees(value[2:])
     if path.left_out is not None:
-        # Two assemblies may cross at the start, so the way on from there must repeat as well.
-        first, second = (value_at(end + SPACING * np.array([0.3, 1.3])) for end in places[:2])
+        first, second = (value_at(end + JUST_PAST) for end in places[:2])
         if not turns.size or np.abs(second - first).max() > 1e-6 * np.ptp(value):
             raise ModelError(
                 f'extremes: "{output}" is not back after the cycle. It turns fully and has no '

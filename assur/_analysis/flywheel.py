@@ -24,7 +24,7 @@ from assur._result.result import Result
 from assur._solver import verdict
 from assur._solver.solve import Solution
 from assur._text import printable
-from assur._units import SI, System
+from assur._units import System
 
 _STEPS_PER_TURN = 3_600
 
@@ -44,7 +44,7 @@ class Flywheel:
     fluctuation: float
     motor_moment: float
     speed: pd.Series[float]
-    _units: System = field(default=SI, alias="_units")
+    _units: System = field(alias="_units")
 
     def __repr__(self) -> str:
         shown = self._units.shown

@@ -39,7 +39,7 @@ def duty(result: Result) -> pd.DataFrame:
                 solution.plan.kind_of("drive", (name, column.split("_")[1])),
                 solution.plan.units,
             )
-            if units.label(kind) != SI.label(kind):
+            if units.differs_from_si(kind):
                 row[f"{column} [{SI.label(kind)}]"] = value * units.size(kind)
         rows[name] = row
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("driver")

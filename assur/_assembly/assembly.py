@@ -10,7 +10,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from assur._assembly.layout import Choice, Layout
-from assur._assembly.path import SAME, SPACING, Path
+from assur._assembly.path import JUST_PAST, SAME, SPACING, Path
 from assur._chain.passes import quietly
 from assur._chain.plan import Step
 from assur._model.values import Array
@@ -101,8 +101,11 @@ class Assembly:
 
     def angle(self, link: str, s: Array, layout: Layout) -> Array:
         """Return a link's angle on the layout at `s`: wrapped at the first sample that has one."""
-        angle, dense = _angles(layout, link), _followed(_angles(self.scan or layout, link))
-        if self.scan is None or not (known := np.isfinite(dense)).any():
+        angle = _angles(layout, link)
+        if self.scan is None:
+            return _followed(angle)
+        dense = _followed(_angles(self.scan, link))
+        if not (known := np.isfinite(dense)).any():
             return _followed(angle)
         scan = self.scan.s[known]
 
@@ -120,8 +123,7 @@ class Assembly:
 
     def strays(self, start: float, span: float) -> list[str]:
         """Return the links that are not back after `span`."""
-        # Just past the start, since two assemblies may cross on it.
-        s = start + np.add.outer([0, span], SPACING * np.array([0.3, 1.3])).ravel()
+        s = start + np.add.outer([0, span], JUST_PAST).ravel()
         found = []
         for name, pose in self.layout(s).scene.links.items():
             shape = np.broadcast_arrays(pose.position / self.path.plan.size, pose.direction, s)[:2]

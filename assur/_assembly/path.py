@@ -18,6 +18,8 @@ from assur._plane import TURN, dot
 
 # The scan for gaps and change points looks once a degree, or as finely for a length.
 SPACING = TURN / 360
+# Where to look whether a cycle repeats: past its start, since two assemblies may cross on it.
+JUST_PAST = SPACING * np.array([0.3, 1.3])
 # Places on the path closer than this are the same place.
 SAME = 1e-9
 _LONGEST_EVEN_SCAN, _LONGEST_SCAN = 100_000, 1_000_000

@@ -9,7 +9,7 @@ import numpy as np
 
 from assur._chain.sections import Key, Kinematics, Section
 from assur._errors import ModelError, suggestion
-from assur._model.loads import Force, Torque
+from assur._model.loads import Force, Torque, kind_of_value
 from assur._model.quantities import magnitude
 from assur._plane import Scalar
 from assur._units import System, has_unit
@@ -136,7 +136,7 @@ def _in_units(who: object, returned: Any, system: System) -> Any:
             f"{who}: its function returned a quantity. Return plain numbers, as with .m_as(...)"
             + ("." if isinstance(who, str) else ", or declare the mechanism's units=.")
         )
-    kind = "force" if isinstance(who, Force) else "moment"
+    kind = kind_of_value(who)
     return magnitude(returned, kind, who) / system.size(kind)
 
 

@@ -13,7 +13,7 @@ from assur._files import units
 from assur._mechanism import doubts
 from assur._model import values
 from assur._model.links import GROUND
-from assur._model.loads import Force, Friction, Load, Spring, Torque
+from assur._model.loads import Force, Friction, Load, Spring, Torque, kind_of_value
 from assur._model.table import Curve, Table
 from assur._plane import XY, vector
 
@@ -51,7 +51,7 @@ def _check_table(load: Force | Torque, curve: object, plan: Plan) -> None:
     """Refuse a table whose y is no such load, and doubt one that would be converted twice."""
     if not isinstance(curve, Curve) or curve.table.y_unit is None:
         return
-    unit, kind = units.named(curve.table.y_unit), "force" if isinstance(load, Force) else "moment"
+    unit, kind = units.named(curve.table.y_unit), kind_of_value(load)
     if values.varies(curve.scale):
         return
     scale = 1.0 if curve.scale is None else abs(curve.scale)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -10,7 +9,7 @@ import numpy as np
 from assur._chain.kinematics import Drive
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule
-from assur._errors import ModelError, suggestion
+from assur._errors import ModelError, suggestion, warn
 from assur._model import values
 from assur._model.motion import Motion
 from assur._model.values import Array
@@ -94,7 +93,7 @@ def _check_velocity(motion: Motion, time: Array, driver: str) -> None:
     """Refuse, or for arrays over time doubt, a velocity that does not lead to the positions."""
     if len(time) < 2 or (motion._span and motion.time is not None):
         return
-    position, velocity = (np.broadcast_to(x, len(time)) for x in (motion.position, motion.velocity))
+    position, velocity = (spread(x, len(time)) for x in (motion.position, motion.velocity))
     steps, moves = np.diff(time), np.diff(position)
     miss = moves - steps * (velocity[1:] + velocity[:-1]) / 2
     # Coarse samples leave room for what the velocity does between them.
@@ -107,4 +106,4 @@ def _check_velocity(motion: Motion, time: Array, driver: str) -> None:
             f"{message} that another driver's motion takes; give it a motion over time too."
         )
     if (np.abs(miss) > room).sum() > 4:  # a few steps may each be a whole move, from rest to rest
-        warnings.warn(f"{message}; check its sign and its unit.", stacklevel=4)
+        warn(f"{message}; check its sign and its unit.")

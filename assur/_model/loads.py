@@ -63,6 +63,11 @@ class Torque:
         return f'Torque on "{self.link}"'
 
 
+def kind_of_value(load: object) -> str:
+    """Return the kind of quantity that a Force or a Torque is given in."""
+    return "force" if isinstance(load, Force) else "moment"
+
+
 @frozen
 class Spring:
     """A massless spring and damper: between points `a` and `b`, or torsional at the pin `a`.

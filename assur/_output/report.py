@@ -12,7 +12,7 @@ import numpy as np
 
 from assur._mechanism.door import afresh, check_of, plan_of, solution_of
 from assur._model.links import Ground, Link
-from assur._model.loads import Force, Load, Spring, Torque
+from assur._model.loads import Force, Load, Spring, Torque, kind_of_value
 from assur._model.values import Array
 from assur._output import svg
 from assur._output.files import replacing
@@ -181,7 +181,7 @@ def _model(result: Result) -> list[tuple[str, str]]:
 def _amount(load: Load, label: Callable[[str], str]) -> str:
     if isinstance(load, Force | Torque):
         axes = " in the link's axes" if getattr(load, "local", False) else ""
-        unit = label("force" if isinstance(load, Force) else "moment")
+        unit = label(kind_of_value(load))
         return f"{_numbers(load.value)} [{unit}]{axes}"
     kinds = {"coefficient": "", "radius": "length", "length": "length", "free_length": "length"}
     kinds |= {

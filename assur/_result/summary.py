@@ -43,7 +43,7 @@ def _with_si(solution: Solution, table: pd.DataFrame) -> pd.DataFrame:
     for name, pair in plan.drivers.items():
         for quantity in ("effort", "power"):
             kind = plan.kind_of("drive", (name, quantity))
-            if plan.units.label(kind) != SI.label(kind):
+            if plan.units.differs_from_si(kind):
                 row = table[table.index == (f"driver {name}", pair.link, quantity)]
                 scaled = {x: row[x] * plan.units.size(kind) for x in ("peak", "mean", "rms")}
                 parts.append(row.assign(unit=SI.label(kind), **scaled))
@@ -114,7 +114,7 @@ class Sheet:
             effort = figure(drive[name, "effort"].iloc[0], scales[3 if turns else 0])
             label, kind = ("Motor moment", "moment") if turns else ("Driving force", "force")
             text = f'{label} of "{name}": {effort} {units.label(kind)}'
-            if units.label(kind) != SI.label(kind):
+            if units.differs_from_si(kind):
                 text += f" ({figure(float(effort) * units.size(kind))} {SI.label(kind)})"
             self.notes.append(text)
 
