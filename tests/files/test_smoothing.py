@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from assur import Motion
 from assur._files.recording import differentiate
 from tests.models import close
 
@@ -27,6 +28,15 @@ def test_noise_is_not_chased(rows, seeds, bound, is_even, told):
         assert rms(velocity - np.cos(t)) < bound / 10
         assert rms(acceleration + np.sin(t)) < bound / 2
         assert np.abs(acceleration).max() < 1 + bound
+
+
+@pytest.mark.parametrize("smoothing", [2, "auto"])
+def test_a_noisy_file_in_millimetres(tmp_path, smoothing):
+    t, path = np.linspace(0, 2 * np.pi, 2000), tmp_path / "run.csv"
+    x = 1000 * np.sin(t) + np.random.default_rng(0).normal(0, 2, len(t))
+    np.savetxt(path, np.c_[t, x], "%.9f", ",", header="time [s],travel [mm]", comments="")
+    motion = Motion.read(path, smoothing=smoothing)
+    assert rms(motion.acceleration + np.sin(motion.time)) < 0.04
 
 
 @pytest.mark.parametrize("pause", [2, 600])

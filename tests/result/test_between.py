@@ -29,6 +29,15 @@ def test_between_the_rows_of_a_move():
         coarse.matrix(2.1)
 
 
+def test_a_swing_in_degrees():
+    ends = assur.extremes(four_bar().solve(Motion.cycle(9, 12)), "rocker")
+    # Crank and coupler in line, stretched and folded, face the angle between frame and rocker.
+    facing = np.arccos((0.4**2 + 0.3**2 - np.square([0.45, 0.25])) / (2 * 0.4 * 0.3))
+    low, high = 180 - np.degrees(facing)
+    close([ends.low_deg, ends.high_deg, ends.stroke_deg], [low, high, high - low])
+    close(np.sort(ends.reversals.value_deg), [low, high])
+
+
 def test_the_end_of_a_swing_can_be_drawn():
     result = four_bar().solve(Motion.cycle(9, 12))
     ends = assur.extremes(result, "rocker")
