@@ -29,7 +29,7 @@ class AssemblyError(Exception):
     Attributes:
         group: the group at fault, as in "RRR(A, B, O4)".
         position: the driver's first such position (rad or length); a tuple for several drivers.
-        reach: the ranges that work, as from `Mechanism.reach`; None for several drivers.
+        reach: the ranges that work, as from `Mechanism.reach`; None if several drivers move.
     """
 
     def __init__(

@@ -30,8 +30,8 @@ def instant_centers(result: Result, links: Sequence[str] | None = None) -> pd.Da
 
     A finite centre has `x` and `y` (m). One at infinity has instead the `direction` of the line
     that leads to it (rad, from 0 to π). What does not apply is NaN, and all three are where two
-    links share no joint and have no relative motion at all. With one driver the centres do not
-    depend on its speed.
+    links share no joint and have no relative motion at all. Where one driver moves, the centres do
+    not depend on its speed.
     """
     solution = solution_of(result, "instant_centers")
     plan = solution.plan
@@ -44,7 +44,8 @@ def instant_centers(result: Result, links: Sequence[str] | None = None) -> pd.Da
     names = [name for name in (GROUND, *plan.links) if links is None or name in links]
     if len(names) ** 2 * len(solution.schedule) > 2 * MAX_LINK_POSITIONS:
         raise ModelError(f"instant_centers: over {MAX_LINK_POSITIONS:,} centres; choose links=.")
-    scene = solution.geared() if len(plan.drivers) == 1 else solution.kinematics.scene
+    driver = solution.driver
+    scene = solution.geared({driver: 1.0}) if driver else solution.kinematics.scene
     fastest = pace(scene)
 
     def read(first: str, second: str) -> dict[str, Scalar]:

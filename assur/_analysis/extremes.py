@@ -6,12 +6,9 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from assur._analysis.requests import output_of
-from assur._assembly import margins
-from assur._assembly.path import JUST_PAST, SAME
+from assur._analysis.requests import asked
 from assur._errors import ModelError
-from assur._mechanism.door import solution_of
-from assur._model.values import Array
+from assur._model.values import OutputName
 from assur._plane import TURN
 from assur._result.result import Result
 from assur._text import printable
@@ -66,53 +63,36 @@ class Extremes:
         return printable(f"Extremes({', '.join(parts)}, time_ratio={ratio})")
 
 
-def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
+def extremes(result: Result, output: OutputName) -> Extremes:
     """Find an output's extreme positions on the result's motion, to machine precision.
 
-    `output` is a link, a guide, or a (guide, link) pair. It means the travel of a sliding link, and
-    the angle of any other. The result's step size does not matter.
+    The result's step size does not matter. Of several drivers, one may move. `output` is
+
+    - a link: its travel if it slides, else its angle;
+    - a guide or a (guide, link) pair: that travel;
+    - ("P", "x"), ("P", "y") or ("P", angle): a point's coordinate along that direction;
+    - a point, or a link that only translates: along the line between the ends of its path.
     """
-    solution = solution_of(result, "extremes")
-    plan, path = solution.plan, solution.path
-    driver, wanted = plan.only_driver("extremes"), output_of(plan, output, "extremes")
+    course, wanted = asked(result, output, "extremes")
+    solution = course.solution
+    plan, path, driver = solution.plan, solution.path, solution.driver
     if not path.moves:
         raise ModelError(
             "extremes needs a motion that moves; solve Motion.cycle or Motion.between."
         )
     if solution.meets_gap():
         raise ModelError("extremes: this motion meets a gap; keep it within mechanism.reach().")
-    scan = solution.scanned()
-
-    def rate(s: Array) -> Array:
-        return np.broadcast_to(wanted.rate(solution.unloaded(s).kinematics.scene), s.shape)
-
-    def value_at(s: Array) -> Array:
-        return np.broadcast_to(wanted.value(solution.unloaded(s).kinematics), s.shape)
-
-    with np.errstate(all="ignore"):
-        found = rate(scan)
-        pace = np.abs(found) / wanted.unit_rate(plan, driver)
-        moves = pace > 1e-12
-        s, rising = scan[moves], found[moves] > 0
-        if not np.nanmean(pace) > 1e-8:
-            raise ModelError(f'extremes: "{output}" does not move; name a slider or a rocker.')
-        i = np.flatnonzero(rising[:-1] != rising[1:])
-        turns = margins.edge(rate, s[i + ~rising[i]], s[i + rising[i]]) if i.size else np.empty(0)
-        turns = turns[(turns > path.low - SAME) & (turns < path.high + SAME)]
-        if path.left_out is not None:
-            turns = turns[np.abs(turns - path.left_out) > SAME]
-        places = np.concatenate([[path.low, path.high], turns])
-        position, value = path.positions(places)[driver], value_at(places)
+    places = np.append([path.low, path.high], course.reversals(wanted, "extremes"))
+    position, value = path.positions(places)[driver], course.value(wanted, places)
     reversals = pd.DataFrame({"position": position[2:], "value": value[2:]})
     if plan.turns(driver):
         reversals.insert(1, "angle_deg", np.degrees(position[2:]))
-    if not wanted.slide:
+    if wanted.turns:
         reversals["value_deg"] = np.degrees(value[2:])
     if path.left_out is not None:
-        first, second = (value_at(end + JUST_PAST) for end in places[:2])
-        if not turns.size or np.abs(second - first).max() > 1e-6 * np.ptp(value):
+        if reversals.empty or abs(course.gain(wanted)) > 1e-6 * np.ptp(value):
             raise ModelError(
-                f'extremes: "{output}" is not back after the cycle. It turns fully and has no '
+                f'extremes: "{wanted.name}" is not back after the cycle. It turns fully and has no '
                 "extremes, or it needs more turns=."
             )
         position, value = position[2:], value[2:]
@@ -126,6 +106,6 @@ def extremes(result: Result, output: str | tuple[str, str]) -> Extremes:
         out = (position[high] - position[low]) % max(period, TURN)
         ratio = float(max(out / (period - out), (period - out) / out))
     least, most = float(value[low]), float(value[high])
-    kinds = "length" if wanted.slide else "angle", plan.kind_of("drive", (driver, "position"))
+    kinds = wanted.kind, plan.kind_of("drive", (driver, "position"))
     at = float(position[low]), float(position[high])
     return Extremes(least, most, *at, most - least, ratio, reversals, kinds, plan.units)

@@ -10,8 +10,7 @@ from assur._analysis.requests import whole
 from assur._chain.kinematics import Drive
 from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError
-from assur._mechanism.door import solution_for, solution_of
-from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.door import solution_of
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.loads import Spring
@@ -62,7 +61,7 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     and loads and friction keep the values that they have at the cycle's speed.
     """
     solution = solution_of(result, "flywheel")
-    driver, schedule = solution.plan.only_driver("flywheel"), solution.schedule
+    driver, schedule = solution.only_driver("flywheel"), solution.schedule
     if not 0 < values.number(fluctuation, "flywheel: fluctuation") < 2:
         raise ModelError("flywheel: fluctuation is a ratio between 0 and 2, as 0.05 for 5%.")
     drive = schedule.drives[driver]
@@ -74,8 +73,7 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     finer = -(-_STEPS_PER_TURN // steps)
     whole(result, "flywheel")
     moment, inertia = _finely(
-        result.mechanism,
-        solution,
+        solution.on_line("flywheel"),
         Motion.cycle(speed, steps * finer, drive.position[0], turns=turns),
     )
     surplus = (moment.mean() - moment) * schedule.spans[driver] / len(moment)
@@ -109,10 +107,12 @@ def flywheel(result: Result, fluctuation: float) -> Flywheel:
     )
 
 
-def _finely(mechanism: Mechanism, solution: Solution, cycle: Motion) -> tuple[Array, Array]:
+def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:
     """Return the motor moment and inertia (as moment per rad/s²), if the cycle repeats."""
     _require_return(solution)
-    schedule = make_schedule(solution.plan, cycle)
+    driver, at = solution.driver, solution.schedule.positions
+    held = {name: Motion.at(x[0]) for name, x in at.items()}
+    schedule = make_schedule(solution.plan, held | {driver: cycle})
     fine = solution.at(cycle.position, schedule)
     require_agreement(
         solution, fine, slice(None, None, len(cycle) // len(solution.schedule)), "flywheel"
@@ -127,14 +127,17 @@ def _finely(mechanism: Mechanism, solution: Solution, cycle: Motion) -> tuple[Ar
             pd.Series(found + np.zeros(len(cycle))).interpolate(limit_direction="both")
         )
 
-    moment, ((driver, span),) = filled(fine.forces.motor_moment()), schedule.spans.items()
+    moment, span = filled(fine.forces.effort(driver)), schedule.spans[driver]
     # In the next cycle the time has gone on, and so have the links' turns.
-    later = {driver: Drive(cycle.position + span, cycle.velocity, cycle.acceleration)}
+    later = {
+        **schedule.drives,
+        driver: Drive(cycle.position + span, cycle.velocity, cycle.acceleration),
+    }
     time = np.asarray(cycle.time) + span / cycle.velocity[0]
-    onward = solution_for(mechanism, cycle, reaching=cycle.position[0] + 2 * span)
+    onward = fine.on_line("flywheel", reaching=cycle.position[0] + 2 * span)
     try:
         again = onward.at(cycle.position + span, evolve(schedule, drives=later, time=time))
-        following = again.forces.motor_moment()
+        following = again.forces.effort(driver)
     except ModelError:
         following = moment  # loads that are given for this cycle only
     force = max(np.nanmax(np.abs(wrench.force)) for wrench in fine.forces.passed.values())
@@ -144,7 +147,7 @@ def _finely(mechanism: Mechanism, solution: Solution, cycle: Motion) -> tuple[Ar
             "flywheel: the loads differ in the next cycle. Solve their whole period, "
             "as with Motion.cycle(speed, turns=2) for a four-stroke engine."
         )
-    return moment, filled(2 * kinetic_energy(fine.geared()))
+    return moment, filled(2 * kinetic_energy(fine.geared({driver: 1.0})))
 
 
 def _require_return(solution: Solution) -> None:

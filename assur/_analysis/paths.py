@@ -16,13 +16,13 @@ def point_path(result: Result, point: str) -> pd.DataFrame:
     """Return a point's speed (m/s), tangential and normal acceleration (m/s²), and curvature (1/m).
 
     `tangential` is positive while the point speeds up; `normal` and `curvature` are magnitudes. At
-    rest all acceleration is tangential. With one driver the curvature does not depend on its speed,
+    rest all acceleration is tangential. Where one driver moves, the curvature is free of its speed,
     and is NaN only where the path itself stops or turns back.
     """
     solution = solution_of(result, "point_path")
     site = solution.plan.point(point, "point_path")
     scene = solution.kinematics.scene
-    shape = solution.geared() if len(solution.plan.drivers) == 1 else scene
+    shape = solution.geared({solution.driver: 1.0}) if solution.driver else scene
     moving, traced = scene.site(site), shape.site(site)
     speed, rests = np.abs(moving.velocity), _rests(scene, moving, 1e-12)
     with np.errstate(all="ignore"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,7 @@ from assur._errors import ModelError
 from assur._mechanism import doubts
 from assur._mechanism.door import plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.scheduling import all_but_one
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.motion import Motion
@@ -66,13 +67,19 @@ def _four_bar(plan: Plan) -> list[float]:
 
 @doubts.at_most(1)
 def full_turn_range(
-    build: Callable[[float], Mechanism], low: float, high: float, samples: int = 60
+    build: Callable[[float], Mechanism],
+    low: float,
+    high: float,
+    samples: int = 60,
+    *,
+    drivers: Mapping[str, float | Motion] | None = None,
 ) -> pd.DataFrame:
     """Return the ranges (start, end) of one dimension in `low` to `high` that give a full turn.
 
     `build` makes the mechanism from that dimension. Ends are refined to about 1e-10; an end equal
     to `low` or `high` is only that of the search. A range narrower than one of `samples` steps may
-    be missed. A value for which the model is invalid counts as not turning.
+    be missed. A value for which the model is invalid counts as not turning. `drivers` holds any
+    but the crank.
     """
     low, high = (
         values.number(low, "full_turn_range: low"),
@@ -89,8 +96,9 @@ def full_turn_range(
             refusals.append(error)
             return False
         values.instance(mechanism, Mechanism, "full_turn_range: what build returns", "a Mechanism")
-        plan_of(mechanism).only_driver("full_turn_range")
-        return not solution_for(mechanism, Motion.cycle(0, 1)).meets_gap()
+        crank, held = all_but_one(plan_of(mechanism), drivers, "full_turn_range")
+        motions = {name: Motion.at(x) for name, x in held.items()} | {crank: Motion.cycle(0, 1)}
+        return not solution_for(mechanism, motions).meets_gap()
 
     def end(inside: float, outside: float) -> float:
         for _ in range(40):

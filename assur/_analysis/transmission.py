@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from assur._analysis.requests import output_of
+from assur._analysis.requests import asked
 from assur._groups.protocol import Placement
 from assur._mechanism.door import solution_of
+from assur._model.values import OutputName
 from assur._result.frames import index_of, series_of
 from assur._result.result import Result
 
@@ -38,19 +39,18 @@ def transmission(result: Result) -> pd.DataFrame:
     return pd.DataFrame(columns, index, names)
 
 
-def mechanical_advantage(result: Result, output: str | tuple[str, str]) -> pd.Series[float]:
+def mechanical_advantage(result: Result, output: OutputName) -> pd.Series[float]:
     """Return the output's force or moment per unit of the driver's, without friction or inertia.
 
     It is the magnitude of the driver's speed over the output's, and infinite at a dead centre.
     `output` is as for `extremes`. From a crank to a slider its unit is 1/m.
     """
+    _, wanted = asked(result, output, "mechanical_advantage")
     solution = solution_of(result, "mechanical_advantage")
-    plan = solution.plan
-    driver = plan.only_driver("mechanical_advantage")
-    wanted = output_of(plan, output, "mechanical_advantage")
+    plan, driver = solution.plan, solution.driver
     with np.errstate(all="ignore"):
-        rate = np.abs(wanted.rate(solution.geared()))
-        still = rate < 1e-13 * wanted.unit_rate(plan, driver)
+        rate = np.abs(wanted.state(solution.geared({driver: 1.0})).velocity)
+        still = rate < 1e-13 * wanted.unit(plan) / plan.unit(driver)
         return series_of(
             index_of(solution), np.where(still, np.inf, 1 / rate), "mechanical_advantage"
         )

@@ -51,7 +51,7 @@ def _limits(found: Assembly) -> list[float]:
 def _at_home(path: Path) -> Assembly | None:
     """Survey outwards from the drawing, until the crank stops both ways or the chain repeats."""
     drawings, turns = path.drawings(), 1
-    undrawn = any(not x.has_one_assembly and x.group.drawn_at is None for x in path.plan.steps)
+    undrawn = any(not x.has_one_assembly and x.drawn_at is None for x in path.plan.steps)
     while turns <= _MOST_TURNS:
         reach = turns * TURN + SPACING
         marks = [min(drawings) - reach, max(drawings) + reach, *drawings]

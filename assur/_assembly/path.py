@@ -34,14 +34,15 @@ class Path(ABC):
         samples: `s` at each sample.
         low, high: the range that the motion covers.
         left_out: the end of a cycle, which repeats its start.
-        turns: whether `s` is a lone crank's angle.
+        driver: the one whose coordinate `s` is; empty if it leads several.
+        turns: whether that is a crank.
     """
 
     samples: Array
     low: float
     high: float
     left_out: float | None = None
-    turns = False
+    driver, turns = "", False
 
     def __init__(self, plan: Plan, schedule: Schedule) -> None:
         self.plan, self.schedule = plan, schedule
@@ -85,16 +86,20 @@ class Path(ABC):
 
     def drawings(self) -> list[float]:
         """Return the place of each group's drawing."""
-        groups = [step.group for step in self.plan.steps if step.has_drawing]
-        return [float(self.locate(group.drawn_at)[0]) for group in groups]
+        return [float(self.locate(x.drawn_at)[0]) for x in self.plan.steps if x.has_drawing]
 
 
 class Line(Path):
-    """A single driver's coordinate: the same `s` is the same assembly, however it is reached."""
+    """One driver's coordinate: the same `s` is the same assembly, however it is reached.
 
-    def __init__(self, plan: Plan, schedule: Schedule, reaching: float | None = None) -> None:
+    Any other drivers stay at their first sample, and a drawing must have them there.
+    """
+
+    def __init__(
+        self, plan: Plan, schedule: Schedule, driver: str, reaching: float | None = None
+    ) -> None:
         super().__init__(plan, schedule)
-        ((self.driver, drive),) = schedule.drives.items()
+        self.driver, drive = driver, schedule.drives[driver]
         self.unit, self.turns = float(plan.unit(self.driver)), plan.turns(self.driver)
         self.samples = drive.position if self.turns else drive.position / self.unit
         ends = [self.samples.min(), self.samples.max()]
@@ -102,7 +107,9 @@ class Line(Path):
             self.left_out = self.samples[0] + schedule.spans[self.driver] / self.unit
             ends.append(self.left_out)
         elif schedule.time is not None:
-            ends += list(_turning_points(schedule)[1][:, 0] / self.unit)
+            ends += list(
+                _turning_points(schedule)[1][:, list(schedule.drives).index(driver)] / self.unit
+            )
         if reaching is not None:
             ends.append(reaching / self.unit)
         self.low, self.high = float(min(ends)), float(max(ends))
@@ -113,10 +120,13 @@ class Line(Path):
             )
 
     def positions(self, s: Array) -> dict[str, Array]:
-        return {self.driver: s * self.unit}
+        return {
+            name: s * self.unit if name == self.driver else np.full(len(s), drive.position[0])
+            for name, drive in self.schedule.drives.items()
+        }
 
     def heading(self, s: Array) -> dict[str, float]:
-        return {self.driver: self.unit}
+        return {name: self.unit * (name == self.driver) for name in self.schedule.drives}
 
     def locate(self, drawn_at: Drawn) -> Array:
         at = drawn_at[self.driver] if isinstance(drawn_at, Mapping) else drawn_at
@@ -153,7 +163,7 @@ class Polyline(Path):
         super().__init__(plan, schedule)
         self._names = list(schedule.drives)
         corners = np.column_stack(list(schedule.positions.values()))
-        drawn = [step.group.drawn_at for step in plan.steps if step.has_drawing]
+        drawn = [step.drawn_at for step in plan.steps if step.has_drawing]
         lead = np.array([self._row(each) for each in drawn if each is not None] + [corners[0]])
         before, stops = _turning_points(schedule)
         if star:
@@ -202,7 +212,8 @@ class Polyline(Path):
 
 
 def make_path(plan: Plan, schedule: Schedule, reaching: float | None = None) -> Path:
-    return Line(plan, schedule, reaching) if len(plan.drivers) == 1 else Polyline(plan, schedule)
+    driver, *others = plan.drivers
+    return Polyline(plan, schedule) if others else Line(plan, schedule, driver, reaching)
 
 
 def apart(s: Array) -> Array:

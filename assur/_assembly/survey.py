@@ -35,7 +35,7 @@ class Survey:
     def __init__(self, path: Path, grid: Array | None, samples: Array) -> None:
         self._path, self._samples, self._zero = path, samples, path.zero
         # Between separate states of several drivers, only what changes a branch matters.
-        self._roughly = not path.moves and len(path.plan.drivers) > 1
+        self._roughly = not (path.moves or path.driver)
         self._choices: list[Choice] = []
         self._found: list[Event] = []
         self._recent: dict[bytes, Layout] = {}
@@ -52,6 +52,8 @@ class Survey:
 
     def _branch(self, step: Step) -> Choice:
         group, start = step.group, self._start(step)
+        if step.seed:
+            return Choice(step.seed.branch, start)
         if group.near is None:
             return Choice(float(group.branch or 1), start)
         layout, row = self._first_regular(step)
@@ -65,14 +67,14 @@ class Survey:
         return Choice(float(np.sign(lead)), start)
 
     def _track(self, step: Step) -> Choice:
-        group, path = step.group, self._path
+        path, drawn = self._path, step.seed.poses if step.seed else None
 
         def attempt(s: Array, guess: Sequence[Pose] | None) -> Placement:
             layout = Layout.empty(path, s).extended(self._choices[: step.index])
-            return place(layout.scene, step, layout.positions, guess=guess)
+            return place(layout.scene, step, layout.positions, guess=guess or drawn)
 
-        anchors = np.append(self._start(step), path.locate(group.drawn_at)[1:])
-        if group.drawn_at is None and not np.all(attempt(anchors[:1], None).margin >= 0):
+        anchors = np.append(self._start(step), path.locate(step.drawn_at)[1:])
+        if step.drawn_at is None and not np.all(attempt(anchors[:1], None).margin >= 0):
             layout, row = self._first_regular(step)
             anchors = anchors if row is None else layout.s[[row]]
         origin, size = path.positions(anchors[:1]), path.plan.size
@@ -89,13 +91,13 @@ class Survey:
         return Choice(anchor=float(anchors[0]), track=track)
 
     def _start(self, step: Step) -> float:
-        drawn_at = step.group.drawn_at
+        drawn_at = step.drawn_at
         return float(self._samples[0] if drawn_at is None else self._path.locate(drawn_at)[0])
 
     def _first_regular(self, step: Step) -> tuple[Layout, int | None]:
         """Return the earlier groups' layout, and the first row in which this one is regular."""
         layout, ahead = self._scan, self._scan.s - self._start(step)
-        if step.group.drawn_at is not None:
+        if step.drawn_at is not None:
             order = np.argsort(np.where(ahead > -SAME, ahead, 2 * SPACING - ahead))
         elif self._path.moves:
             ahead *= self._path.sense
@@ -156,7 +158,7 @@ class Survey:
     def _touches(self, step: Step, s: Array, scanned: Array) -> tuple[Array, Array, Array]:
         """Return where a margin touches zero, where its root changes sign, and more to scan."""
         zero, margin = self._zero, partial(self._margin, step)
-        several, brackets = len(self._path.plan.drivers) > 1, self._dips(s, scanned)
+        several, brackets = not self._path.driver, self._dips(s, scanned)
         touched, extra = np.empty(0), np.empty(0)
         if not several and self._shares_change_points(step, brackets):
             return *margins.touch(margin, self._change_points), extra

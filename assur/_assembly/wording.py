@@ -51,9 +51,8 @@ def runs(plan: Plan, positions: Mapping[str, np.ndarray], rows: Mask) -> str:
     )
 
 
-def ranges(plan: Plan, reach: pd.DataFrame) -> str:
+def ranges(plan: Plan, driver: str, reach: pd.DataFrame) -> str:
     """Return a sentence on the ranges in which the chain closes."""
-    (driver,) = plan.drivers
     if reach.empty:
         return "It closes at no position: check the lengths, the pivots and the earlier branches."
     spans = listing(

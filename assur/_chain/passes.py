@@ -74,15 +74,16 @@ class Passes:
         return balance(self.kinematics, self.loading, self.actions, self._undefined)
 
     @quietly
-    def geared(self) -> Scene[Movement]:
-        """Return the movements at unit speed of the only driver: derivatives by its coordinate."""
-        drives = {name: Drive(drive.position, 1.0) for name, drive in self._drives.items()}
+    def geared(self, speeds: Mapping[str, Scalar]) -> Scene[Movement]:
+        """Return the movements at other, steady speeds: at 1, derivatives by that coordinate."""
+        drives = {k: Drive(x.position, speeds.get(k, 0.0)) for k, x in self._drives.items()}
         return move(self.poses, drives, self._undefined)
 
     @property
     def quantities(self) -> Quantities:
         # Not cached: they refer back to this, and the cycle would keep large arrays alive.
-        sections = self.forces.sections | {"totals": Totals(self.forces, self.geared).section()}
+        totals = Totals(self.forces, lambda: self.geared(dict.fromkeys(self._drives, 1.0)))
+        sections = self.forces.sections | {"totals": totals.section()}
         return self._offer(sections, motor_moment=self.forces.motor_moment)
 
     @quietly

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 from attrs import define, field, frozen
 
 from assur._errors import ModelError, suggestion
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Link
-from assur._plane import Scalar, Vector
+from assur._plane import Pose, Scalar, Vector
 from assur._units import SYSTEMS, System, kind_of
 
 
@@ -43,6 +45,15 @@ class Pair:
 
 
 @frozen(eq=False)
+class Seed:
+    """A group's assembly at the drivers' positions `at`, which stands in for its own drawing."""
+
+    at: Mapping[str, float]
+    branch: float
+    poses: Sequence[Pose]
+
+
+@frozen(eq=False)
 class Step:
     """One group in its place in the chain. For a cylinder, `extends` is its coordinate's sign."""
 
@@ -53,6 +64,11 @@ class Step:
     outer: tuple[str, ...]
     driver: str | None
     extends: float
+    seed: Seed | None = None
+
+    @property
+    def drawn_at(self) -> float | Mapping[str, float] | None:
+        return self.seed.at if self.seed else self.group.drawn_at
 
     @property
     def has_branches(self) -> bool:
@@ -65,7 +81,7 @@ class Step:
 
     @property
     def has_drawing(self) -> bool:
-        return self.group.iterates or (self.has_branches and self.group.drawn_at is not None)
+        return self.group.iterates or (self.has_branches and self.drawn_at is not None)
 
 
 @define(eq=False)
@@ -88,6 +104,14 @@ class Plan:
     @property
     def points(self) -> list[str]:
         return [name for name, site in self.sites.items() if site.axis is None]
+
+    @property
+    def drawn_at(self) -> dict[str, float] | None:
+        """The drivers' positions in the first drawing, if any."""
+        at = next((step.drawn_at for step in self.steps if step.drawn_at is not None), None)
+        if at is None:
+            return None
+        return {name: at[name] if isinstance(at, Mapping) else at for name in self.drivers}
 
     def joints(self) -> dict[str, list[Pair]]:
         """Return the pairs at each joint."""

@@ -9,8 +9,9 @@ from attrs import frozen
 
 from assur._chain.kinematics import Drive
 from assur._chain.plan import Plan
+from assur._model.motion import Motion
 from assur._model.values import Array
-from assur._plane import TURN, Scalar
+from assur._plane import TURN, Scalar, spread
 
 
 @frozen(eq=False)
@@ -20,12 +21,14 @@ class Schedule:
     Attributes:
         continuous: whether the mechanism moves from each sample to the next.
         spans: for a cycle, how far each driver has gone at its left-out end point; else empty.
+        motions: those over time that the drives come from, which know them between samples.
     """
 
     drives: Mapping[str, Drive]
     time: Array | None = None
     continuous: bool = False
     spans: Mapping[str, float] = {}
+    motions: Mapping[str, Motion] = {}
 
     def __len__(self) -> int:
         return len(next(iter(self.drives.values())).position)
@@ -40,6 +43,36 @@ class Schedule:
             name: Drive(d.position, *(_compact(x) for x in (d.velocity, d.acceleration)))
             for name, d in self.drives.items()
         }
+
+    def moving(self) -> list[str]:
+        """Return the drivers that are not held still; a lone driver always counts."""
+        return [
+            name
+            for name, x in self.drives.items()
+            if len(self.drives) == 1
+            or (np.ptp(x.position) or np.any(x.velocity) or np.any(x.acceleration))
+            or self.spans.get(name)
+        ]
+
+    def headings(self) -> dict[str, Array]:
+        """Return velocities that say which way the drivers go, at rest too.
+
+        At rest in a motion that is the way they came, or at its start will go. In a lone state it
+        is the way they speed up, or else forwards.
+        """
+        count, moving = len(self), self.moving() or list(self.drives)
+        ways = np.array([spread(x.velocity, count) for x in self.drives.values()], float)
+        others: list[Scalar] = [[spread(x.acceleration, count) for x in self.drives.values()]]
+        if self.continuous:
+            steps = np.diff([*self.positions.values()], prepend=np.nan)
+            steps[:, 0] = [self.spans.get(name, 0.0) for name in self.drives]
+            if (rows := np.flatnonzero(steps.any(axis=0))).size:
+                last = np.searchsorted(rows, np.arange(count), "right") - 1
+                others.insert(0, steps[:, rows[np.maximum(last, 0)]])
+        for other in (*others, [[name in moving] for name in self.drives]):
+            fastest = np.abs(ways).max(axis=1, keepdims=True) * self.continuous
+            ways = np.where((np.abs(ways) > 1e-12 * fastest).any(axis=0), ways, other)
+        return dict(zip(self.drives, ways, strict=True))
 
     def weights(self) -> Array:
         """Return each sample's share of the time, for means. They sum to 1."""

@@ -9,7 +9,8 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, field, frozen
 
-from assur._assembly.reach import reach
+from assur._assembly.holding import holding
+from assur._assembly.reach import reach, whole_way
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
 from assur._errors import ModelError
@@ -19,7 +20,7 @@ from assur._mechanism.assemblies import assemblies
 from assur._mechanism.attaching import resolve_loads
 from assur._mechanism.formula import Structure, describe
 from assur._mechanism.planning import make_plan
-from assur._mechanism.scheduling import make_schedule
+from assur._mechanism.scheduling import all_but_one, make_schedule
 from assur._mechanism.script import write_script
 from assur._model import values
 from assur._model.links import Ground
@@ -92,16 +93,25 @@ class Mechanism:
         verdict.judge(solution, errors)
         return Result(self, solution)
 
-    def reach(self, start: float | None = None) -> pd.DataFrame:
-        """Return the ranges of the only driver in which the chain closes, one to a row.
+    @property
+    def drawn_at(self) -> dict[str, float] | None:
+        """Each driver's position in the drawing (rad or m), as from `decompose`; else None."""
+        return self._plan.drawn_at
+
+    def reach(
+        self, start: float | None = None, *, drivers: Mapping[str, float | Motion] | None = None
+    ) -> pd.DataFrame:
+        """Return the ranges of one driver in which the chain closes, one to a row.
 
         The columns are start and end (rad or m; infinite if a slider has no limit), for a crank
         start_deg and end_deg, and start_group and end_group, which set the limits. A crank that
         turns fully has one row, 0° to 360°, with no groups. `branch` and `near` hold in the
         drawing, or else at the first regular position from `start` upwards: by default 0° for a
-        crank, and a slider's lowest.
+        crank, and a slider's lowest. `drivers` holds any others, as in `reach(drivers={"tilt": 1.4})`.
         """
-        return reach(self._plan, None if start is None else values.number(start, "reach: start"))
+        driver, held = all_but_one(self._plan, drivers, "reach()")
+        start = None if start is None else values.number(start, "reach: start")
+        return reach(whole_way(holding(self._plan, driver, held), driver, held, start))
 
     def assemblies(self, position: float | Mapping[str, float]) -> list[Mechanism]:
         """Return this mechanism in each way that it can be put together at a driver position.

@@ -12,6 +12,7 @@ from assur._chain.schedule import Schedule
 from assur._errors import ModelError, suggestion, warn
 from assur._model import values
 from assur._model.motion import Motion
+from assur._model.timing import SAME_TIME
 from assur._model.values import Array
 from assur._plane import spread
 
@@ -20,73 +21,149 @@ MAX_LINK_POSITIONS = 50_000_000
 
 def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
     """Check that the motions fit the drivers and each other."""
-    motions = _by_driver(plan, given)
-    count = max(len(motion) for motion in motions.values())
+    if not isinstance(given, Mapping):
+        values.instance(given, Motion, "The motion", "a Motion, such as Motion.cycle(rpm(60))")
+        if len(plan.drivers) > 1:
+            example = "{" + ", ".join(f'"{name}": Motion...' for name in plan.drivers) + "}"
+            raise ModelError(f"The mechanism has several drivers; give each a motion: {example}.")
+        given = dict.fromkeys(plan.drivers, given)
+    motions = by_driver(plan, given)
+    for name in plan.drivers:
+        if name not in motions:
+            raise ModelError(f'Driver "{name}" has no motion; hold it still with Motion.at(...).')
+    return aligned(plan, motions, {name: plan.turns(name) for name in motions})
+
+
+def by_driver(plan: Plan, given: Mapping[str, Motion]) -> dict[str, Motion]:
+    """Return some drivers' motions, in the order of the chain."""
+    for name, motion in given.items():
+        if name not in plan.drivers:
+            raise ModelError(f'There is no driver "{name}"; {suggestion(name, plan.drivers)}')
+        values.instance(motion, Motion, f'The motion of "{name}"', "a Motion")
+    return {name: given[name] for name in plan.drivers if name in given}
+
+
+def left_over(plan: Plan, drivers: object, who: str) -> dict[str, Motion]:
+    """Return the motions of a `drivers=` argument, in which a number holds a driver still."""
+    drivers = {} if drivers is None else drivers
+    if not isinstance(drivers, Mapping):
+        raise ModelError(f'{who}: drivers must be a dict by name, as in {{"tilt": 1.4}}.')
+    motions = {
+        name: x if isinstance(x, Motion) else Motion.at(values.number(x, f'{who}: "{name}"'))
+        for name, x in drivers.items()
+    }
+    return by_driver(plan, motions)
+
+
+def all_but_one(plan: Plan, drivers: object, who: str) -> tuple[str, dict[str, float]]:
+    """Return the driver that `drivers=` leaves free, and where it holds the others."""
+    motions = left_over(plan, drivers, who)
+    free = [name for name in plan.drivers if name not in motions]
+    if len(free) != 1:
+        example = ", ".join(f'"{name}": ...' for name in list(plan.drivers)[1:])
+        raise ModelError(
+            f"{who} needs one driver that is free, and {len(free)} are; "
+            + (
+                f"hold all others, as in drivers={{{example}}}."
+                if example
+                else "leave out drivers=."
+            )
+        )
+    for name, motion in motions.items():
+        if np.ptp(motion.position) or motion.velocity.any() or motion.acceleration.any():
+            raise ModelError(f'{who}: "{name}" must be held still; give it one position.')
+    return free[0], {k: float(x._in_units(plan.units).position[0]) for k, x in motions.items()}
+
+
+def aligned(plan: Plan, motions: Mapping[str, Motion], turns: Mapping[str, bool]) -> Schedule:
+    """Return the motions of drivers, or of outputs, at one series of samples."""
+    for name, motion in motions.items():
+        part = f'{"Driver" if name in plan.drivers else "Output"} "{name}"'
+        if motion._span and not turns[name]:
+            raise ModelError(f"{part} cannot turn; use Motion.between or Motion.at.")
+        if motion._is_angle not in (None, turns[name]):
+            read, needed = ("angles", "a length") if motion._is_angle else ("lengths", "an angle")
+            raise ModelError(f"{part} needs {needed}, but its motion's file has {read}.")
+    motions = {name: motion._in_units(plan.units) for name, motion in motions.items()}
+    timed = {name: motion for name, motion in motions.items() if motion.time is not None}
+    time = _time_axis(list(timed.values()))
+    count = max(map(len, motions.values())) if time is None else len(time)
     if count * len(plan.links) > MAX_LINK_POSITIONS:
         raise ModelError(
             f"{count:,} positions of {len(plan.links):,} links are over the limit of "
             f"{MAX_LINK_POSITIONS:,} positions × links; solve the motion in parts."
         )
-    flowing = {k: m for k, m in motions.items() if m.time is not None or m._span}
+    flows = bool(timed) or any(motion._span for motion in motions.values())
+    drives = {}
     for name, motion in motions.items():
-        if motion._span and not plan.turns(name):
-            raise ModelError(f'Driver "{name}" cannot turn; use Motion.between or Motion.at.')
-        if motion._is_angle not in (None, plan.turns(name)):
-            read, needed = ("angles", "a length") if motion._is_angle else ("lengths", "an angle")
-            raise ModelError(f'Driver "{name}" needs {needed}, but its motion\'s file has {read}.')
-        if len(motion) != count and (len(motion) > 1 or name in flowing):
-            raise ModelError(
-                f'The motion of "{name}" has {len(motion)} positions and another has {count}; '
-                "give them the same steps."
-            )
-        if flowing and len(motion) < count and (motion.velocity[0] or motion.acceleration[0]):
-            raise ModelError(
-                f'Driver "{name}" is held in one position while another moves, yet has a velocity '
-                "or acceleration; leave those out, or give it a motion over time."
-            )
-    motions = {name: motion._in_units(plan.units) for name, motion in motions.items()}
-    drives = {
-        name: Drive(*(spread(x, count) for x in (m.position, m.velocity, m.acceleration)))
-        for name, m in motions.items()
-    }
-    cyclic = flowing and all(m._span or len(m) == 1 for m in motions.values())
-    spans = {name: m._span or 0.0 for name, m in motions.items()}
-    spans = spans if cyclic and any(spans.values()) else {}
-    if (time := _shared_time(flowing)) is not None:
-        for name, motion in motions.items():
-            _check_velocity(motion, time, name)
-    return Schedule(drives, time, bool(flowing), spans)
+        if name not in timed:
+            _check_untimed(name, motion, count, flows)
+        if time is not None:
+            _check_velocity(motion, time if motion.time is None else motion.time, name)
+        if time is None or motion.time is None or _same(motion.time, time):
+            states = motion.position, motion.velocity, motion.acceleration
+            drives[name] = Drive(*(spread(x, count) for x in states))
+        else:
+            _doubt_jolts(name, motion, time)
+            drives[name] = Drive(*motion._states_at(time))
+    spans = {name: motion._span or 0.0 for name, motion in motions.items()}
+    held = all(motion._span or len(motion) == 1 for motion in motions.values())
+    cyclic = held and any(spans.values()) and (not timed or _one_period(list(timed.values())))
+    return Schedule(drives, time, flows, spans if cyclic else {}, timed)
 
 
-def _by_driver(plan: Plan, given: Motion | Mapping[str, Motion]) -> dict[str, Motion]:
-    example = "{" + ", ".join(f'"{name}": Motion...' for name in plan.drivers) + "}"
-    if not isinstance(given, Mapping):
-        values.instance(given, Motion, "The motion", "a Motion, such as Motion.cycle(rpm(60))")
-        if len(plan.drivers) > 1:
-            raise ModelError(f"The mechanism has several drivers; give each a motion: {example}.")
-        return dict.fromkeys(plan.drivers, given)
-    for name, motion in given.items():
-        if name not in plan.drivers:
-            raise ModelError(f'There is no driver "{name}"; {suggestion(name, plan.drivers)}')
-        values.instance(motion, Motion, f'The motion of "{name}"', "a Motion")
-    for name in plan.drivers:
-        if name not in given:
-            raise ModelError(f'Driver "{name}" has no motion; hold it still with Motion.at(...).')
-    return {name: given[name] for name in plan.drivers}
-
-
-def _shared_time(motions: Mapping[str, Motion]) -> Array | None:
-    times = [(name, m.time) for name, m in motions.items() if m.time is not None]
+def _time_axis(motions: list[Motion]) -> Array | None:
+    """Return every motion's own times, so that none loses a peak; for cycles, the finest."""
+    times = [motion.time for motion in motions if motion.time is not None]
     if not times:
         return None
-    first, time = times[0]
-    for name, other in times[1:]:
-        if np.abs(other - time).max() > 1e-9 * (time[-1] - time[0]):
-            raise ModelError(
-                f'The motions of "{first}" and "{name}" are sampled at different times; '
-                "give them the same duration and steps."
+    finest = max(times, key=len)
+    if all(_same(time, finest) for time in times) or _one_period(motions):
+        return finest
+    time = np.sort(np.concatenate(times))
+    return np.asarray(time[np.append(True, np.diff(time) > SAME_TIME * np.ptp(time))])
+
+
+def _same(time: Array, other: Array) -> bool:
+    return time is other or (
+        len(time) == len(other) and bool(np.abs(other - time).max() <= SAME_TIME * np.ptp(time))
+    )
+
+
+def _one_period(motions: list[Motion]) -> bool:
+    """Tell whether the motions are cycles that end together, or one sample that stands by."""
+    ends = [motion._end for motion in motions if motion._span or len(motion) > 1]
+    cycles = all(motion._span or len(motion) == 1 for motion in motions)
+    return cycles and bool(ends) and max(ends) - min(ends) <= SAME_TIME * max(ends)
+
+
+def _check_untimed(name: str, motion: Motion, count: int, flows: bool) -> None:
+    if len(motion) != count and (len(motion) > 1 or motion._span):
+        raise ModelError(
+            f'The motion of "{name}" has {len(motion)} positions and no time, and another '
+            f"has {count}; give it {count} positions too, or a motion over time."
+        )
+    if flows and len(motion) < count and (motion.velocity[0] or motion.acceleration[0]):
+        raise ModelError(
+            f'Driver "{name}" is held in one position while another moves, yet has a '
+            "velocity or acceleration; leave those out, or give it a motion over time."
+        )
+
+
+def _doubt_jolts(name: str, motion: Motion, time: Array) -> None:
+    """Warn if a motion that is shorter than the others starts or stops at speed."""
+    assert motion.time is not None
+    slack, fast = SAME_TIME * np.ptp(time), 1e-2 * np.abs(motion.velocity).max()
+    for does, when, speed, spare in (
+        ("starts", motion.time[0], motion.velocity[0], motion.time[0] - time[0]),
+        ("stops", motion._end, motion.velocity[-1], time[-1] - motion._end),
+    ):
+        if spare > slack and abs(speed) > fast:
+            remedy = "Give it more turns=" if motion._span else "Use a law from rest to rest"
+            warn(
+                f'"{name}" {does} dead at {when:g} s while another motion runs, and the '
+                f"forces leave out that jolt. {remedy}, or make the motions equally long."
             )
-    return time
 
 
 def _check_velocity(motion: Motion, time: Array, driver: str) -> None:

@@ -206,10 +206,26 @@ class _Writer:
         if turns := motion._turns:
             numbers = motion.velocity[0], len(motion) // turns, motion.position[0]
             return f"{name}.cycle({', '.join(map(self.code, numbers))}, turns={turns})"
-        columns = [self.code(x) for x in (motion.position, motion.velocity, motion.acceleration)]
         if motion.time is None:
-            return _wrapped(f"{name}.at(", columns, ")")
-        return _wrapped(f"{name}(", [self.code(motion.time), *columns], ")")
+            states = motion.position, motion.velocity, motion.acceleration
+            return _wrapped(f"{name}.at(", [*map(self.code, states)], ")")
+        columns = motion.time, motion.position, motion.velocity, motion.acceleration
+
+        def samples(first: int, last: int) -> str:
+            return _wrapped(f"{name}(", [self.code(x[first : last + 1]) for x in columns], ")")
+
+        # A law is written as such, since it may be read between its samples.
+        parts, row = list[str](), 0
+        for move in motion._moves:
+            if move.row > row or (not parts and motion.time[0]):
+                parts.append(samples(row, move.row))
+            *arguments, ramp = map(self.code, attrs.astuple(move)[:-1])
+            arguments += [f"ramp={ramp}"] * (move.ramp != 1 / 3)
+            parts.append(f"{name}.between({', '.join(arguments)})")
+            row = move.row + move.steps
+        if row < len(motion) - 1 or not parts:
+            parts.append(samples(row, len(motion) - 1))
+        return parts[0] + "".join(f".then({part})" for part in parts[1:])
 
     def _function(self, function: FunctionType) -> str:
         """Write a function inside a maker of its own, so that its variables clash with none."""

@@ -12,7 +12,8 @@ from numpy.typing import ArrayLike
 from assur._errors import ModelError
 from assur._files import recording
 from assur._files.columns import Sheet
-from assur._model import laws, values
+from assur._model import values
+from assur._model.timing import SAME_TIME, Move, states_at
 from assur._model.values import MAX_POSITIONS, SAME_ARRAY, Array
 from assur._plane import TURN, deg, spread
 from assur._units import System
@@ -36,6 +37,8 @@ class Motion:
     _is_angle: bool | None = field(alias="_is_angle", eq=False)
     # Whether a file's lengths, which are in m, were joined to some that were typed.
     _mixed: bool = field(alias="_mixed", eq=False)
+    # The stretches that follow a law. A changed copy has none.
+    _moves: tuple[Move, ...] = field(init=False, eq=False)
 
     def __init__(
         self,
@@ -59,9 +62,8 @@ class Motion:
         columns = {name: spread(x, max(lengths)) for name, x in columns.items()}
         if time is not None and (back := columns["time"][1:] <= columns["time"][:-1]).any():
             raise ModelError(f"Motion: time must rise, and does not after sample {back.argmax()}.")
-        values.settle(
-            self, **{"time": None, **columns}, _span=_span, _is_angle=_is_angle, _mixed=_mixed
-        )
+        values.settle(self, **{"time": None, **columns}, _moves=())
+        values.settle(self, _span=_span, _is_angle=_is_angle, _mixed=_mixed)
         if (span := _span) is not None:
             even = self.position[0] + np.linspace(0, span, len(self), endpoint=False)
             if np.abs(self.position - even).max() > 1e-9 * (abs(span) + abs(even[0])):
@@ -117,14 +119,15 @@ class Motion:
             ramp: the share of the time in which the trapezoidal law speeds up, at most 0.5.
         """
         start = values.number(start, "Motion.between: start")
-        stroke = values.number(end, "Motion.between: end") - start
+        end = values.number(end, "Motion.between: end")
         duration = values.positive(duration, "Motion.between: duration")
         if not 0 < values.number(ramp, "Motion.between: ramp") <= 0.5:
             raise ModelError(f"Motion.between: ramp must be above 0 and at most 0.5, not {ramp}.")
-        u = np.linspace(0, 1, values.count(steps, "Motion.between: steps", MAX_POSITIONS) + 1)
-        rise, pace, gain = laws.rise(law, u, ramp)
-        rate = stroke / duration
-        return cls(u * duration, start + stroke * rise, rate * pace, rate / duration * gain)
+        steps = values.count(steps, "Motion.between: steps", MAX_POSITIONS)
+        move, u = Move(start, end, duration, law, steps, ramp), np.linspace(0, 1, steps + 1)
+        motion = cls(u * duration, *move.states(u))
+        values.settle(motion, _moves=(move,))
+        return motion
 
     @classmethod
     def read(
@@ -171,6 +174,8 @@ class Motion:
         The shared position keeps the larger of its two accelerations, so that no peak is lost.
         """
         values.instance(other, Motion, "Motion.then: the next motion", "a Motion")
+        if self.time is None and len(self) == 1 and not self._span:
+            return evolve(self, time=0.0).then(other)
         if self.time is None or other.time is None or self._span or other._span:
             raise ModelError("Motion.then joins motions over time, as from Motion.between.")
         for name in ("position", "velocity"):
@@ -186,7 +191,7 @@ class Motion:
                     * (False in (self._is_angle, other._is_angle))
                 )
         shared = max(self.acceleration[-1], other.acceleration[0], key=abs)
-        return Motion(
+        joined = Motion(
             np.append(self.time, other.time[1:] - other.time[0] + self.time[-1]),
             np.append(self.position, other.position[1:]),
             np.append(self.velocity, other.velocity[1:]),
@@ -196,15 +201,38 @@ class Motion:
             or other._mixed
             or {self._is_angle, other._is_angle} == {False, None},
         )
+        later = (evolve(move, row=move.row + len(self) - 1) for move in other._moves)
+        values.settle(joined, _moves=(*self._moves, *later))
+        return joined
 
     def dwell(self, duration: float, steps: int | None = None) -> Motion:
-        """Return this motion followed by a rest of `duration` (s), by default at its last step."""
+        """Return this motion followed by a rest of `duration` (s), by default at its last step.
+
+        `Motion.at(x).dwell(2).then(Motion.between(x, y, 3))` waits for 2 s, and then moves.
+        """
         duration = values.positive(duration, "Motion.dwell: duration")
-        if steps is None:
-            step = duration if self.time is None or len(self) < 2 else self.time[-1] - self.time[-2]
-            steps = max(1, round(duration / step))
-        rest = Motion.between(self.position[-1], self.position[-1], duration, steps=steps)
-        return self.then(evolve(rest, _is_angle=self._is_angle))
+        if steps is None and self.time is not None and len(self) > 1:
+            steps = max(1, round(duration / (self.time[-1] - self.time[-2])))
+        here = self.position[-1]
+        rest = Motion.between(here, here, duration, steps=100 if steps is None else steps)
+        values.settle(rest, _is_angle=self._is_angle)
+        return self.then(rest)
+
+    def _states_at(self, time: Array) -> Array:
+        """Return position, velocity and acceleration at any times; before and after, at rest."""
+        assert self.time is not None
+        if self._span:
+            start, speed = self.position[0], self.velocity[0]
+            runs = np.abs(time - self._end / 2) <= self._end * (0.5 + SAME_TIME)
+            return np.array([start + speed * np.clip(time, 0, self._end), speed * runs, 0 * time])
+        states = np.array([self.position, self.velocity, self.acceleration])
+        return states_at(self.time, states, self._moves, time)
+
+    @property
+    def _end(self) -> float:
+        """The time at which a motion over time ends; for a cycle, that of its left-out end."""
+        assert self.time is not None
+        return float(self._span / self.velocity[0] if self._span else self.time[-1])
 
     def _in_units(self, system: System) -> Motion:
         """Return this motion with a file's lengths, which are kept in m, in a system's unit."""

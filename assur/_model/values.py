@@ -25,6 +25,7 @@ _CONTROLS = re.compile("[\0-\b\v-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 T = TypeVar("T")
 Array = NDArray[np.float64]
+OutputName = str | tuple[str, str | float]
 SAME_ARRAY = cmp_using(eq=np.array_equal, require_same_type=False)
 
 _conditions: ContextVar[list[Mask] | None] = ContextVar("conditions", default=None)

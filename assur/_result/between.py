@@ -10,6 +10,7 @@ from attrs import astuple, evolve
 from assur._chain.kinematics import Drive
 from assur._errors import ModelError
 from assur._model import values
+from assur._model.timing import states_at
 from assur._model.values import Array
 from assur._plane import spread
 from assur._result.frames import index_of
@@ -120,22 +121,13 @@ def _between(series: Array, end: float | None, places: Array) -> Array:
 
 
 def _drive_between(solution: Solution, name: str, places: Array) -> Drive:
-    """Return a driver's states between rows; over time, from the quintic through both."""
+    """Return a driver's states between rows."""
     schedule, drive = solution.schedule, solution.schedule.drives[name]
     if schedule.time is None or schedule.spans:
         end = drive.position[0] + schedule.spans[name] if schedule.spans else None
         rates = (np.full(len(places), x[0]) for x in (drive.velocity, drive.acceleration))
         return Drive(_between(drive.position, end, places), *rates)
-    from scipy.interpolate import BPoly
-
-    states, found = np.column_stack(astuple(drive, recurse=False)), []
-    for row, time in zip(places.astype(int), _between(schedule.time, None, places), strict=True):
-        # A row on a jump of acceleration has one side's only, and a quintic would swing past both.
-        changes = np.abs(np.diff(states[max(row - 1, 0) : row + 3, 2]))
-        ends = states[row : row + 2]
-        change = abs(ends[1, 2] - ends[0, 2])
-        jumps = len(changes) > 1 and change > 3 * np.sort(changes)[-2]
-        curve = BPoly.from_derivatives(schedule.time[row : row + 2], ends[:, : 3 - jumps])
-        position, velocity, gain = (curve(time, order) for order in range(3))
-        found.append([position, velocity, np.clip(gain, *np.sort(ends[:, 2])) if jumps else gain])
-    return Drive(*np.transpose(found))
+    time = _between(schedule.time, None, places)
+    if name in schedule.motions:
+        return Drive(*schedule.motions[name]._states_at(time))
+    return Drive(*states_at(schedule.time, np.array(astuple(drive, recurse=False)), (), time))

@@ -8,14 +8,17 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve
 
-from assur._assembly.assembly import Assembly, Event
+from assur._assembly.assembly import Assembly, Event, Range
 from assur._assembly.finding import find_assembly
-from assur._assembly.path import make_path
+from assur._assembly.holding import redrawn
+from assur._assembly.path import Line, make_path
+from assur._assembly.reach import whole_way
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples
+from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import Mask
 from assur._solver.samples import Samples
@@ -51,13 +54,55 @@ class Solution(Passes):
             layout.scene, schedule.compact(), schedule.time, loading, samples, layout.undefined()
         )
 
+    @cached_property
+    def driver(self) -> str:
+        """The only driver, or the only one that moves; else empty."""
+        moving = [self.path.driver] if self.path.driver else self.path.schedule.moving()
+        return moving[0] if len(moving) == 1 else ""
+
+    def only_driver(self, who: object) -> str:
+        """Return `driver`, which `who` needs."""
+        if not self.driver:
+            names = ", ".join(f'"{name}"' for name in self.path.schedule.moving())
+            raise ModelError(
+                f"{who} needs one driver that moves, and here "
+                + (f"{names} do; hold all but one with Motion.at(position)." if names else "")
+                + "none does; give one a velocity, as in Motion.at(position, 1)." * (not names)
+            )
+        return self.driver
+
+    def on_line(self, who: object, reaching: float | None = None) -> Solution:
+        """Return this motion on a path whose `s` is the coordinate of the driver that moves.
+
+        `reaching` is a position of that driver to survey as well.
+        """
+        driver, schedule, plan = self.only_driver(who), self.path.schedule, self.plan
+        if not self.path.driver:
+            plan, _ = redrawn(self._assembly) or (plan, {})
+        elif reaching is None:
+            return self
+        line = Line(plan, schedule, driver, reaching)
+        return Solution(find_assembly(line), self.loading, schedule)
+
+    def roaming(self, driver: str) -> Solution:
+        """Return this assembly wherever one driver may go from the first sample that closes."""
+        first = {name: float(x[0]) for name, x in self.path.schedule.positions.items()}
+        plan, at = redrawn(self._assembly) or (self.plan, first)
+        way = whole_way(plan, driver, at, at[driver])
+        return Solution(way, self.loading, way.path.schedule)
+
+    def range_at(self, s: float) -> Range | None:
+        """Return the range of the motion that holds a place, or else the nearest."""
+        return min(self._assembly.ranges, key=lambda x: max(x.start - s, s - x.end), default=None)
+
     def at(self, places: Array, schedule: Schedule) -> Solution:
         """Return other states of this assembly, which lie at these places of its path."""
         return Solution(self._assembly, self.loading, schedule, places)
 
     def unloaded(self, places: Array, drives: Mapping[str, Drive] | None = None) -> Solution:
         """Return this assembly with friction but no loads, by default at unit speed."""
-        drives = drives or {k: Drive(x, 1.0) for k, x in self.path.positions(places).items()}
+        at = self.path.positions(places).items()
+        drives = drives or {k: Drive(x, float(k == self.path.driver)) for k, x in at}
         return Solution(self._assembly, evolve(self.loading, applied=[]), Schedule(drives), places)
 
     def scanned(self) -> Array:
@@ -68,9 +113,10 @@ class Solution(Passes):
     def margins(self) -> list[Array]:
         return self._assembly.layout(self.places, self.schedule.positions).margins
 
-    def strays(self) -> list[str]:
-        """Return the links that are not back where they were after a cycle."""
-        return self._assembly.strays(self.path.low, self.path.high - self.path.low)
+    def strays(self, start: float | None = None, span: float | None = None) -> list[str]:
+        """Return the links that are not back where they were after `span`, by default a cycle."""
+        start = self.path.low if start is None else start
+        return self._assembly.strays(start, span or self.path.high - self.path.low)
 
     def meets_gap(self) -> bool:
         """Tell whether a sample is out of reach, or a limit lies between two."""

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from assur._assembly import wording
-from assur._assembly.reach import reach
-from assur._chain.plan import Step
+from assur._assembly.holding import holding
+from assur._assembly.reach import reach, whole_way
+from assur._chain.plan import Plan, Step
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._model.values import Array
 from assur._plane import TURN, Mask
@@ -51,10 +52,13 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
         return None
     position, ranges = position_in(positions, row), None
     message += "."
-    if isinstance(position, float):
-        (driver,) = plan.drivers
-        ranges = reach(plan, float(solution.schedule.positions[driver][0]), path.sense)
-        message += f"{_gap(solution, ranges, position)} {wording.ranges(plan, ranges)}"
+    if driver := solution.driver:
+        first = {name: float(x[0]) for name, x in solution.schedule.positions.items()}
+        start = first.pop(driver)
+        sense = float(np.sign(solution.schedule.headings()[driver][0])) if first else path.sense
+        ranges = reach(whole_way(holding(plan, driver, first), driver, first, start, sense))
+        gap = _gap(plan, driver, ranges, float(positions[driver][row]))
+        message += f"{gap} {wording.ranges(plan, driver, ranges)}"
     message += ' Change the dimensions or the motion, or solve with errors="nan".'
     return AssemblyError(message, str(step.group), position, ranges)
 
@@ -139,10 +143,8 @@ def position_in(positions: Mapping[str, Array], row: int) -> float | tuple[float
     return found[0] if len(found) == 1 else found
 
 
-def _gap(solution: Solution, ranges: pd.DataFrame, position: float) -> str:
+def _gap(plan: Plan, driver: str, ranges: pd.DataFrame, position: float) -> str:
     """Return a sentence on the gap that holds this position."""
-    plan = solution.plan
-    (driver,) = plan.drivers
     slack = 1e-4 * plan.unit(driver)
     back, ahead = position - ranges["end"].to_numpy(), ranges["start"].to_numpy() - position
     if plan.turns(driver) and (ranges["end"] - ranges["start"] <= TURN + slack).all():

@@ -203,9 +203,8 @@ TIMED = Motion([0, 1], [1.0, 1.1], 0.1, 0)
         ({"lift": TIMED}, '"tilt" has no motion'),
         ({"lift": TIMED, "tlit": TIMED}, 'did you mean "tilt"'),
         ({"lift": TIMED, "tilt": Motion.cycle(1, 2)}, "cannot turn"),
-        ({"lift": TIMED, "tilt": Motion.at([1, 2, 3])}, "same steps"),
+        ({"lift": TIMED, "tilt": Motion.at([1, 2, 3])}, "has 3 positions and no time"),
         ({"lift": TIMED, "tilt": Motion.at(1.4, 1)}, "held in one position"),
-        ({"lift": TIMED, "tilt": Motion([0, 2], 1.4, 0, 0)}, "different times"),
     ],
 )
 def test_motions_must_fit_the_drivers(motion, message):

@@ -1,0 +1,106 @@
+"""What a mechanism can be asked about: a travel, a link's angle, or a point's coordinate."""
+
+from __future__ import annotations
+
+from numbers import Real
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import frozen
+
+from assur._chain.kinematics import Drive, Scene, sliding
+from assur._chain.plan import Pair, Plan, Site
+from assur._errors import ModelError, suggestion
+from assur._model import values
+from assur._model.links import GROUND
+from assur._model.values import OutputName
+from assur._plane import Movement, Scalar, Vector, dot, unit
+
+if TYPE_CHECKING:
+    from assur._chain.sections import Kinematics
+
+_AXES = {"x": 1 + 0j, "y": 1j}
+
+
+@frozen(eq=False)
+class Output:
+    """The travel of `slide`, the coordinate of `site` along `axis`, or else its link's angle.
+
+    Attributes:
+        unaimed: "point" for a bare point, and "link" for a link that may only translate. The path
+            of either has yet to give it an axis.
+    """
+
+    name: str
+    site: Site
+    slide: Pair | None = None
+    axis: Vector | None = None
+    unaimed: str = ""
+
+    @property
+    def turns(self) -> bool:
+        return self.slide is None and self.axis is None
+
+    @property
+    def kind(self) -> str:
+        return "angle" if self.turns else "length"
+
+    def unit(self, plan: Plan) -> Scalar:
+        """Return the change that counts as one: a radian, or the mechanism's size."""
+        return 1.0 if self.turns else plan.size
+
+    def value(self, kinematics: Kinematics) -> Scalar:
+        """Return the coordinate; an angle with its whole turns."""
+        if self.turns:
+            return kinematics.angle(self.site.link)
+        return self.state(kinematics.scene).position
+
+    def state(self, scene: Scene[Movement]) -> Drive:
+        """Return the coordinate and its rates; an angle without its whole turns."""
+        if self.slide:
+            slid = sliding(scene, self.slide)
+            return Drive(slid.travel, slid.velocity, slid.acceleration)
+        at = scene.site(self.site)
+        if self.axis is None:
+            return Drive(np.angle(at.direction), at.omega, at.alpha)
+        return Drive(*(dot(self.axis, x) for x in (at.position, at.velocity, at.acceleration)))
+
+
+def output_of(plan: Plan, name: OutputName, who: object) -> Output:
+    """Return the output that a user names. A link goes before a guide or point of its name."""
+    slides = [pair for pair in plan.pairs if pair.slides]
+    if isinstance(name, tuple | list) and len(name) == 2 and name[0] in plan.points:
+        return _along(plan, name[0], name[1], who)
+    if isinstance(name, str) and name in plan.links:
+        found = [pair for pair in slides if pair.link == name]
+        if not found:
+            pivoted = any(pair.link == name and pair.owner == GROUND for pair in plan.pairs)
+            return Output(name, Site(name, 0j), unaimed="" if pivoted else "link")
+    elif isinstance(name, str) and name in plan.points:
+        return Output(name, plan.sites[name], unaimed="point")
+    else:
+        found = [pair for pair in slides if name in (pair.name, (pair.name, pair.link))]
+    if not found:
+        known = [*plan.links, *(pair.name for pair in slides), *plan.points]
+        word = name[0] if isinstance(name, tuple | list) and name else name
+        raise ModelError(
+            f'{who}: there is no link or guide "{name}", nor such a point; '
+            + suggestion(word, known)
+        )
+    if len(found) > 1:
+        choices = " or ".join(str((pair.name, pair.link)) for pair in found)
+        raise ModelError(f'{who}: "{name}" is in several sliding pairs; ask for {choices}.')
+    return Output(name if isinstance(name, str) else " ".join(name), found[0].own, found[0])  # type: ignore[arg-type]
+
+
+def _along(plan: Plan, point: str, direction: object, who: object) -> Output:
+    if isinstance(direction, str) and direction in _AXES:
+        return Output(f"{point} {direction}", plan.sites[point], axis=_AXES[direction])
+    if not isinstance(direction, Real):
+        raise ModelError(
+            f'{who}: a point\'s direction is "x", "y" or an angle in rad, as in ("{point}", "y"); '
+            f"not {direction!r}."
+        )
+    angle = values.angle(direction, f'{who}: the direction of "{point}"')
+    along = "a direction" if values.varies(angle) else f"{np.degrees(angle):.12g}°"
+    return Output(f"{point} along {along}", plan.sites[point], axis=unit(angle))
