@@ -1,17 +1,20 @@
 """Planar linkages, composed from a driver and Assur groups: motion, reactions and motor moment."""
 
 from assur._analysis.balancing import balance
+from assur._analysis.capacity import capacity
 from assur._analysis.centers import instant_centers
 from assur._analysis.extremes import extremes
 from assur._analysis.flywheel import flywheel
 from assur._analysis.paths import point_path
 from assur._analysis.power import duty
+from assur._analysis.rest import equilibria
 from assur._analysis.rotatability import full_turn_range, grashof
 from assur._analysis.transmission import mechanical_advantage, transmission
 from assur._design.sweep import sweep
 from assur._drawing.decomposition import decompose
 from assur._drawing.inversion import invert
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
+from assur._following.follow import follow
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
 from assur._groups.general import AssurGroup
@@ -23,6 +26,7 @@ from assur._groups.rrr import RRR
 from assur._groups.slider import Slider
 from assur._groups.triad import Triad
 from assur._mechanism.mechanism import Mechanism
+from assur._model.card import Card
 from assur._model.links import Ground, Guide, Link
 from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
@@ -40,6 +44,7 @@ __all__ = [
     "RRR",
     "AssemblyError",
     "AssurGroup",
+    "Card",
     "Crank",
     "Cylinder",
     "Force",
@@ -59,11 +64,14 @@ __all__ = [
     "Torque",
     "Triad",
     "balance",
+    "capacity",
     "decompose",
     "deg",
     "duty",
+    "equilibria",
     "extremes",
     "flywheel",
+    "follow",
     "full_turn_range",
     "grashof",
     "instant_centers",

@@ -42,7 +42,7 @@ _QUANTITIES = {
     "angle": "angle transmission_angle pressure_angle",
     "angular velocity": "omega",
     "angular acceleration": "alpha",
-    "force": "fx fy force shaking_fx shaking_fy frame_fx frame_fy",
+    "force": "fx fy force along across shaking_fx shaking_fy frame_fx frame_fy",
     "moment": "moment shaking_moment frame_moment motor_moment",
     "power": "power",
     "energy": "kinetic_energy potential_energy",

@@ -73,7 +73,7 @@ LAYERS = [
     ("_solver",),
     ("_result", "_check"),
     ("_mechanism",),
-    ("_analysis", "_design", "_drawing"),
+    ("_analysis", "_following", "_design", "_drawing"),
     ("_pictures", "_output", "draw"),
     ("_cli", "__main__", "__init__", "_starter"),
 ]

@@ -1,16 +1,16 @@
-"""Counterweights against the shaking force."""
+"""Counterweights against the shaking force, or against the motor's moment."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, Literal
 
 import attrs
-import numpy as np
 import pandas as pd
 
+from assur._analysis.counterweights import against_effort, against_shaking
 from assur._analysis.requests import whole
-from assur._errors import ModelError
+from assur._errors import ModelError, suggestion
 from assur._mechanism import doubts
 from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
@@ -46,12 +46,22 @@ class Balance:
         return printable(f"{heading}\n{places}\n\n{self.figures.round(6)}")
 
 
-def balance(result: Result, masses: Mapping[str, float]) -> Balance:
-    """Place point masses (kg, by link) so as to minimise the RMS shaking force over the motion.
+def balance(
+    result: Result,
+    masses: Mapping[str, float],
+    *,
+    minimize: Literal["shaking", "peak effort", "rms effort"] = "shaking",
+) -> Balance:
+    """Place point masses (kg, by link) so as to minimise the RMS shaking force, or the effort.
 
-    Where those links allow it, that force is zero: the centre of mass stands still. Where several
-    placings do equally well, the one with the least mass moments is taken.
+    Where those links allow it, that force is zero: the centre of mass stands still. The effort is
+    the motor's moment, or a linear driver's force, with gravity, inertia and friction. Where
+    several placings do equally well, the one with the least mass moments is taken.
+
+        balance(result, {"crank": 1500}, minimize="peak effort").counterweights
     """
+    if minimize not in (aims := ("shaking", "peak effort", "rms effort")):
+        raise ModelError(f'balance cannot minimize "{minimize}"; {suggestion(minimize, aims)}')
     solution = whole(result, "balance")
     if not isinstance(masses, Mapping) or not masses:
         raise ModelError('balance: give each counterweight\'s mass by link, as in {"crank": 5}.')
@@ -61,26 +71,10 @@ def balance(result: Result, masses: Mapping[str, float]) -> Balance:
     }
     if len(solution.schedule) <= 2 * len(masses):
         raise ModelError("balance needs more positions than these; solve a whole cycle.")
-    weights, moving = np.sqrt(solution.schedule.weights()), solution.kinematics.scene.links
-    # The shaking force is linear in each counterweight's mass moment, a complex number.
-    totals = frame_of(solution, "totals")
-    force = (totals.shaking_fx + 1j * totals.shaking_fy).to_numpy()
-    force = force / solution.plan.units.inertial - sum(
-        mass * moving[name].acceleration for name, mass in masses.items()
-    )
-    effects = {
-        name: weights * (link.acceleration_at(link.direction) - link.acceleration)
-        for name, link in moving.items()
-    }
-    largest = max(np.abs(effect).max() for effect in effects.values())
-    for name in masses:
-        if np.abs(effects[name]).max() <= 1e-9 * largest:
-            raise ModelError(
-                f'balance: link "{name}" does not turn in this motion, so no place on it is better '
-                "than another. Give the driver a speed, or choose another link."
-            )
-    matrix = np.column_stack([effects[name] for name in masses])
-    places = np.linalg.lstsq(matrix, weights * force, rcond=1e-10)[0] / list(masses.values())
+    if minimize == "shaking":
+        places = against_shaking(solution, masses)
+    else:
+        places = against_effort(solution, masses, peak=minimize == "peak effort")
     table = pd.DataFrame(
         {
             "mass": masses,
@@ -125,8 +119,12 @@ def _figures(solution: Solution) -> pd.Series[float]:
         ** 0.5,
         f"shaking moment [{units.label('moment')}]": totals.shaking_moment,
     }
-    found = {name: figures(series, weights)[::3] for name, series in shaking.items()}
-    for (joint, link, quantity), unit, peak, *_, rms in statistics(solution).itertuples():
+    found = {
+        name: (x.peak, x.rms)
+        for name, series in shaking.items()
+        for x in [figures(series, weights)]
+    }
+    for (joint, link, quantity), unit, peak, _, _, rms, *_ in statistics(solution).itertuples():
         if quantity in ("force", "effort"):
             found[f"{joint} on {link}, {quantity} [{unit}]"] = peak, rms
     return pd.Series(

@@ -155,7 +155,7 @@ def _require_return(solution: Solution) -> None:
     if strays := solution.strays():
         raise ModelError(f'flywheel: link "{strays[0]}" is not back after this cycle; add turns=.')
     ends = solution.unloaded(np.array([solution.path.low, solution.path.high])).kinematics
-    for load, sites in solution.loading.applied:
-        torsional = isinstance(load, Spring) and load.b is None and load.stiffness
+    for load, sites in solution.loading.applied.values():
+        torsional = isinstance(load, Spring) and load.b is None and (load.stiffness or load.tension)
         if torsional and np.ptp(ends.angle(sites[1].link) - ends.angle(sites[0].link)) > np.pi:
             raise ModelError(f"flywheel: {load} winds up further in each cycle, so none repeats.")

@@ -66,7 +66,7 @@ def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: fl
         evolve(
             x,
             wrench=Wrench(picked(x.wrench.force), picked(x.wrench.moment)),
-            energy=picked(x.energy),
+            **{name: picked(getattr(x, name)) for name in ("energy", "length", "tension")},
         )
         for x in among.actions
     ]

@@ -21,7 +21,7 @@ def duty(result: Result) -> pd.DataFrame:
     """
     solution = whole(result, "duty")
     schedule, rows = solution.schedule, {}
-    if not schedule.continuous:
+    if not (schedule.spans or schedule.time is not None):
         raise ModelError("duty needs a cycle or a motion over time; Motion.at has no duration.")
     summary = statistics(solution)
     for name, pair in solution.plan.drivers.items():

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from assur._analysis.requests import asked
-from assur._groups.protocol import Placement
 from assur._mechanism.door import solution_of
 from assur._model.values import OutputName
 from assur._result.frames import index_of, series_of
@@ -18,8 +17,9 @@ def transmission(result: Result) -> pd.DataFrame:
 
     The first is the angle at the inner pin of an RRR or a Cylinder, between the rod and the guide's
     normal of an RRP, between the slot's normal and the line of pins of an RPR, and between the
-    guides of a PRP or RPP. For a higher group its sine is the normalised determinant of the loop
-    equations. It is best at 90° and locks at 0° or 180°. The second is its distance from 90°.
+    guides of a PRP or RPP. It is best at 90° and locks at 0° or 180°. The second is its distance
+    from 90°. A higher group has the pressure angle of its worst bar, cylinder or slider: between
+    that one's force and the way that its pin would move without it. With none of those, NaN.
     """
     solution = solution_of(result, "transmission")
     columns, index = {}, index_of(solution)
@@ -30,8 +30,7 @@ def transmission(result: Result) -> pd.DataFrame:
             poses = solution.poses.of(step)
             angle = step.group.transmission(poses)
             if angle is None:
-                square = step.group._squared_sine(Placement(poses, margin), solution.plan.size)
-                angle = np.where(np.isnan(poses[0].direction), np.nan, np.clip(square, 0, 1))
+                angle = np.where(np.isnan(poses[0].direction), np.nan, np.clip(margin, 0, 1))
                 angle = np.arcsin(np.sqrt(angle))
             for name, found in (("transmission", angle), ("pressure", np.abs(np.pi / 2 - angle))):
                 columns[str(step.group), f"{name}_angle"] = series_of(index, found, name)

@@ -19,8 +19,8 @@ from assur._plane import TURN, Pose, spread
 _TRIES = 72
 
 
-def redrawn(assembly: Assembly) -> tuple[Plan, dict[str, float]] | None:
-    """Return the plan as if drawn at its first regular sample, and the drivers' positions there."""
+def redrawn(assembly: Assembly) -> Plan | None:
+    """Return the plan as if drawn at its first regular sample, if any closes."""
     path, layout = assembly.path, assembly.sampled
     count, closed = len(layout.s), layout.closed()
     if not closed.any():
@@ -36,12 +36,12 @@ def redrawn(assembly: Assembly) -> tuple[Plan, dict[str, float]] | None:
         ]
         branch = float(spread(choice.branch_at(layout.s), count)[row])
         steps.append(evolve(step, seed=Seed(at, branch, poses)))
-    return evolve(path.plan, steps=steps), at
+    return evolve(path.plan, steps=steps)
 
 
 def holding(plan: Plan, driver: str, held: Mapping[str, float]) -> Plan:
     """Return the plan with its drawing brought to where the other drivers are held."""
-    if not held or not (drawn := plan.drawn_at):
+    if len(plan.drivers) == 1 or not (drawn := plan.drawn_at):
         return plan
     # With the others moved, the chain may close only some way from the drawn position.
     steps = np.arange(_TRIES)
@@ -49,13 +49,13 @@ def holding(plan: Plan, driver: str, held: Mapping[str, float]) -> Plan:
     for tried in (offsets[:1], offsets):
         states = states_of(plan, driver, drawn[driver] + tried, held)
         if found := redrawn(find_assembly(make_path(plan, states))):
-            return found[0]
+            return found
     return plan
 
 
 def states_of(
     plan: Plan, driver: str, positions: Array, held: Mapping[str, float], continuous: bool = False
 ) -> Schedule:
-    """Return the drivers at rest: one at each of `positions`, and the others where they are held."""
+    """Return the drivers at rest: one at each of `positions`, the others where they are held."""
     at = {k: positions if k == driver else np.full(len(positions), held[k]) for k in plan.drivers}
     return Schedule({k: Drive(x, 0 * x, 0 * x) for k, x in at.items()}, None, continuous)

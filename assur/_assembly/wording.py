@@ -15,9 +15,11 @@ _MOST_LISTED = 8
 
 def coordinate(plan: Plan, driver: str, value: float) -> str:
     """Return a driver's position, in degrees for a crank."""
-    if plan.turns(driver):
-        return f"{round(np.degrees(value), 3) + 0.0:.10g}°"
-    return length(plan, value)
+    return angle(value) if plan.turns(driver) else length(plan, value)
+
+
+def angle(value: float) -> str:
+    return f"{round(np.degrees(value), 3) + 0.0:.10g}°"
 
 
 def length(plan: Plan, value: float) -> str:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from assur._chain.outputs import Gauge
 from assur._chain.sections import Key, Kinematics, Section
 from assur._errors import ModelError, suggestion
 from assur._model.loads import Force, Torque, kind_of_value
@@ -16,21 +17,35 @@ from assur._units import System, has_unit
 
 Function = Callable[[Any], Any]
 _ROUNDING = 1e-12
+_GAUGE = "gauge"
 
 
 class Quantities:
-    """What a function may read: columns by key, and `series` such as the time."""
+    """What a function may read: columns by key, and `series` such as the time.
+
+    `gauge` gives an output as a card reads it.
+    """
 
     def __init__(
         self,
         kinematics: Kinematics,
         sections: Mapping[str, Section],
         series: Mapping[str, Callable[[], Scalar]],
+        gauge: Callable[..., Gauge],
     ) -> None:
         self.kinematics, self.sections, self.series = kinematics, sections, series
+        self.gauge = gauge
+
+    def kind_of(self, frame: str, column: Key) -> str:
+        """Return the kind of quantity in a frame's column."""
+        further = self.sections[frame].further if frame in self.sections else {}
+        own = further.get(column[:-1], {}).get(column[-1])
+        return own or self.kinematics.plan.kind_of(frame, column)
 
     def raw(self, key: Key) -> Scalar:
         name, *part = key
+        if name == _GAUGE:
+            return getattr(self.gauge(*part[:-1]), part[-1])
         return self.sections[name].reader(*part[:-1])(part[-1]) if part else self.series[name]()
 
     def read(self, key: Key) -> Scalar:
@@ -51,7 +66,7 @@ class View:
     def __iter__(self) -> Iterator[str]:
         section, depth = self._section, len(self._key)
         if depth == len(section.levels):
-            return iter(section.quantities)
+            return iter(section.quantities_of(self._key))
         return iter(dict.fromkeys(x[depth] for x in section.parts if x[:depth] == self._key))
 
     def __getitem__(self, key: str | Key) -> Any:
@@ -74,7 +89,8 @@ class State:
     """The mechanism at every sample, spelled like a result: `state.points["D"].vx`.
 
     A load's function sees `points`, `links`, `slides`, `drive` and `time`. A sweep's metric also
-    sees `reactions`, `totals`, `motor_moment` and the drivers' `effort` and `power`.
+    sees `reactions`, `local_reactions`, `loads`, `totals`, `motor_moment`, and the drivers'
+    `effort` and `power`.
     """
 
     def __init__(self, quantities: Quantities, read: Callable[[Key], Any]) -> None:
@@ -89,7 +105,12 @@ class State:
         found = found[key[1:]] if isinstance(found, View) else found
         if isinstance(found, View):
             raise ModelError(f"{key} is no whole column; add one of {list(found)}.")
-        return found, plan.kind_of(key[0], key[1:] or key)
+        return found, self._quantities.kind_of(key[0], key[1:] or key)
+
+    def _output(self, name: Any, share: Any) -> tuple[Any, Any, str]:
+        """Return an output's value or share of its stroke, the sign of its way, and its kind."""
+        value, heading = (self._read((_GAUGE, name, share, x)) for x in ("value", "heading"))
+        return value, heading, self._quantities.gauge(name, share).kind
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

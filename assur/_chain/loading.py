@@ -11,41 +11,55 @@ from attrs import define, field, frozen
 
 from assur._chain.plan import Pair, Site
 from assur._chain.sections import Kinematics
+from assur._errors import ModelError
 from assur._model.loads import Force, Friction, Load, Spring, Torque
+from assur._model.table import Curve
 from assur._plane import Scalar, Vector, Wrench, dot, vector
+from assur._units import System
 
 Call = Callable[[Load, Callable[[Any], Any], int], Sequence[Scalar]]
 Wound = Callable[[Scalar], Scalar]
+# A unit tension's wrench on a spring's first link; its length, its stretch, and their rate.
+Strain = tuple[Wrench, Scalar, Scalar, Scalar]
 
 
 @frozen(eq=False)
 class Action:
     """What one load does to one link: a wrench about a site."""
 
+    name: str
     load: Load
     site: Site
     wrench: Wrench
     # Elastic energy, counted with one end of a spring.
     energy: Scalar = 0.0
+    # A spring's; a torsional one has an angle for its length.
+    length: Scalar = 0.0
+    tension: Scalar = 0.0
 
 
 @define(eq=False)
 class Loading:
-    """A mechanism's loads with their names resolved."""
+    """A mechanism's loads with their names resolved. `rubbing` has each friction's pairs."""
 
     gravity: Vector
-    applied: list[tuple[Force | Torque | Spring, tuple[Site, ...]]] = field(factory=list)
+    applied: dict[str, tuple[Force | Torque | Spring, tuple[Site, ...]]] = field(factory=dict)
     friction: dict[Pair, Friction] = field(factory=dict)
+    rubbing: dict[str, list[Pair]] = field(factory=dict)
 
 
 def apply(loading: Loading, kinematics: Kinematics, call: Call, wound: Wound) -> list[Action]:
     """Evaluate every load."""
     actions: list[Action] = []
-    for load, sites in loading.applied:
+    for name, (load, sites) in loading.applied.items():
         if isinstance(load, Spring):
             kind = partial(_torsional, wound) if load.b is None else _linear
-            wrench, energy = kind(load, sites, kinematics)
-            actions += [Action(load, sites[0], wrench, energy), Action(load, sites[1], -wrench)]
+            pull, length, stretch, rate = kind(load, sites, kinematics)
+            tension, energy = _tension(load, length, stretch, rate, kinematics.plan.units)
+            actions += [
+                Action(name, load, sites[0], pull * tension, energy, length, tension),
+                Action(name, load, sites[1], -(pull * tension), 0.0, length, tension),
+            ]
             continue
         amounts = [
             amount
@@ -53,12 +67,12 @@ def apply(loading: Loading, kinematics: Kinematics, call: Call, wound: Wound) ->
             for amount in (call(load, part, count) if callable(part) else [part])
         ]
         if isinstance(load, Torque):
-            actions.append(Action(load, sites[0], Wrench(0j, amounts[0])))
+            actions.append(Action(name, load, sites[0], Wrench(0j, amounts[0])))
         else:
             force = vector((amounts[0], amounts[1]))
             if load.local:
                 force = force * kinematics.scene.links[load.link].direction
-            actions.append(Action(load, sites[0], Wrench(force)))
+            actions.append(Action(name, load, sites[0], Wrench(force)))
     return actions
 
 
@@ -69,13 +83,26 @@ def parts_of(load: Force | Torque) -> list[tuple[Any, int]]:
     return [(load.value, 1 if isinstance(load, Torque) else 2)]
 
 
-def _tension(spring: Spring, stretch: Scalar, rate: Scalar) -> tuple[Scalar, Scalar]:
-    """Return the tension, and the energy stored since the stretch was zero."""
+def _tension(
+    spring: Spring, length: Scalar, stretch: Scalar, rate: Scalar, units: System
+) -> tuple[Scalar, Scalar]:
+    """Return the tension, and the energy stored since the stretch was zero or the table began."""
     tension = spring.preload + spring.stiffness * stretch + spring.damping * rate
-    return tension, (spring.preload + spring.stiffness * stretch / 2) * stretch
+    energy = (spring.preload + spring.stiffness * stretch / 2) * stretch
+    if (table := spring.tension) is None:
+        return tension, energy
+    curve = Curve(table, (), None)
+    try:
+        factor = curve.x_factor("length" if spring.b else "angle", units)
+        x = length * factor
+        tension = tension + curve.at(x, units)
+    except ModelError as error:
+        raise ModelError(f"{spring}: {error}") from error
+    area = x.through(table._area) if getattr(x, "traced", False) else table._area(x)
+    return tension, energy + area * curve.y_factor(units) / factor
 
 
-def _linear(spring: Spring, sites: Sequence[Site], kinematics: Kinematics) -> tuple[Wrench, Scalar]:
+def _linear(spring: Spring, sites: Sequence[Site], kinematics: Kinematics) -> Strain:
     a, b = (kinematics.scene.site(site) for site in sites)
     length = np.abs(b.position - a.position)
     # Where the ends meet the pull has no direction, which the solver reports.
@@ -83,13 +110,12 @@ def _linear(spring: Spring, sites: Sequence[Site], kinematics: Kinematics) -> tu
         length > 1e-12 * kinematics.plan.size, 1 / length, np.nan
     )
     free = 0.0 if spring.free_length is None else spring.free_length
-    tension, energy = _tension(spring, length - free, dot(axis, b.velocity - a.velocity))
-    return Wrench(tension * axis), energy
+    return Wrench(axis), length, length - free, dot(axis, b.velocity - a.velocity)
 
 
 def _torsional(
     wound: Wound, spring: Spring, sites: Sequence[Site], kinematics: Kinematics
-) -> tuple[Wrench, Scalar]:
+) -> Strain:
     first, second = (site.link for site in sites)
     free = 0.0 if spring.free_angle is None else spring.free_angle
     twist = kinematics.angle(second) - kinematics.angle(first) - free
@@ -97,5 +123,4 @@ def _torsional(
     if {first, second} not in motors:  # a crank's coordinate counts its own turns
         twist = wound(twist)
     links = kinematics.scene.links
-    tension, energy = _tension(spring, twist, links[second].omega - links[first].omega)
-    return Wrench(0j, tension), energy
+    return Wrench(0j, 1.0), twist + free, twist, links[second].omega - links[first].omega

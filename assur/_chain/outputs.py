@@ -66,6 +66,15 @@ class Output:
         return Drive(*(dot(self.axis, x) for x in (at.position, at.velocity, at.acceleration)))
 
 
+@frozen(eq=False)
+class Gauge:
+    """An output as a card reads it: its value, and −1 where it falls."""
+
+    value: Scalar
+    heading: Scalar
+    kind: str
+
+
 def output_of(plan: Plan, name: OutputName, who: object) -> Output:
     """Return the output that a user names. A link goes before a guide or point of its name."""
     slides = [pair for pair in plan.pairs if pair.slides]

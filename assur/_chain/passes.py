@@ -8,13 +8,16 @@ from typing import Protocol
 
 import numpy as np
 
+from assur._chain import exerted
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Drive, Scene, move
 from assur._chain.loading import Action, Loading, apply
+from assur._chain.outputs import Gauge, Output, output_of
 from assur._chain.sections import Kinematics, Section
 from assur._chain.statics import Forces, balance
 from assur._chain.totals import Totals
-from assur._plane import Mask, Movement, Pose, Scalar, Vector
+from assur._model.values import OutputName
+from assur._plane import Mask, Movement, Pose, Scalar, Vector, wrap
 
 # What is undefined is NaN, for the caller to judge.
 quietly = np.errstate(all="ignore")
@@ -28,6 +31,12 @@ class Medium(Protocol):
 
     def wound(self, angle: Scalar) -> Scalar:
         """Return an angle, less the whole turns that it has when its history starts."""
+
+    def headings(self) -> Mapping[str, Scalar]:
+        """Return the drivers' velocities, or where they rest the way that they are going."""
+
+    def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
+        """Return an output as meant over the driver's whole way, and if asked its two ends."""
 
     def call(
         self, who: object, function: Function, parts: int, quantities: Quantities
@@ -49,6 +58,7 @@ class Passes:
     ) -> None:
         self.plan, self.poses, self.loading = poses.plan, poses, loading
         self._drives, self._time, self._medium, self._undefined = drives, time, medium, undefined
+        self._gauges: dict[object, Gauge] = {}
 
     @cached_property
     @quietly
@@ -71,7 +81,12 @@ class Passes:
     @quietly
     def forces(self) -> Forces:
         """The backward pass."""
-        return balance(self.kinematics, self.loading, self.actions, self._undefined)
+        return self.under(self.actions)
+
+    @quietly
+    def under(self, actions: Sequence[Action]) -> Forces:
+        """Return the backward pass for other loads in place of the mechanism's."""
+        return balance(self.kinematics, self.loading, actions, self._undefined)
 
     @quietly
     def geared(self, speeds: Mapping[str, Scalar]) -> Scene[Movement]:
@@ -83,7 +98,11 @@ class Passes:
     def quantities(self) -> Quantities:
         # Not cached: they refer back to this, and the cycle would keep large arrays alive.
         totals = Totals(self.forces, lambda: self.geared(dict.fromkeys(self._drives, 1.0)))
-        sections = self.forces.sections | {"totals": totals.section()}
+        sections = self.forces.sections
+        sections |= {
+            "loads": exerted.section(self.forces, self.loading),
+            "totals": totals.section(),
+        }
         return self._offer(sections, motor_moment=self.forces.motor_moment)
 
     @quietly
@@ -93,4 +112,21 @@ class Passes:
 
     def _offer(self, sections: Mapping[str, Section], **series: Callable[[], Scalar]) -> Quantities:
         time = {} if self._time is None else {"time": lambda: self._time}
-        return Quantities(self.kinematics, sections, time | series)
+        return Quantities(self.kinematics, sections, time | series, self._gauge)
+
+    def _gauge(self, name: OutputName, share: bool) -> Gauge:
+        if (name, share) in self._gauges:
+            return self._gauges[name, share]
+        output = output_of(self.plan, name, "its card")
+        if share or output.unaimed:
+            output, ends = self._medium.stroke(output, share)
+        value, headings = output.value(self.kinematics), self._medium.headings()
+        if share:
+            off = value - (ends[0] + ends[1]) / 2
+            value = 0.5 + (wrap(off) if output.turns else off) / (ends[1] - ends[0])
+        going = output.state(self.geared(headings))
+        pace = sum(abs(x) / self.plan.unit(k) for k, x in headings.items()) * output.unit(self.plan)
+        # At a dead centre, it is the way that comes next.
+        rate = np.where(np.abs(going.velocity) <= 1e-12 * pace, going.acceleration, going.velocity)
+        self._gauges[name, share] = Gauge(value, np.sign(rate), output.kind)
+        return self._gauges[name, share]

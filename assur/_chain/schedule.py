@@ -70,7 +70,7 @@ class Schedule:
                 last = np.searchsorted(rows, np.arange(count), "right") - 1
                 others.insert(0, steps[:, rows[np.maximum(last, 0)]])
         for other in (*others, [[name in moving] for name in self.drives]):
-            fastest = np.abs(ways).max(axis=1, keepdims=True) * self.continuous
+            fastest = np.nan_to_num(np.abs(ways)).max(axis=1, keepdims=True) * self.continuous
             ways = np.where((np.abs(ways) > 1e-12 * fastest).any(axis=0), ways, other)
         return dict(zip(self.drives, ways, strict=True))
 

@@ -18,18 +18,26 @@ POINT = ("x", "y", "vx", "vy", "ax", "ay")
 LINK = ("angle", "omega", "alpha")
 SLIDE = ("travel", "velocity", "acceleration", "coriolis")
 REACTION = ("fx", "fy", "force", "moment")
+LOCAL = ("along", "across")
 DRIVE = ("position", "velocity", "acceleration", "effort", "power")
 
 
 @frozen(eq=False)
 class Section:
-    """The columns of one frame: its parts, their quantities, and how to get each."""
+    """The columns of one frame: its parts, their quantities, and how to get each.
+
+    `further` has the quantities that only some parts have, each with its kind.
+    """
 
     name: str
     levels: Key
     parts: list[Key]
     quantities: Key
     reader: Callable[..., Callable[[str], Scalar]]
+    further: Mapping[Key, Mapping[str, str]] = {}
+
+    def quantities_of(self, part: Key) -> Key:
+        return (*self.quantities, *self.further.get(part, ()))
 
 
 class Kinematics:

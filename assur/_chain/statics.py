@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 
 from attrs import define, field
 
@@ -11,7 +10,7 @@ from assur._chain import friction
 from assur._chain.kinematics import Scene, blank
 from assur._chain.loading import Action, Loading
 from assur._chain.plan import Pair, Step
-from assur._chain.sections import DRIVE, REACTION, Key, Kinematics, Section, reaction_reader
+from assur._chain.sections import DRIVE, LOCAL, REACTION, Key, Kinematics, Section, reaction_reader
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
 
@@ -61,21 +60,28 @@ class Forces:
             for name, pairs in joints.items()
             for link in (pairs[0].owner, *(pair.link for pair in pairs))
         ]
-        known = self.kinematics.sections
+        known, levels = self.kinematics.sections, ("joint", "link")
+
+        def world(joint: str, link: str) -> Callable[[str], Scalar]:
+            return reaction_reader(self._on(link, joints[joint]))
+
+        def local(joint: str, link: str) -> Callable[[str], Scalar]:
+            axis = self.kinematics.scene.links[link].direction
+            force = self._on(link, joints[joint]).force * axis.conjugate()
+            return {"along": force.real, "across": force.imag}.__getitem__
+
         return known | {
-            "reactions": Section(
-                "reactions", ("joint", "link"), parts, REACTION, partial(self._reaction, joints)
-            ),
+            "reactions": Section("reactions", levels, parts, REACTION, world),
+            "local_reactions": Section("local_reactions", levels, parts, LOCAL, local),
             "drive": Section("drive", ("driver",), known["drive"].parts, DRIVE, self._drive),
         }
 
-    def _reaction(
-        self, joints: Mapping[str, list[Pair]], joint: str, link: str
-    ) -> Callable[[str], Scalar]:
-        pairs, scene = joints[joint], self.kinematics.scene
+    def _on(self, link: str, pairs: Sequence[Pair]) -> Wrench:
+        """Return what the joint of these pairs exerts on one of its links."""
+        scene = self.kinematics.scene
         for pair in pairs:
             if pair.link == link:
-                return reaction_reader(self.reaction(pair))
+                return self.reaction(pair)
         total = self.reaction(pairs[0])
         for pair in pairs[1:]:
             # Several sliders on one guide: the carrier's moment is about the first one's point.
@@ -85,7 +91,7 @@ class Forces:
                 else 0j
             )
             total += self.reaction(pair).acting_at(arm)
-        return reaction_reader(-total)
+        return -total
 
     def _drive(self, name: str) -> Callable[[str], Scalar]:
         drive, effort = self.kinematics.drives[name], self.effort(name)

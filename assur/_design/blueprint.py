@@ -21,6 +21,7 @@ from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
+from assur._model.card import CardValue
 from assur._model.loads import Spring
 from assur._model.motion import Motion
 from assur._model.table import Curve, Table
@@ -62,7 +63,7 @@ def design(columns: Columns, row: int) -> dict[str, Any]:
 
 def functions_of(loading: Loading) -> list[Function]:
     """Return the loads' functions, in the order in which a solve calls them."""
-    loads = [load for load, _ in loading.applied if not isinstance(load, Spring)]
+    loads = [load for load, _ in loading.applied.values() if not isinstance(load, Spring)]
     return [part for load in loads for part, _ in parts_of(load) if callable(part)]
 
 
@@ -108,7 +109,9 @@ class Blueprint:
 
     def filled(self, columns: Columns) -> tuple[Plan, Loading, list[Scalar]]:
         """Return the plan, loading and branches with a column of numbers for each stand-in."""
-        opaque = [x for x in functions_of(self.loading) if not isinstance(x, Curve | Table)]
+        opaque = [
+            x for x in functions_of(self.loading) if not isinstance(x, Curve | Table | CardValue)
+        ]
         inputs = {node: x[:, None] for node, x in self.inputs(columns).items()}
         return filled((self.plan, self.loading, self.branches), inputs, opaque)
 

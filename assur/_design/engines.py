@@ -20,6 +20,7 @@ from assur._chain.sections import Key
 from assur._design.blueprint import Blueprint, Columns, Job, design, functions_of
 from assur._design.watching import Designs, outcomes, placing
 from assur._mechanism.door import loading_of
+from assur._model.card import CardValue
 from assur._model.table import Curve, Table
 from assur._model.values import Array
 from assur._plane import TURN, Scalar, unwrap
@@ -63,7 +64,7 @@ class Engine(ABC):
         """Return the margins' readings over these driver positions."""
 
     def _applied(self, loading: Loading) -> Loading:
-        return evolve(loading, applied=[]) if self._unloaded else loading
+        return evolve(loading, applied={}) if self._unloaded else loading
 
 
 class Tracing(Designs):
@@ -72,7 +73,7 @@ class Tracing(Designs):
     def __init__(self, blueprint: Blueprint, schedule: Schedule) -> None:
         super().__init__(schedule.continuous)
         self._graph, self.samples = blueprint.graph, dict[graph.Node, Array]()
-        self._zeros = self._input(np.zeros(len(schedule)))
+        self._schedule, self._zeros = schedule, self._input(np.zeros(len(schedule)))
         self.time = None if schedule.time is None else self._input(schedule.time)
         self.drives = {
             name: Drive(
@@ -89,6 +90,9 @@ class Tracing(Designs):
 
     def passes(self, loading: Loading) -> Passes:
         return Passes(self.poses, self.drives, self.time, loading, self, {})
+
+    def headings(self) -> dict[str, Scalar]:
+        return {name: self._input(x) for name, x in self._schedule.headings().items()}
 
     def unwrap(self, angle: Scalar) -> Scalar:
         return (angle + self._zeros if not isinstance(angle, Traced) else angle).through(
@@ -165,10 +169,14 @@ class Arrays(Designs):
     """The medium of (design, sample) arrays. A user's function sees one design at a time."""
 
     def __init__(
-        self, job: Job, columns: Columns, shape: tuple[int, int], continuous: bool
+        self, job: Job, columns: Columns, shape: tuple[int, int], schedule: Schedule
     ) -> None:
-        super().__init__(continuous)
+        super().__init__(schedule.continuous)
+        self._schedule = schedule
         self._job, self._columns, self._shape, self._calls = job, columns, shape, -1
+
+    def headings(self) -> dict[str, Array]:
+        return self._schedule.headings()
 
     def unwrap(self, angle: Scalar) -> Scalar:
         return unwrap(np.broadcast_to(angle, self._shape))
@@ -178,7 +186,7 @@ class Arrays(Designs):
     ) -> Sequence[Scalar]:
         read = cache(lambda key: np.broadcast_to(quantities.read(key), self._shape))
         self._calls += 1
-        if isinstance(function, Curve | Table):
+        if isinstance(function, Curve | Table | CardValue):
             return call(who, function, State(quantities, read), parts)
         found, count = np.full((parts, *self._shape), np.nan), self._shape[1]
         for row in range(self._shape[0]):
@@ -230,7 +238,7 @@ class ArrayEngine(Engine):
         schedule, (plan, loading, branches) = self.schedule, self.blueprint.filled(columns)
         poses, watches = placing(plan, branches, scan or schedule.positions)
         if scan is None:
-            medium = Arrays(self.blueprint.job, columns, shape, schedule.continuous)
+            medium = Arrays(self.blueprint.job, columns, shape, schedule)
             passes = Passes(
                 poses, schedule.drives, schedule.time, self._applied(loading), medium, {}
             )

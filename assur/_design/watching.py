@@ -4,16 +4,19 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
+from typing import NoReturn
 
 import numpy as np
 from attrs import frozen
 
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Scene, at_rest, place
+from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._design.blueprint import Metrics
 from assur._plane import Pose, Scalar, Vector, wrap
+from assur._tracing.graph import Untraceable
 from assur._tracing.reductions import parts
 
 
@@ -39,10 +42,17 @@ class Designs(ABC):
         """Take the whole turns out of an angle's steps along the samples."""
 
     @abstractmethod
+    def headings(self) -> Mapping[str, Scalar]:
+        """Return the way that the drivers are going."""
+
+    @abstractmethod
     def call(
         self, who: object, function: Function, parts: int, quantities: Quantities
     ) -> Sequence[Scalar]:
         """Return what a user's function gives for each design, as in a solve of that design."""
+
+    def stroke(self, output: Output, ends: bool) -> NoReturn:
+        raise Untraceable(f'a card needs the path of "{output.name}", which a survey must find')
 
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self._followed(np.angle(direction))

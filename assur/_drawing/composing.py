@@ -12,7 +12,7 @@ from attrs import evolve
 from assur._drawing.framing import Framing, Joint, reversed_slide
 from assur._drawing.ordering import order_groups
 from assur._drawing.sketch import Motor, Sketch, Sliding
-from assur._errors import SingularityWarning
+from assur._errors import ModelError, SingularityWarning
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Ground, Guide, Link
 from assur._plane import Pose, dot
@@ -29,8 +29,13 @@ def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
     makers = []
     for links in order:
         joints = _joints(sketch, links, owners)
-        motor = next((joint.motor for joint in joints if joint.motor), None)
-        makers.append(framing.group(links, joints, motor))
+        motors = [joint.motor for joint in joints if joint.motor]
+        if len(motors) > 1:
+            raise ModelError(
+                f'Drivers "{motors[0].name}" and "{motors[1].name}" fall into one group, which can '
+                "have only one. Drive other joints, or give a shared pin to an earlier link."
+            )
+        makers.append(framing.group(links, joints, next(iter(motors), None)))
     if framing.straight:
         warnings.warn(
             f"The dyad at {', '.join(framing.straight)} is drawn where its two assemblies meet, so "
@@ -44,7 +49,10 @@ def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
         for motor in sorted(sketch.motors, key=lambda m: m.name)
     }
     at = drawn if len(drawn) > 1 else next(iter(drawn.values()), 0.0)
-    return Ground(*_features(framing, GROUND, owners)), [make(made, at) for make in makers]
+    groups = [make(made, at) for make in makers]
+    if all(group.drawn_at is None for group in groups):
+        groups[0] = evolve(groups[0], drawn_at=at)  # type: ignore[misc]
+    return Ground(*_features(framing, GROUND, owners)), groups
 
 
 def _orient_slides(sketch: Sketch, order: Sequence[Sequence[str]], rank: dict[str, int]) -> None:
@@ -90,7 +98,7 @@ def _owners(sketch: Sketch, rank: dict[str, int]) -> dict[str, str]:
         )
         return rank[link], -inner, -hangs_on, link
 
-    owners: dict[str, str] = {}
+    owners = dict(sketch.owners)
     for link in sorted(sketch.bodies, key=claim):
         for point in sketch.bodies[link].points:
             owners.setdefault(point, link)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, Literal
 
+from assur._drawing import releasing
 from assur._drawing.composing import compose
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
 from assur._errors import ModelError, suggestion
@@ -29,8 +30,12 @@ def decompose(
     gravity: XY = (0.0, 0.0),
     name: str = "",
     units: Literal["m", "mm", "inch"] | None = None,
+    owners: Mapping[str, str] | None = None,
+    redundant: Literal["refuse", "release"] = "refuse",
 ) -> Mechanism:
     """Find the Assur groups of a drawing, and return the mechanism in the assembly drawn.
+
+    Its `drawn_at` has the drivers' positions in the drawing.
 
     Args:
         points: world coordinates (m). A point on two or more links is a pin.
@@ -39,12 +44,16 @@ def decompose(
             direction from its pivot to its first other point.
         slides: by guide name, (sliding link, carrier, world angle in rad), and optionally the
             guide's origin. By default it runs through the sliding link's point, and its origin is
-            nearest the world's.
+            nearest the world's. A point in place of the sliding link is a pin in a slot.
         cylinders: by name, (base, eye). Each is a driver, with links "NAME barrel" and "NAME rod".
         masses: by link, a dict of `mass` (kg), `inertia` (kg·m²) and `center` (a point's name, or
             world coordinates; by default the middle of the link's points).
         loads, gravity, name, units: as for `Mechanism`.
+        owners: by pin, the link that it is fixed in. Friction acts between that and each other.
+        redundant: "release" frees surplus constraints, as of coupled wheels, with a warning.
     """
+    if redundant not in ("refuse", "release"):
+        raise ModelError(f'decompose: redundant must be "refuse" or "release", not {redundant!r}.')
     sketch = Sketch()
     for point, place in _items(points, "points"):
         sketch.points[point] = vector(values.pair(place, f'decompose: point "{point}"'))
@@ -63,7 +72,14 @@ def decompose(
     for link, given in _items(masses, "masses"):
         _weigh(sketch, link, given)
     sketch.motors += motors(sketch, drivers, "decompose")
-    return Mechanism(*compose(sketch), loads=loads, gravity=gravity, name=name, units=units)
+    for pin, link in _items(owners, "owners"):
+        _own(sketch, pin, link)
+    sketch, releases = releasing.released(sketch) if redundant == "release" else (sketch, [])
+    loads = releasing.moved(loads, releases)
+    mechanism = Mechanism(*compose(sketch), loads=loads, gravity=gravity, name=name, units=units)
+    if releases:
+        releasing.vouch(mechanism, releases)
+    return mechanism
 
 
 def motors(sketch: Sketch, drivers: Sequence[Driver], who: str) -> list[Motor]:
@@ -107,7 +123,11 @@ def _slide(sketch: Sketch, name: str, given: Any) -> Sliding:
         raise ModelError(f"decompose: {part} must be (sliding link, carrier, angle).")
     if name in sketch.points:
         raise ModelError(f"decompose: {part} has a point's name; rename one of them.")
-    link, carrier = (_known(each, sketch.bodies, "link", part) for each in given[:2])
+    link = _known(given[0], sketch.points | sketch.bodies, "link or point", part)
+    carrier = _known(given[1], sketch.bodies, "link", part)
+    if link not in sketch.bodies:  # a pin in a slot, which moves as a massless block on it would
+        block = sketch.fresh(f"{name} block")
+        sketch.bodies[block], link = Body([link]), block
     axis = complex(unit(values.angle(given[2], f"decompose: {part}: angle")))
     if len(given) == 4:
         origin = vector(values.pair(given[3], f"decompose: {part}: origin"))
@@ -131,6 +151,17 @@ def _add_cylinder(sketch: Sketch, name: str, ends: Any) -> None:
     sketch.bodies[rod] = Body([eye], axes=line.at(abs(ram)))
     sketch.slides.append(Sliding(name, rod, barrel, line, sketch.points[eye]))
     sketch.motors.append(Motor(name, name, rod, barrel))
+
+
+def _own(sketch: Sketch, pin: str, link: Any) -> None:
+    pins = sketch.pins()
+    there = dict.fromkeys(pins[_known(pin, pins, "pin", "owners")])
+    sketch.owners[pin] = _known(link, there, f'link at "{pin}" called', "owners")
+    if GROUND in there and link != GROUND:
+        raise ModelError(
+            f'decompose: "{pin}" is on the frame, which owns it. To pin links to "{link}" there, '
+            "give them a second point at the same place."
+        )
 
 
 def _weigh(sketch: Sketch, link: str, given: Any) -> None:

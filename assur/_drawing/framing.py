@@ -105,6 +105,13 @@ class Framing:
         return name
 
     def _crank(self, pivot: Joint, motor: Motor) -> Make:
+        link, tip = pivot.link, self._crank_axes(pivot, motor)
+        self.created.add(tip)
+        name = None if motor.name == link else motor.name
+        return lambda made, _: Crank(pivot.name, tip, made[link], name=name)
+
+    def _crank_axes(self, pivot: Joint, motor: Motor) -> str:
+        """Lay a turning driver's axes, and return the point to which they lead."""
         link, start = pivot.link, self._at(pivot.name)
         body = self.sketch.bodies[link]
         others = [name for name in body.points if self._at(name) != start]
@@ -117,9 +124,7 @@ class Framing:
             reach = max(abs(point - start) for point in self.sketch.points.values()) or 1.0
             others = [self._new_point(link, "tip", start + reach * heading)]
         self._bar(link, pivot.name, others[0])
-        self.created.add(others[0])
-        name = None if motor.name == link else motor.name
-        return lambda made, _: Crank(pivot.name, others[0], made[link], name=name)
+        return others[0]
 
     def _slider(self, guide: Joint, motor: Motor) -> Make:
         link, own = guide.link, self.sketch.bodies[guide.link].points
@@ -140,6 +145,8 @@ class Framing:
         )
         if inner.slide and one.slide:
             return None  # three sliding pairs, which the general group refuses
+        if two.slide and not one.slide and self.sketch.owners.get(inner.name) == two.link:
+            return None  # an RRP's pin is its rod's
         self.created.add(inner.name)
         if inner.slide:
             return self._rpp(one, inner, two) if two.slide else self._rpr(two, inner, one)
@@ -197,6 +204,8 @@ class Framing:
             ram
         ):
             return None  # its travel is not the distance from base to eye
+        if self.sketch.owners.get(eye, motor.link) != motor.link:
+            return None  # a Cylinder's eye is its rod's
         self.axes[motor.carrier], self.axes[motor.link] = line, Pose(self._at(eye), line.direction)
         self._bar(arm, pins[arm].name, eye)
         self.created |= {eye, motor.joint}
@@ -235,6 +244,9 @@ class Framing:
     def _general(self, links: Sequence[str], joints: Sequence[Joint], motor: Motor | None) -> Make:
         for link in links:
             self._free_axes(link)
+        for joint in joints:
+            if joint.motor and not joint.slide and joint.owner not in links:
+                self._crank_axes(joint, joint.motor)
         pairs: list[Pin | Slide] = []
         for joint in joints:
             driven = joint.motor is not None

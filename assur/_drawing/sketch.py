@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import count
+
 from attrs import define, field, frozen
 
 from assur._plane import Pose
@@ -50,10 +52,18 @@ class Motor:
 
 @define(eq=False)
 class Sketch:
+    """`owners` has the link that is to own a pin, where the user has said so."""
+
     points: dict[str, complex] = field(factory=dict)
     bodies: dict[str, Body] = field(factory=dict)
     slides: list[Sliding] = field(factory=list)
     motors: list[Motor] = field(factory=list)
+    owners: dict[str, str] = field(factory=dict)
+
+    def fresh(self, wish: str) -> str:
+        """Return a name that no point, link or guide has yet."""
+        taken = {*self.points, *self.bodies, *(slide.name for slide in self.slides)}
+        return next(x for i in count(1) if (x := f"{wish} {i}" if i > 1 else wish) not in taken)
 
     def pins(self) -> dict[str, list[str]]:
         """Return the bodies at each point that two or more share, all in order of name."""

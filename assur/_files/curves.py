@@ -19,10 +19,7 @@ def read(
     sheet: Sheet, x: str | int | None, y: str | int | None
 ) -> tuple[Array, Array, Unit | None, Unit | None]:
     """Return x and y as written, in an order in which x does not turn back, and their units."""
-    xs, ys = choice.curve(sheet, x, y)
-    if not xs.headings and [*xs.values[:2], ys.values[0]] == [0, 0, 1]:
-        raise sheet.error(xs.lines[0], '"0, 1" looks like column numbers; name the columns.')
-    of_x = _unit(xs, ("time",) if headings.is_time(xs.headings) else headings.POSITIONS)
+    xs, ys, of_x, of_y = _columns(sheet, x, y)
     points: tuple[Array, Array] | None = xs.values, ys.values
     if (row := disorder(xs.values)) is not None:
         if (slip := _mistyped(xs.values, ys.values, row)) is not None:
@@ -37,7 +34,32 @@ def read(
             "x turns back, and sorting would mix two branches; keep one stroke to a table, or "
             "name the columns x=, y=.",
         )
-    return *points, of_x, _unit(ys, ("force",))
+    return *points, of_x, of_y
+
+
+def read_loop(
+    sheet: Sheet, x: str | int | None, y: str | int | None
+) -> tuple[Array, Array, Unit | None, Unit | None]:
+    """Return x and y of a closed diagram, as and in the order written, and their units."""
+    xs, ys, of_x, of_y = _columns(sheet, x, y)
+    is_open = abs(ys.values[-1] - ys.values[0]) > 0.1 * np.ptp(ys.values) and len(xs.values) > 8
+    if disorder(xs.values) is None and (_zigzags(ys.values) or is_open or xs.is_clock):
+        raise sheet.error(
+            xs.lines[0],
+            "x goes one way only. A card needs both strokes, unsorted, in the order traced; "
+            "if x is another column, name it with x=.",
+        )
+    return xs.values, ys.values, of_x, of_y
+
+
+def _columns(
+    sheet: Sheet, x: str | int | None, y: str | int | None
+) -> tuple[Column, Column, Unit | None, Unit | None]:
+    xs, ys = choice.curve(sheet, x, y)
+    if not xs.headings and [*xs.values[:2], ys.values[0]] == [0, 0, 1]:
+        raise sheet.error(xs.lines[0], '"0, 1" looks like column numbers; name the columns.')
+    of_x = _unit(xs, ("time",) if headings.is_time(xs.headings) else headings.POSITIONS)
+    return xs, ys, of_x, _unit(ys, ("force",))
 
 
 def disorder(x: Array) -> int | None:

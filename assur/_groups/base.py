@@ -34,6 +34,8 @@ class BuiltIn(Group):
             values.instance(getattr(self, each), Link, f"{self}: {each}", "a Link(name, length)")
         for each in self._number_fields:
             values.settle(self, **{each: values.number(getattr(self, each), f"{self}: {each}")})
+        if self.drawn_at is not None:
+            values.settle(self, drawn_at=values.drawn_at(self.drawn_at, f"{self}: drawn_at"))
         if self.name is not None:
             values.text(self.name, f"{self}: name")
         self.scheme()  # finds a link that lacks its length
@@ -69,7 +71,6 @@ class TwoAssemblies(BuiltIn):
 
     def __attrs_post_init__(self) -> None:
         BuiltIn.__attrs_post_init__(self)
-        values.settle(self, drawn_at=values.drawn_at(self.drawn_at, f"{self}: drawn_at"))
         if self.near is not None:
             if not isinstance(self.branch, _Unstated | None):
                 raise ModelError(f"{self} has both branch and near; set one of them to None.")

@@ -24,12 +24,14 @@ class Crank(BuiltIn):
     The link's origin is at the pivot and its x axis points to the tip. The coordinate is its angle
     from the link that owns the pivot (rad), and the effort is the motor moment (N·m), both
     counter-clockwise positive. `name` defaults to the link's.
+    `drawn_at` only records the drivers' position in a drawing.
     """
 
     pivot: str
     tip: str
     link: Link
     name: str | None = field(default=None, kw_only=True)
+    drawn_at: float | Mapping[str, float] | None = field(default=None, kw_only=True)
 
     _joint_fields = ("pivot", "tip")
     _link_fields = ("link",)

@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve, field, frozen
 
 from assur._errors import ModelError, suggestion
+from assur._groups import members
 from assur._groups.loops import Loops
 from assur._groups.protocol import Given, Group, Pin, Placement, Scheme, Slide
 from assur._model import values
@@ -74,8 +75,8 @@ class Drawn(Group):
     def reactions(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> Sequence[Wrench]:
         return self._loops.balance(links, loads)
 
-    def _squared_sine(self, placement: Placement, size: Scalar) -> Scalar:
-        return self._loops.determinant(placement.poses, size) ** 2
+    def transmission(self, poses: Sequence[Pose]) -> Scalar:
+        return members.transmission(self, poses)
 
     def assemblies(
         self, outer: Mapping[str, Pose], given: Given, at: float | Mapping[str, float]

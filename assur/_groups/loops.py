@@ -182,10 +182,6 @@ class Loops:
         margin[closed] = np.nan_to_num(jacobian.shape[1] / (inverse**2).sum(axis=(1, 2)))
         return [Pose(*pose) for pose in zip(origins.T, directions.T, strict=True)], margin
 
-    def determinant(self, poses: Sequence[Pose], size: float) -> Table:
-        """Return the determinant of the equations, scaled to about 1 at its best."""
-        return np.asarray(np.linalg.det(self._scaled_jacobian(*self._levers(poses), size)))
-
     def _scaled_jacobian(self, directions: Table, travels: Table, size: float) -> Table:
         """Return the transposed Jacobian, with each row over its usual length."""
         share = (self.loops**2).sum(axis=1)

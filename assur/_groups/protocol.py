@@ -167,9 +167,6 @@ class Group(ABC):
         """Return the transmission angle (rad), or None if its sin² is simply the margin."""
         return None
 
-    def _squared_sine(self, placement: Placement, size: Scalar) -> Scalar:
-        return placement.margin
-
     def assemblies(
         self, outer: Mapping[str, Pose], given: Given, at: float | Mapping[str, float]
     ) -> Sequence[Group]:

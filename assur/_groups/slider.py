@@ -22,6 +22,7 @@ class Slider(BuiltIn):
 
     The pin lies `offset` to the left of the guide (m). The coordinate is the travel (m), and the
     effort is the force along the guide, acting at the pin (N). `name` defaults to the link's.
+    `drawn_at` only records the drivers' position in a drawing.
     """
 
     guide: str
@@ -29,6 +30,7 @@ class Slider(BuiltIn):
     link: Link
     offset: float = 0.0
     name: str | None = field(default=None, kw_only=True)
+    drawn_at: float | Mapping[str, float] | None = field(default=None, kw_only=True)
 
     _joint_fields = ("guide", "pin")
     _link_fields = ("link",)

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from itertools import count
 
 import numpy as np
 
 from assur._chain.loading import Loading, parts_of
+from assur._chain.outputs import output_of
 from assur._chain.plan import Pair, Plan, Site
 from assur._errors import ModelError, suggestion, warn
 from assur._files import units
 from assur._mechanism import doubts
 from assur._model import values
+from assur._model.card import CardValue
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque, kind_of_value
 from assur._model.table import Curve, Table
@@ -22,8 +25,17 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
     """Find the sites and pairs that the loads act on, refusing any that are not there."""
     loading = Loading(vector(gravity))
     joints = plan.joints()
-    for index, load in enumerate(loads):
-        if isinstance(load, Force | Torque):
+    for name, load in _named(loads).items():
+        if isinstance(load, Friction):
+            loading.rubbing[name] = _rubbing_pairs(load, joints)
+            for pair in loading.rubbing[name]:
+                if pair in loading.friction:
+                    raise ModelError(f"{load} is given twice; keep one.")
+                loading.friction[pair] = load
+            continue
+        if isinstance(load, Spring):
+            loading.applied[name] = load, _spring_ends(plan, load, joints)
+        else:
             link = plan.link(load.link, load)
             at = load.at if isinstance(load, Force) else link.center
             site = (
@@ -31,25 +43,52 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
                 if isinstance(at, str)
                 else Site(load.link, vector(at))
             )
-            loading.applied.append((load, (site,)))
-            for part, _ in parts_of(load) if plan.units.name else ():
-                _check_table(load, Curve(part, (), None) if isinstance(part, Table) else part, plan)
-        elif isinstance(load, Spring):
-            loading.applied.append((load, _spring_ends(plan, load, joints)))
-        else:
-            values.instance(
-                load, Friction, f"Mechanism: loads[{index}]", "a Force, Torque, Spring or Friction"
-            )
-            for pair in _rubbing_pairs(load, joints):
-                if pair in loading.friction:
-                    raise ModelError(f"{load} is given twice; keep one.")
-                loading.friction[pair] = load
+            loading.applied[name] = load, (site,)
+        _check_curves(load, plan)
     return loading
 
 
-def _check_table(load: Force | Torque, curve: object, plan: Plan) -> None:
+def _named(loads: Sequence[Load]) -> dict[str, Load]:
+    """Return the loads by name. One with none is named for where it acts, as "spring A-B"."""
+    for index, load in enumerate(loads):
+        kinds, example = (Force, Torque, Spring, Friction), "a Force, Torque, Spring or Friction"
+        values.instance(load, kinds, f"Mechanism: loads[{index}]", example)
+    given = [values.text(x.name, f"{x}: name") for x in loads if x.name is not None]
+    found: dict[str, Load] = {}
+    for load in loads:
+        if load.name in found:
+            raise ModelError(f'Two loads are named "{load.name}"; rename one of them.')
+        plain = str(load)[0].lower() + str(load)[1:].replace('"', "")
+        free = (f"{plain} {i}" if i > 1 else plain for i in count(1))
+        found[load.name or next(x for x in free if x not in found and x not in given)] = load
+    return found
+
+
+def _check_curves(load: Force | Torque | Spring, plan: Plan) -> None:
+    for part in [load.tension] if isinstance(load, Spring) else [x for x, _ in parts_of(load)]:
+        curve = Curve(part, (), None) if isinstance(part, Table) else part
+        if isinstance(part, CardValue):
+            output_of(plan, part.output, load)
+            curve = part.branches[0]
+        if not isinstance(curve, Curve):
+            continue
+        if plan.units.name:
+            _check_table(load, curve, plan)
+        elif isinstance(load, Spring) or isinstance(part, CardValue):
+            # A table as a load's value has given this warning itself.
+            plain = curve.scale is None or (
+                not values.varies(curve.scale) and abs(curve.scale) == 1
+            )
+            if plain and (unit := curve.table._foreign_y):
+                warn(
+                    f"{load}: its y is in {unit}, and is applied as written. Declare the "
+                    "mechanism's units= to have it converted."
+                )
+
+
+def _check_table(load: Force | Torque | Spring, curve: Curve, plan: Plan) -> None:
     """Refuse a table whose y is no such load, and doubt one that would be converted twice."""
-    if not isinstance(curve, Curve) or curve.table.y_unit is None:
+    if curve.table.y_unit is None:
         return
     unit, kind = units.named(curve.table.y_unit), kind_of_value(load)
     if values.varies(curve.scale):

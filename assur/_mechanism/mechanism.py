@@ -107,7 +107,9 @@ class Mechanism:
         start_deg and end_deg, and start_group and end_group, which set the limits. A crank that
         turns fully has one row, 0° to 360°, with no groups. `branch` and `near` hold in the
         drawing, or else at the first regular position from `start` upwards: by default 0° for a
-        crank, and a slider's lowest. `drivers` holds any others, as in `reach(drivers={"tilt": 1.4})`.
+        crank, and a slider's lowest.
+
+        `drivers` holds any others, as in `reach(drivers={"tilt": 1.4})`.
         """
         driver, held = all_but_one(self._plan, drivers, "reach()")
         start = None if start is None else values.number(start, "reach: start")

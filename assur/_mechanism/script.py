@@ -14,6 +14,7 @@ import numpy as np
 from assur._errors import ModelError
 from assur._groups.protocol import Pin, Slide
 from assur._mechanism.source import free_variables, source_of
+from assur._model.card import CardValue
 from assur._model.links import Link
 from assur._model.motion import Motion
 from assur._model.table import Curve
@@ -169,6 +170,13 @@ class _Writer:
             scale = 1.0 if value.scale is None else value.scale
             arguments = [*map(self.code, value.column), f"scale={self.code(scale)}"]
             return self.code(value.table) + _wrapped(".against(", arguments, ")")
+        if isinstance(value, CardValue):
+            options = {"share": value.share, "scale": value.branches[0].scale}
+            arguments = [
+                self.code(value.output),
+                *(f"{k}={self.code(x)}" for k, x in options.items()),
+            ]
+            return self.code(value.card) + _wrapped(".against(", arguments, ")")
         if attrs.has(type(value)):
             return self._record(value)
         if isinstance(value, np.ufunc):

@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from assur._errors import ModelError
 from assur._model import values
+from assur._model.table import Table
 from assur._plane import XY
 
 Amount: TypeAlias = float | Callable[[Any], Any]
@@ -27,12 +28,14 @@ class Force:
         at: a point or pin of that link, or an (x, y) place in its axes (m).
         value: (x, y) in N. The pair, or either part, may be a function of the state.
         local: whether `value` is in the link's own axes instead of the world's.
+        name: its name in `result.loads`.
     """
 
     link: str
     at: str | XY
     value: tuple[Amount, Amount] | Callable[[Any], Any]
     local: bool = False
+    name: str | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         values.text(self.link, "Force: link")
@@ -50,10 +53,14 @@ class Force:
 
 @frozen
 class Torque:
-    """A couple on a link: N·m, counter-clockwise positive, constant or a function of the state."""
+    """A couple on a link: N·m, counter-clockwise positive, constant or a function of the state.
+
+    `name` is its name in `result.loads`.
+    """
 
     link: str
     value: Amount
+    name: str | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         values.text(self.link, "Torque: link")
@@ -64,8 +71,8 @@ class Torque:
 
 
 def kind_of_value(load: object) -> str:
-    """Return the kind of quantity that a Force or a Torque is given in."""
-    return "force" if isinstance(load, Force) else "moment"
+    """Return the kind of quantity that a Force, a Torque or a Spring's tension is given in."""
+    return "force" if isinstance(load, Force) or getattr(load, "b", None) else "moment"
 
 
 @frozen
@@ -86,6 +93,9 @@ class Spring:
         damping: N·s/m, or N·m·s/rad.
         links: the two links it holds. By default the owners of `a` and `b`, or the pin's owner
             and the link pinned to it.
+        tension: a `Table` of tension against length, which adds to the above; negative pushes, as
+            a gas spring does.
+        name: its name in `result.loads`.
     """
 
     a: str
@@ -96,11 +106,19 @@ class Spring:
     preload: float = field(default=0.0, kw_only=True)
     damping: float = field(default=0.0, kw_only=True)
     links: tuple[str, str] | None = field(default=None, kw_only=True)
+    tension: Table | None = field(default=None, kw_only=True)
+    name: str | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         values.text(self.a, "Spring: a")
         if self.b is not None:
             values.text(self.b, "Spring: b (for a torsional spring write stiffness=...)")
+        if isinstance(self.stiffness, Table):
+            raise ModelError(f"{self}: give a table of tension against length as tension=table.")
+        if self.tension is not None:
+            values.instance(self.tension, Table, f"{self}: tension", "a Table(lengths, tensions)")
+            if self.tension.period is not None:
+                raise ModelError(f"{self}: its table has a period; use a Torque for such a load.")
         values.settle(
             self,
             stiffness=values.non_negative(self.stiffness, f"{self}: stiffness"),
@@ -136,12 +154,14 @@ class Friction:
         radius: a pin's journal radius (m); the friction moment is μ·radius·|force|.
         length: a slider's contact length (m), centred on its travel point. With it, a guide
             moment M adds friction: μ·max(|N|, 2|M|/length) in place of μ·|N|.
+        name: its name in `result.loads`.
     """
 
     joint: str
     coefficient: float
     radius: float | None = None
     length: float | None = field(default=None, kw_only=True)
+    name: str | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         values.text(self.joint, "Friction: joint")

@@ -16,15 +16,23 @@ from assur._files.units import Unit
 from assur._model import values
 from assur._model.quantities import magnitude
 from assur._model.values import SAME_ARRAY, Array
-from assur._plane import Scalar
+from assur._plane import Mask, Scalar
 from assur._units import SI, System, has_unit
 
 Outside = Literal["error", "hold", "zero", "extend"]
 _OUTSIDE = ("error", "hold", "zero", "extend")
 
 
-def _column(given: ArrayLike) -> Array:
-    return values.column(given, "Table: each of x and y")
+class BeyondTable(ModelError):
+    """A table was read outside its range, in the marked `rows`."""
+
+    def __init__(self, message: str, rows: Mask = True) -> None:
+        super().__init__(message)
+        self.rows = rows
+
+
+def as_column(given: ArrayLike) -> Array:
+    return values.column(given, "Each of a curve's x and y")
 
 
 @frozen(repr=False)
@@ -44,8 +52,8 @@ class Table:
         y_unit: of y, as "kN". A mechanism that declares its `units` converts it.
     """
 
-    x: Array = field(eq=SAME_ARRAY, hash=False, converter=_column)
-    y: Array = field(eq=SAME_ARRAY, hash=False, converter=_column)
+    x: Array = field(eq=SAME_ARRAY, hash=False, converter=as_column)
+    y: Array = field(eq=SAME_ARRAY, hash=False, converter=as_column)
     period: float | None = field(default=None, kw_only=True)
     outside: Outside = field(default="error", kw_only=True)
     unit: str | None = field(default=None, kw_only=True)
@@ -108,7 +116,7 @@ class Table:
         """
         found = Sheet(path, sheet, encoding, decimal)
         xs, ys, of_x, of_y = curves.read(found, x, y)
-        unit, y_unit = _agreed(found, unit, of_x, "unit"), _agreed(found, y_unit, of_y, "y_unit")
+        unit, y_unit = agreed(found, unit, of_x, "unit"), agreed(found, y_unit, of_y, "y_unit")
         unread = of_x.name if of_x and of_x.kind == "unknown" and unit == of_x.name else ""
         try:
             table = cls(
@@ -133,11 +141,18 @@ class Table:
             return Curve(self, column, None)
         return Curve(self, column, values.number(scale, "Table.against: scale"))
 
-    def _doubt_y(self) -> None:
+    @property
+    def _foreign_y(self) -> str:
+        """The unit of y, if it is stated and not SI."""
         unit = units.named(self.y_unit) if self.y_unit else None
         if unit and (unit.kind in ("unknown", "other", "mass") or not np.isclose(unit.size, 1)):
+            return unit.name
+        return ""
+
+    def _doubt_y(self) -> None:
+        if unit := self._foreign_y:
             warn(
-                f"The table's y is in {unit.name}, and is applied as written unless the mechanism "
+                f"The table's y is in {unit}, and is applied as written unless the mechanism "
                 "declares its units=. Say what is meant with table.against(scale=...); where it "
                 "declares them, scale=1 is right."
             )
@@ -168,10 +183,11 @@ class Table:
         if self.outside == "hold" or not beyond.any():
             return found
         if self.outside == "error":
-            raise ModelError(
+            raise BeyondTable(
                 f"The table runs from {xs[0]:g} to {xs[-1]:g}, and is read at "
                 f"{at[beyond].flat[0]:g}. "
-                'Extend it, or give it period= or outside="hold", "zero" or "extend".'
+                'Extend it, or give it period= or outside="hold", "zero" or "extend".',
+                beyond,
             )
         if self.outside == "zero":
             return np.where(beyond, 0.0, found)[()]
@@ -179,6 +195,14 @@ class Table:
         return (
             found + slopes[0] * np.minimum(at - xs[0], 0) + slopes[-1] * np.maximum(at - xs[-1], 0)
         )
+
+    def _area(self, x: Array) -> Array:
+        """Return the area under a table with no period, from its first x."""
+        xs, ys = self.x, self.y
+        areas = np.append(0, (np.diff(xs) * (ys[1:] + ys[:-1]) / 2).cumsum())
+        row = np.maximum(np.searchsorted(xs, x, "right") - 1, 0)
+        # Beyond the ends too the curve is straight, so its mean is its middle value.
+        return np.asarray(areas[row] + (x - xs[row]) * self((x + xs[row]) / 2))
 
     def _at_quantity(self, x: Any) -> Any:
         """Return y at a pint quantity, as a quantity if y has a unit."""
@@ -209,11 +233,13 @@ class Curve:
 
     def __call__(self, state: Any) -> Scalar:
         found, kind = state._column(self.column)
-        scale = 1.0 if self.scale is None else self.scale
-        at = found * self._x_factor(kind, state._units)
-        return scale * self.y_factor(state._units) * self.table(at)
+        return self.at(found * self.x_factor(kind, state._units), state._units)
 
-    def _x_factor(self, kind: str, system: System) -> float:
+    def at(self, x: Scalar, system: System) -> Scalar:
+        """Return the load, in a system's units, at the table's own x."""
+        return (1.0 if self.scale is None else self.scale) * self.y_factor(system) * self.table(x)
+
+    def x_factor(self, kind: str, system: System) -> float:
         """Return the table's x for a unit of the column."""
         if self.table._unread:
             raise ModelError(
@@ -257,11 +283,11 @@ class Curve:
         return 1.0
 
 
-def _agreed(sheet: Sheet, given: str | None, stated: Unit | None, what: str) -> str | None:
+def agreed(sheet: Sheet, given: str | None, stated: Unit | None, what: str) -> str | None:
     """Return a unit's name from the argument or the heading, refusing a conflict."""
     if given is None or stated is None or stated.kind in ("unknown", "other"):
         return stated.name if given is None and stated else given
-    unit = units.named(values.text(given, f"Table.read: {what}"))
+    unit = units.named(values.text(given, f"{sheet.path}: {what}"))
     if not unit.is_like(stated):
         raise ModelError(
             f'{sheet.path}: the heading says {stated.name}, but {what}="{given}"; correct one.'

@@ -11,15 +11,17 @@ from typing import Any
 import numpy as np
 
 from assur._mechanism.door import afresh, check_of, plan_of, solution_of
+from assur._model.card import CardValue
 from assur._model.links import Ground, Link
 from assur._model.loads import Force, Load, Spring, Torque, kind_of_value
+from assur._model.table import Table
 from assur._model.values import Array
 from assur._output import svg
 from assur._output.files import replacing
 from assur._pictures.shapes import Shapes
 from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
-from assur._result.summary import Sheet, figure, reaction_headers
+from assur._result.summary import Sheet, figure, reaction_headers, springs
 
 _MOST_ROWS = 720
 _MOST_NUMBERS = 150_000
@@ -74,11 +76,11 @@ def _contents(held: Result) -> dict[str, Any]:
         for joint, link, quantity in result.summary.index
         if quantity == "force"
     }
+    tensions = {name: result.loads[name, "tension"].to_numpy() for name in springs(solution)}
     table = reactions.to_numpy()
     most = int(np.clip(_MOST_NUMBERS // (table.shape[1] + 6 * len(shapes.parts)), 36, _MOST_ROWS))
-    rows = thinned(
-        [*efforts.values(), *powers.values(), *joints.values(), *table.T[3::4]], len(efforts), most
-    )
+    charted = [x for each in (efforts, powers, joints, tensions) for x in each.values()]
+    rows = thinned([*charted, *table.T[3::4]], len(efforts), most)
     labels = reactions.index.to_numpy(float)[rows]
     label = plan.units.label
     names = {
@@ -89,6 +91,10 @@ def _contents(held: Result) -> dict[str, Any]:
     units = {name: unit_of(solution, "drive", (name, "effort")) for name in efforts}
     charts = [(f"{names[x]} [{units[x]}]", {names[x]: efforts[x]}) for x in efforts]
     charts += [(f"Joint forces [{label('force')}]", joints)]
+    by_unit: dict[str, dict[str, Array]] = {}
+    for name, tension in tensions.items():
+        by_unit.setdefault(unit_of(solution, "loads", (name, "tension")), {})[name] = tension
+    charts += [(f"Spring tension [{unit}]", curves) for unit, curves in by_unit.items()]
     # In SI, in which motors are sold.
     charts += [("Power [W]", {k: x * plan.units.size("power") for k, x in powers.items()})]
     force = np.nan_to_num(table[:, 2::4]).max()
@@ -175,7 +181,9 @@ def _model(result: Result) -> list[tuple[str, str]]:
             )
         )
     rows.append((f"Gravity [{label('acceleration')}]", _numbers(mechanism.gravity)))
-    return rows + [("Load", f"{load}: {_amount(load, label)}") for load in mechanism.loads]
+    return rows + [
+        (f"Load {x.name or ''}".strip(), f"{x}: {_amount(x, label)}") for x in mechanism.loads
+    ]
 
 
 def _amount(load: Load, label: Callable[[str], str]) -> str:
@@ -189,6 +197,7 @@ def _amount(load: Load, label: Callable[[str], str]) -> str:
         "preload": "force",
         "stiffness": "stiffness",
         "damping": "damping",
+        "tension": "",
     }
     if isinstance(load, Spring) and load.b is None:
         kinds |= {
@@ -206,4 +215,6 @@ def _amount(load: Load, label: Callable[[str], str]) -> str:
 def _numbers(value: Any) -> str:
     if isinstance(value, tuple):
         return f"({', '.join(map(_numbers, value))})"
+    if isinstance(value, Table | CardValue):
+        return "from a table" if isinstance(value, Table) else "from a card"
     return "a function of the state" if callable(value) else figure(value)

@@ -23,6 +23,8 @@ _HEADERS = {
     "reactions": "joint {} on {} {}",
     "drive": "driver {} {}",
     "totals": "{}",
+    "loads": "load {} {}",
+    "local_reactions": "joint {} on {} {}",
 }
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
@@ -47,6 +49,8 @@ def _flat(result: Result) -> dict[str, pd.DataFrame]:
     tables["events"] = result.events.rename(
         columns={"position": f"position [{units}]", "angle_deg": "angle [deg]"}
     )
+    for name in ("loads", "local_reactions"):  # last, so that each other sheet keeps its number
+        tables[name] = tables.pop(name)
     return tables
 
 

@@ -108,7 +108,7 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
         frames = [
             x
             for x, section in solution.quantities.sections.items()
-            if key[:-1] in section.parts and key[-1] in section.quantities
+            if key[:-1] in section.parts and key[-1] in section.quantities_of(key[:-1])
         ]
         unit = unit_of(solution, frames[0] if frames else "", key)
         if "kind" in quantity.attrs:
@@ -124,7 +124,7 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
     if key[0] == "drive" and key[-1] == "effort":
         name = "motor moment" if solution.plan.turns(key[1]) else "driving force"
         name += f" of {key[1]}" * (len(solution.plan.drivers) > 1)
-    elif key[0] == "reactions":
+    elif key[0] in ("reactions", "local_reactions"):
         name = f"{key[3]} at {key[1]} on {key[2]}"
     return name, unit_of(solution, key[0], key[1:]), series.to_numpy(float)
 
@@ -155,10 +155,8 @@ def bearing(
     _column(result, ("reactions", joint, link, "fx"), "bearing")
     if ax is not None and ax.name != "polar":
         raise ModelError('bearing: ax must be polar; make it with projection="polar".')
-    load = result.reactions[joint][link]
-    force = (load["fx"] + 1j * load["fy"]).to_numpy()
-    if local:
-        force = force * np.conj(solution.poses.links[link].direction)
+    load = (result.local_reactions if local else result.reactions)[joint][link].to_numpy()
+    force = load[:, 0] + 1j * load[:, 1]
     ax = panel(ax, 5.4, 5.5, projection="polar")
     curve = np.append(force, force[0]) if solution.schedule.spans else force
     ax.plot(

@@ -74,7 +74,7 @@ class Shapes:
             mark = symbols.pin if name in self._joints else symbols.dot
             self.links[site.link].glyphs += mark(site.at, self.unit)
             self.names.append(Name(name, "point", self.links[site.link], site.at))
-        for load, sites in solution.loading.applied:
+        for load, sites in solution.loading.applied.values():
             if isinstance(load, Spring):
                 self._draw_spring(load, sites)
 
@@ -205,7 +205,10 @@ class Shapes:
     def _draw_frame(self) -> None:
         frame, unit = self.links[GROUND], self.unit
         anchors = {
-            s.at for _, sites in self.solution.loading.applied for s in sites if s.link == GROUND
+            s.at
+            for _, sites in self.solution.loading.applied.values()
+            for s in sites
+            if s.link == GROUND
         }
         for name, at in self.plan.points_on[GROUND].items():
             if name in self._joints or at in anchors:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from assur._chain import exerted
 from assur._chain.statics import weight_and_inertia
 from assur._errors import ModelError
 from assur._plane import Scalar, dot
@@ -12,11 +13,10 @@ from assur._solver.solve import Solution
 
 def losses(solution: Solution) -> dict[str, Scalar]:
     """Return the power that friction takes in each joint that has it."""
-    lost: dict[str, Scalar] = {}
-    for pair in solution.loading.friction:
-        power = -solution.forces.rubbing[pair] * solution.kinematics.relative_speed(pair)
-        lost[pair.name] = lost.get(pair.name, 0.0) + power
-    return lost
+    return {
+        pairs[0].name: -exerted.power(solution.forces, solution.loading, name)
+        for name, pairs in solution.loading.rubbing.items()
+    }
 
 
 def efficiency(solution: Solution) -> float:
@@ -36,10 +36,8 @@ def efficiency(solution: Solution) -> float:
         powers[None] = (
             powers[None] + dot(load.force, movement.velocity) + load.moment * movement.omega
         )
-    for action in forces.actions:
-        point, load = scene.site(action.site), action.wrench
-        power = dot(load.force, point.velocity) + load.moment * point.omega
-        powers[id(action.load)] = powers.get(id(action.load), 0.0) + power
+    for name in solution.loading.applied:
+        powers["load", name] = exerted.power(forces, solution.loading, name)
     weights = solution.schedule.weights()
     put_in = sum(max(float((weights * power).sum()), 0.0) for power in powers.values())
     flowing = sum(float((weights * np.abs(power)).sum()) for power in powers.values())

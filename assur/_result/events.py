@@ -15,6 +15,8 @@ def events(solution: Solution) -> pd.DataFrame:
     found = [(e.s, e.kind, str(e.step.group)) for e in solution.events + solution.jams]
     for kind, step, rows in verdict.marked(solution):
         found += [(s, kind, str(step.group)) for s in solution.places[rows]]
+    for index, rows in solution.failed.items() if not solution.barriers else ():
+        found += [(s, "cannot close", str(plan.steps[index].group)) for s in solution.places[rows]]
     found.sort(key=lambda each: round(each[0] * path.sense, 9))
     frame = pd.DataFrame([each[1:] for each in found], columns=["kind", "group"], dtype=str)
     positions = path.positions(np.array([each[0] for each in found], float))

@@ -20,7 +20,9 @@ _LARGEST_ROOM = 4_000_000
 
 def unit_of(solution: Solution, frame: str, column: Key) -> str:
     """Return the unit of a frame's column."""
-    return solution.plan.units.label(solution.plan.kind_of(frame, column))
+    # Only a load's kinds need more than the plan.
+    knows = solution.quantities if frame == "loads" else solution.plan
+    return solution.plan.units.label(knows.kind_of(frame, column))
 
 
 def index_of(solution: Solution) -> Any:
@@ -78,20 +80,21 @@ def series_of(index: pd.Index[Any], found: Any, name: str) -> pd.Series[float]:
 
 
 def make_frame(section: Section, index: pd.Index[Any], table: Array | None = None) -> pd.DataFrame:
-    parts, columns = _columns(section.levels, tuple(section.parts), section.quantities)
+    further = tuple((part, tuple(x)) for part, x in section.further.items())
+    parts, columns = _columns(section.levels, tuple(section.parts), section.quantities, further)
     table = np.empty((len(columns), len(index))) if table is None else table
     rows = iter(table)
     with np.errstate(all="ignore"):
         for part in parts:
             read = section.reader(*part)
-            for quantity in section.quantities:
+            for quantity in section.quantities_of(part):
                 np.add(read(quantity), 0.0, out=next(rows))  # adding turns −0 into 0
     return pd.DataFrame(table.T, index.view(), columns.view(), copy=False)
 
 
 @lru_cache(maxsize=64)
 def _columns(
-    levels: Key, parts: tuple[Key, ...], quantities: Key
+    levels: Key, parts: tuple[Key, ...], quantities: Key, further: tuple[tuple[Key, Key], ...]
 ) -> tuple[list[Key], pd.Index[Any]]:
     """Return the parts in an order that pandas can search without sorting, and their columns."""
     if not levels:
@@ -101,15 +104,15 @@ def _columns(
         for i in range(len(levels))
     ]
     ordered = sorted(parts, key=lambda part: [rank[x] for rank, x in zip(ranks, part, strict=True)])
-    codes = [
-        [rank[part[i]] for part in ordered for _ in quantities] for i, rank in enumerate(ranks)
-    ]
-    columns = pd.MultiIndex(
-        levels=[*(list(rank) for rank in ranks), list(quantities)],
-        codes=[*codes, [*range(len(quantities))] * len(parts)],
+    own = dict(further)
+    columns = [(*part, x) for part in ordered for x in (*quantities, *own.get(part, ()))]
+    every = dict.fromkeys((*quantities, *sorted({x for each in own.values() for x in each})))
+    ranks.append({name: rank for rank, name in enumerate(every)})
+    return ordered, pd.MultiIndex(
+        levels=[list(rank) for rank in ranks],
+        codes=[[rank[column[i]] for column in columns] for i, rank in enumerate(ranks)],
         names=[*levels, "quantity"],
     )
-    return ordered, columns
 
 
 class TotalsOfSeveralDrivers(pd.DataFrame):

@@ -67,6 +67,20 @@ class Result:
         return self._frame("reactions")
 
     @cached_property
+    def local_reactions(self) -> pd.DataFrame:
+        """By joint and link: the force (N) `along` that link's x axis, and `across` it (y)."""
+        return self._frame("local_reactions")
+
+    @cached_property
+    def loads(self) -> pd.DataFrame:
+        """By load: fx, fy, force (N) and moment (N·m) on its link, and the power it puts in (W).
+
+        A spring also has its `length` (m), or if torsional its `angle` (rad), and its `tension`.
+        Its force is that on the end `b`, or on `a` if `b` is on the frame.
+        """
+        return self._frame("loads")
+
+    @cached_property
     def drive(self) -> pd.DataFrame:
         """By driver: position, velocity, acceleration, effort (N·m or N, along it), power (W)."""
         return self._frame("drive")
@@ -106,9 +120,10 @@ class Result:
 
     @cached_property
     def summary(self) -> pd.DataFrame:
-        """For each joint's load and each driver's effort and power: unit, peak, peak_at, mean, rms.
+        """For each joint's load, spring's tension, and driver's effort and power, its figures.
 
-        The peak is the value of largest magnitude, with its sign. Means are over time.
+        They are unit, peak, peak_at, mean, rms, min and max. The peak is the value of largest
+        magnitude, with its sign. Means are over time.
         """
         return statistics(self._solution)
 
@@ -120,6 +135,8 @@ class Result:
     @cached_property
     def events(self) -> pd.DataFrame:
         """A row for each change point, limit, singular sample and self-locking sample.
+
+        A state that is out of reach, with no limit on the motion to tell so, is "cannot close".
 
         The columns are kind, group, position (rad or m; a tuple for several drivers), and for a
         single crank angle_deg.

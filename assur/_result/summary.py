@@ -3,20 +3,32 @@
 from __future__ import annotations
 
 from html import escape
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from assur._chain.exerted import acted_on
+from assur._chain.loading import Action
 from assur._chain.sections import REACTION
-from assur._result.frames import frame_of, index_of, index_unit, unit_of
+from assur._model.loads import Spring, kind_of_value
+from assur._result.frames import frame_of, index_of, index_unit, series_of, unit_of
 from assur._solver.solve import Solution
 from assur._text import Labelled, printable
 from assur._units import SI
 
 
+class Figures(NamedTuple):
+    peak: float
+    peak_at: float
+    mean: float
+    rms: float
+    min: float
+    max: float
+
+
 def statistics(solution: Solution) -> pd.DataFrame:
-    """Return the peak and its place, the mean and the RMS of each joint's load and each effort."""
+    """Return the figures of each joint's load, each spring's tension and each effort."""
     reactions, drive = frame_of(solution, "reactions"), frame_of(solution, "drive")
     columns: dict[tuple[str, str, str], tuple[pd.Series[float], str]] = {}
     for joint, pairs in solution.plan.joints().items():
@@ -27,6 +39,10 @@ def statistics(solution: Solution) -> pd.DataFrame:
             for quantity in ("force", "moment")[: 1 + turns]:
                 unit = unit_of(solution, "reactions", (quantity,))
                 columns[joint, link, quantity] = reactions[joint, link, quantity], unit
+    for name, action in springs(solution).items():
+        tension = series_of(drive.index, action.tension, "tension")
+        unit = solution.plan.units.label(kind_of_value(action.load))
+        columns[name, action.site.link, "tension"] = tension, unit
     for name, pair in solution.plan.drivers.items():
         for quantity in ("effort", "power"):
             unit = unit_of(solution, "drive", (name, quantity))
@@ -34,7 +50,16 @@ def statistics(solution: Solution) -> pd.DataFrame:
     weights = solution.schedule.weights()
     rows = [(unit, *figures(series, weights)) for series, unit in columns.values()]
     index = pd.MultiIndex.from_tuples(list(columns), names=["joint", "link", "quantity"])
-    return Labelled(rows, index, ["unit", "peak", "peak_at", "mean", "rms"])
+    return Labelled(rows, index, ["unit", *Figures._fields])
+
+
+def springs(solution: Solution) -> dict[str, Action]:
+    """Return what each spring does to the link that it is listed with."""
+    ends: dict[str, list[Action]] = {}
+    for action in solution.actions:
+        if isinstance(action.load, Spring):
+            ends.setdefault(action.name, []).append(action)
+    return {name: acted_on(each) for name, each in ends.items()}
 
 
 def _with_si(solution: Solution, table: pd.DataFrame) -> pd.DataFrame:
@@ -45,18 +70,21 @@ def _with_si(solution: Solution, table: pd.DataFrame) -> pd.DataFrame:
             kind = plan.kind_of("drive", (name, quantity))
             if plan.units.differs_from_si(kind):
                 row = table[table.index == (f"driver {name}", pair.link, quantity)]
-                scaled = {x: row[x] * plan.units.size(kind) for x in ("peak", "mean", "rms")}
+                scaled = {
+                    x: row[x] * plan.units.size(kind) for x in Figures._fields if x != "peak_at"
+                }
                 parts.append(row.assign(unit=SI.label(kind), **scaled))
     return pd.concat(parts)
 
 
-def figures(series: pd.Series[float], weights: np.ndarray) -> tuple[float, float, float, float]:
+def figures(series: pd.Series[float], weights: np.ndarray) -> Figures:
     known = series.notna().to_numpy()
     if not known.any():
-        return np.nan, np.nan, np.nan, np.nan
+        return Figures(*[np.nan] * 6)
     found, weights = series.to_numpy()[known], weights[known] / weights[known].sum()
     top = int(np.abs(found).argmax())
-    return found[top], series.index[known][top], weights @ found, np.sqrt(weights @ found**2)
+    mean, rms = weights @ found, np.sqrt(weights @ found**2)
+    return Figures(found[top], series.index[known][top], mean, rms, found.min(), found.max())
 
 
 def reaction_headers(solution: Solution) -> list[str]:
@@ -109,6 +137,10 @@ class Sheet:
             for (joint, link, _), row in zip(list[Any](reactions.columns[::4]), table, strict=True)
         ]
         units = solution.plan.units
+        for name, action in springs(solution).items():
+            kind = kind_of_value(action.load)
+            tension = figure(np.ravel(action.tension)[0], scales[3 if kind == "moment" else 0])
+            self.notes.append(f'Tension of "{name}": {tension} {units.label(kind)}')
         for name in solution.plan.drivers:
             turns = solution.plan.turns(name)
             effort = figure(drive[name, "effort"].iloc[0], scales[3 if turns else 0])
@@ -123,7 +155,8 @@ class Sheet:
             _with_si(solution, statistics(solution)),
             f"at [{along}]" if along else "at sample",
         )
-        self.header, self.words = ["joint", "on link", "quantity", "peak", at, "mean", "RMS"], 3
+        self.header = ["joint", "on link", "quantity", "peak", at, "mean", "RMS", "min", "max"]
+        self.words = 3
         scales = table["peak"].abs().groupby(table["unit"]).transform("max")
         self.rows = [
             [
@@ -132,10 +165,9 @@ class Sheet:
                 f"{quantity} [{unit}]",
                 figure(peak, scale),
                 figure(where),
-                figure(mean, scale),
-                figure(rms, scale),
+                *(figure(x, scale) for x in others),
             ]
-            for (joint, link, quantity), (unit, peak, where, mean, rms), scale in zip(
+            for (joint, link, quantity), (unit, peak, where, *others), scale in zip(
                 table.index.to_list(), table.to_numpy(), scales, strict=True
             )
         ]

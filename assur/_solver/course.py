@@ -84,8 +84,6 @@ class Course:
     def reversals(self, output: Output, who: object) -> Array:
         """Return the places where an output turns back, to machine precision."""
         s = self.scan
-        if not self.repeats:  # past a limit another range may begin
-            s = s[(s > self.low - SAME) & (s < self.high + SAME) | self._open(s)]
         found = self.rate(output, s)
         if not np.nanmean(np.abs(found)) > _STILL:
             raise ModelError(
@@ -99,11 +97,6 @@ class Course:
         turns = turns[(turns > self.low - SAME) & (turns < self.high + SAME)]
         left_out = self.high if self.solution.path.left_out is None else self.solution.path.left_out
         return np.asarray(turns[np.abs(turns - left_out) > SAME] if self.repeats else turns)
-
-    def _open(self, s: Array) -> np.ndarray:
-        limits = np.array([event.s for event in self.solution.events if event.kind == "limit"])
-        shut = [(np.abs(limits - end) < SAME).any() for end in (self.low, self.high)]
-        return np.asarray((s < self.low) & (not shut[0]) | (s > self.high) & (not shut[1]))
 
     def gain(self, output: Output) -> float:
         """Return how much further an output is after the course than before it."""

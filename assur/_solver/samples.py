@@ -12,6 +12,8 @@ from assur._assembly.assembly import Assembly
 from assur._assembly.layout import Layout
 from assur._chain.functions import Function, Quantities, State, call_on_samples
 from assur._chain.kinematics import blank
+from assur._chain.outputs import Output
+from assur._chain.schedule import Schedule
 from assur._chain.sections import Key
 from assur._errors import ModelError
 from assur._model.values import Array
@@ -23,7 +25,8 @@ class Samples:
     assembly: Assembly
     places: Array
     layout: Layout
-    continuous: bool
+    schedule: Schedule
+    stroke: Callable[[Output, bool], tuple[Output, Sequence[Scalar]]]
 
     def where(self, row: int) -> str:
         return wording.where(self.layout.scene.plan, self.layout.positions, row)
@@ -31,9 +34,12 @@ class Samples:
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self.assembly.angle(link, self.places, self.layout)
 
+    def headings(self) -> dict[str, Array]:
+        return self.schedule.headings()
+
     def wound(self, angle: Scalar) -> Scalar:
         first = np.ravel(angle)[np.isfinite(angle).argmax()]
-        return angle - (first - wrap(first)) if self.continuous else wrap(angle)
+        return angle - (first - wrap(first)) if self.schedule.continuous else wrap(angle)
 
     def call(
         self, who: object, function: Function, parts: int, quantities: Quantities

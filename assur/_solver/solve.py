@@ -8,19 +8,21 @@ from functools import cached_property
 import numpy as np
 from attrs import evolve
 
-from assur._assembly.assembly import Assembly, Event, Range
+from assur._assembly.assembly import Assembly, Event
 from assur._assembly.finding import find_assembly
-from assur._assembly.holding import redrawn
+from assur._assembly.holding import holding, redrawn
 from assur._assembly.path import Line, make_path
-from assur._assembly.reach import whole_way
+from assur._assembly.reach import TURNS, distinct_ranges, whole_way
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
+from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples
 from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import Mask
+from assur._solver.course import Course
 from assur._solver.samples import Samples
 
 SELF_LOCKING = "self-locking"
@@ -40,7 +42,12 @@ class Solution(Passes):
     """
 
     def __init__(
-        self, assembly: Assembly, loading: Loading, schedule: Schedule, places: Array | None = None
+        self,
+        assembly: Assembly,
+        loading: Loading,
+        schedule: Schedule,
+        places: Array | None = None,
+        strokes: Strokes | None = None,
     ) -> None:
         self._assembly, self.path, self.schedule = assembly, assembly.path, schedule
         self.places = self.path.samples if places is None else places
@@ -48,11 +55,19 @@ class Solution(Passes):
         self.failed, self.singular, self.closed = layout.failed, layout.singular, layout.closed
         own = places is None
         self.events, self.barriers = (assembly.events, assembly.barriers) if own else ([], [])
-        samples = Samples(assembly, self.places, layout, schedule.continuous)
+        self._strokes = strokes or Strokes(assembly)
+        samples = Samples(assembly, self.places, layout, schedule, self._strokes)
         self.where = samples.where
-        super().__init__(
-            layout.scene, schedule.compact(), schedule.time, loading, samples, layout.undefined()
-        )
+        drives, undefined = schedule.compact(), layout.undefined()
+        # Outputs that are followed leave a driver without rates at their dead centres.
+        for step in self.path.plan.steps:
+            if step.driver and np.isnan(drives[step.driver].velocity).any():
+                rows = np.isnan(schedule.drives[step.driver].velocity)
+                self.singular = self.singular | {
+                    step.index: rows | self.singular.get(step.index, False)
+                }
+                undefined[step.index] = rows | undefined.get(step.index, False)
+        super().__init__(layout.scene, drives, schedule.time, loading, samples, undefined)
 
     @cached_property
     def driver(self) -> str:
@@ -78,32 +93,37 @@ class Solution(Passes):
         """
         driver, schedule, plan = self.only_driver(who), self.path.schedule, self.plan
         if not self.path.driver:
-            plan, _ = redrawn(self._assembly) or (plan, {})
+            plan = self.redrawn() or plan
         elif reaching is None:
             return self
         line = Line(plan, schedule, driver, reaching)
         return Solution(find_assembly(line), self.loading, schedule)
 
-    def roaming(self, driver: str) -> Solution:
-        """Return this assembly wherever one driver may go from the first sample that closes."""
-        first = {name: float(x[0]) for name, x in self.path.schedule.positions.items()}
-        plan, at = redrawn(self._assembly) or (self.plan, first)
-        way = whole_way(plan, driver, at, at[driver])
-        return Solution(way, self.loading, way.path.schedule)
+    def redrawn(self) -> Plan | None:
+        """Return the plan as if drawn at the first regular sample, if any closes."""
+        return redrawn(self._assembly)
 
-    def range_at(self, s: float) -> Range | None:
-        """Return the range of the motion that holds a place, or else the nearest."""
-        return min(self._assembly.ranges, key=lambda x: max(x.start - s, s - x.end), default=None)
+    def whole_courses(self, driver: str, who: object, turns: int = TURNS) -> list[Course]:
+        """Return all of one driver's ranges in this assembly, the nearest to its start first."""
+        first = {name: float(x[0]) for name, x in self.path.schedule.positions.items()}
+        plan = self.redrawn() or holding(self.plan, driver, first)
+        at = plan.steps[0].seed.at if plan.steps[0].seed else first
+        way = whole_way(plan, driver, at, at[driver], turns=turns)
+        if not (ranges := distinct_ranges(way)):
+            raise ModelError(f"{who}: the chain closes at no position; check its dimensions.")
+        start, whole = way.path.samples[0] + 1e-7, Solution(way, self.loading, way.path.schedule)
+        ranges = sorted(ranges, key=lambda each: max(each.start - start, start - each.end))
+        return [Course.of_range(whole, each) for each in ranges]
 
     def at(self, places: Array, schedule: Schedule) -> Solution:
         """Return other states of this assembly, which lie at these places of its path."""
-        return Solution(self._assembly, self.loading, schedule, places)
+        return Solution(self._assembly, self.loading, schedule, places, self._strokes)
 
     def unloaded(self, places: Array, drives: Mapping[str, Drive] | None = None) -> Solution:
         """Return this assembly with friction but no loads, by default at unit speed."""
         at = self.path.positions(places).items()
         drives = drives or {k: Drive(x, float(k == self.path.driver)) for k, x in at}
-        return Solution(self._assembly, evolve(self.loading, applied=[]), Schedule(drives), places)
+        return Solution(self._assembly, evolve(self.loading, applied={}), Schedule(drives), places)
 
     def scanned(self) -> Array:
         """Return places along the whole motion, close enough that nothing hides between them."""
@@ -124,8 +144,11 @@ class Solution(Passes):
 
     def valid(self) -> Mask:
         """Tell which samples have every quantity defined."""
-        marks = [*self._undefined.values(), *self.locked.values()]
-        return ~np.any([np.zeros(len(self.schedule), bool), *marks], axis=0)
+        return ~np.any([self.undefined(), *self.locked.values()], axis=0)
+
+    def undefined(self) -> Mask:
+        """Tell which samples lack a position or a rate."""
+        return np.any([np.zeros(len(self.schedule), bool), *self._undefined.values()], axis=0)
 
     @cached_property
     def locked(self) -> dict[int, Mask]:
@@ -148,3 +171,24 @@ class Solution(Passes):
             starts = s[locked & ~beside & ~np.roll(locked, 1)]
             found += [Event(SELF_LOCKING, self.plan.steps[index], float(x)) for x in starts]
         return found
+
+
+class Strokes:
+    """The outputs' strokes in one assembly, each found when a card first asks for it."""
+
+    def __init__(self, assembly: Assembly) -> None:
+        self._assembly = assembly
+        self._known: dict[object, tuple[Output, tuple[float, ...]]] = {}
+
+    def __call__(self, output: Output, ends: bool) -> tuple[Output, tuple[float, ...]]:
+        if (key := (output.name, ends)) not in self._known:
+            who, schedule = "its card", self._assembly.path.schedule
+            solution = Solution(self._assembly, Loading(0j), schedule)
+            cranks = [name for name in schedule.drives if solution.plan.turns(name)]
+            rests = len(cranks) == 1 and not schedule.moving()
+            course = solution.whole_courses(cranks[0] if rests else solution.only_driver(who), who)[
+                0
+            ]
+            output = course.aimed(output, who, only_straight=not course.repeats)
+            self._known[key] = output, course.stroke(output, who) if ends else ()
+        return self._known[key]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Unpack
 
 from assur import Cylinder, Force, Ground, Link, Mechanism
-from assur_library._parts import Options, dimensions
+from assur_library._parts import Options, dimensions, ram
 
 
 @dimensions
@@ -44,20 +44,10 @@ def front_loader(
         points={"load": (0.15, -0.5)},
     )
     groups = [
-        Cylinder("A", "B", "O", *_ram("lift", 25, 12), arm, name="lift", branch=-1),
-        Cylinder("S", "U", "T", *_ram("tilt", 18, 9), bucket, name="tilt"),
+        Cylinder("A", "B", "O", *ram("lift", 0.7, 25, 12), arm, name="lift", branch=-1),
+        Cylinder("S", "U", "T", *ram("tilt", 0.7, 18, 9), bucket, name="tilt"),
     ]
     options["loads"] = [Force("bucket", "load", (0, -payload)), *options.get("loads", ())]
     options.setdefault("gravity", (0, -9.81))
     ground = Ground({"O": (0, height), "A": lift_base})
     return Mechanism(ground, groups, name="Front loader", **options)
-
-
-def _ram(name: str, barrel: float, rod: float) -> tuple[Link, Link]:
-    length = 0.7
-    return (
-        Link(
-            f"{name} barrel", mass=barrel, inertia=barrel * length**2 / 12, center=(length / 2, 0)
-        ),
-        Link(f"{name} rod", mass=rod, inertia=rod * length**2 / 12, center=(-length / 2, 0)),
-    )

@@ -55,3 +55,13 @@ def triangle(
         mass = mass_per_length * side
         link = link.with_mass(mass, ((x + foot) / 2, y / 2), mass * side**2 / 12)
     return link
+
+
+def ram(name: str, length: float, barrel: float, rod: float) -> tuple[Link, Link]:
+    """Return a cylinder's barrel and rod, of these masses and each `length` long."""
+    return (
+        Link(
+            f"{name} barrel", mass=barrel, inertia=barrel * length**2 / 12, center=(length / 2, 0)
+        ),
+        Link(f"{name} rod", mass=rod, inertia=rod * length**2 / 12, center=(-length / 2, 0)),
+    )

@@ -41,7 +41,7 @@ def test_printed_summary():
     row = result.summary.loc["driver 2", "2", "effort"]
     close([abs(row.peak), row.peak_at % 90, row["mean"], row.rms], [0.5, 45, 0, np.sqrt(1 / 8)])
     lines = [line.split() for line in str(result).split("\n")]
-    assert ["slot", "3", "force", "[N]", "1", "0", "0.603553", "0.707107"] in lines
+    assert ["slot", "3", "force", "[N]", "1", "0", "0.603553", "0.707107", "0", "1"] in lines
 
 
 def test_printed_single_position_and_notebook_form(case):

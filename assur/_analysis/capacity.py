@@ -1,0 +1,129 @@
+"""How much of a load the drivers can bear."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from attrs import evolve
+
+from assur._chain.passes import quietly
+from assur._errors import ModelError, suggestion
+from assur._mechanism.door import solution_of
+from assur._model import values
+from assur._model.loads import Force, Spring, Torque
+from assur._model.values import Array
+from assur._plane import spread
+from assur._result.frames import index_of
+from assur._result.result import Result
+from assur._solver.solve import Solution
+
+# A factor at which the load outweighs all else, so that friction has its final slope.
+_HUGE = 1e9
+
+
+def capacity(
+    result: Result,
+    load: str | Force | Torque | Spring,
+    limits: Mapping[str, tuple[float | None, float | None]],
+) -> pd.DataFrame:
+    """Return at each position the largest `factor` on a load that keeps the efforts in `limits`.
+
+    `limited_by` is the driver that sets it. All other loads stay as they are, and friction follows.
+    The factor is negative where the load would have to be reversed, infinite where no driver feels
+    it, and NaN where none will do. With a load of 1 N it is a force, as a bucket's breakout force:
+
+        capacity(result, "dig", {"boom": (-200e3, 350e3), "arm": (-150e3, 300e3)}).factor
+
+    Args:
+        load: one of the mechanism's loads, or its name.
+        limits: by driver, the least and the greatest effort (N or N·m); None for an open end.
+            With (0, 0) the factor is that at which the load alone holds the mechanism.
+    """
+    solution = solution_of(result, "capacity")
+    name, ends = _name_of(solution, load), _ends(solution, limits)
+    factor, limiting = _factor(solution, name, list(limits), ends)
+    bounded = solution.valid() & ~np.isinf(factor)
+    by = np.array([*limits, None], object)[np.where(bounded, limiting, -1)]
+    return pd.DataFrame({"factor": factor + 0.0, "limited_by": by}, index_of(solution))
+
+
+def _name_of(solution: Solution, load: object) -> str:
+    applied = solution.loading.applied
+    if isinstance(load, str):
+        found = [load] * (load in applied)
+    else:
+        found = [k for k, (x, _) in applied.items() if x is load]
+        found = found or [k for k, (x, _) in applied.items() if x == load]
+    if not found:
+        raise ModelError(
+            f"capacity: {load!r} is no force, torque or spring of this mechanism; "
+            + suggestion(load, applied)
+        )
+    return found[0]
+
+
+def _ends(solution: Solution, limits: Mapping[str, tuple[float | None, float | None]]) -> Array:
+    drivers, ends = solution.plan.drivers, []
+    if not isinstance(limits, Mapping) or not limits:
+        example = f'{{"{next(iter(drivers))}": (low, high)}}'
+        raise ModelError(f"capacity: give the efforts' limits by driver, as in {example}.")
+    for name, given in limits.items():
+        if name not in drivers:
+            raise ModelError(f'capacity: there is no driver "{name}"; {suggestion(name, drivers)}')
+        what = f'capacity: the limits of "{name}"'
+        low, high = (
+            end if x is None or (isinstance(x, float) and x == end) else values.number(x, what)
+            for x, end in zip(
+                values.two(given, what, "(low, high)"), (-np.inf, np.inf), strict=True
+            )
+        )
+        if low > high:
+            raise ModelError(f"{what} must be (low, high); a cylinder's pull is negative.")
+        ends.append((low, high))
+    return np.array(ends)
+
+
+@quietly
+def _factor(
+    solution: Solution, name: str, drivers: list[str], ends: Array
+) -> tuple[Array, np.ndarray]:
+    """Return the factor and the limiting driver's index, by secants: one, but for friction."""
+    count, (low, high) = len(solution.schedule), ends.T[..., None]
+    units = np.array([[solution.plan.unit(driver)] for driver in drivers])
+
+    def efforts(factor: Array) -> tuple[Array, Array]:
+        """Return the efforts, and their rounding."""
+        scaled = [
+            evolve(x, wrench=x.wrench * factor) if x.name == name else x for x in solution.actions
+        ]
+        forces = solution.under(scaled)
+        size = sum(
+            np.abs(x.force) * solution.plan.size + np.abs(x.moment) for x in forces.passed.values()
+        )
+        return np.array([spread(forces.effort(x), count) for x in drivers]), 1e-14 * size / units
+
+    # From far above, so that of two answers under friction the larger is met first.
+    tried, factor = np.full(count, 2 * _HUGE), np.full(count, _HUGE)
+    before, _ = efforts(tried)
+    found, limiting, going = np.full(count, np.nan), np.zeros(count, int), solution.valid()
+    for turn in range(100):
+        now, noise = efforts(factor)
+        slope = np.where(np.abs(now - before) > noise, (now - before) / (factor - tried), 0.0)
+        room = np.where(slope == 0, np.inf, (np.where(slope > 0, high, low) - now) / slope)
+        first = room.argmin(axis=0), np.arange(count)
+        step = room[first]
+        settled = going & (np.isinf(step) | ~(np.abs(step * slope[first]) > 100 * noise[first]))
+        # An open end that shows only on the way down is one past all that would do.
+        found[settled] = np.where(np.isinf(step) & (turn > 0), np.nan, factor + step)[settled]
+        limiting[settled] = first[0][settled]
+        if not (going := going & ~settled).any():
+            break
+        tried, before = np.where(going, factor, tried), np.where(going, now, before)
+        factor = np.where(going, factor + step, factor)
+    now, noise = efforts(np.where(np.isfinite(found), found, 0.0))
+    slack = 1e4 * noise
+    beyond = ((now < low - slack) | (now > high + slack)) & (np.isfinite(found) | (slope == 0))
+    fails = beyond.any(axis=0)
+    return np.where(fails, np.nan, found), np.where(fails, beyond.argmax(axis=0), limiting)

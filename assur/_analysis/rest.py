@@ -1,0 +1,205 @@
+"""The positions in which a free driver needs no effort."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from assur._analysis.requests import starting
+from assur._assembly import margins, wording
+from assur._assembly.path import SPACING
+from assur._assembly.reach import TURNS
+from assur._chain.kinematics import Drive
+from assur._chain.passes import quietly
+from assur._chain.schedule import Schedule
+from assur._chain.totals import kinetic_energy
+from assur._errors import ModelError
+from assur._mechanism.door import plan_of
+from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.scheduling import all_but_one
+from assur._model import values
+from assur._model.motion import Motion
+from assur._model.table import BeyondTable
+from assur._model.values import Array
+from assur._plane import TURN, spread
+from assur._solver.course import Course
+
+# Of the joint forces' own work: an effort this small is rounding.
+_NONE = 1e-11
+_MOST_TURNS = 200
+# Steps for differences: the usual one, one that clears a change point, and one beside a limit.
+_NUDGES = (5e-5, 3e-3, 1e-8)
+
+
+def equilibria(
+    mechanism: Mechanism, *, drivers: Mapping[str, Motion | float] | None = None
+) -> pd.DataFrame:
+    """Return a row for each position in which the mechanism rests with its driver let go.
+
+    The columns are `position` (rad or m), `stable`, `frequency` of small free swings (rad/s; NaN
+    if unstable), and for a crank `angle_deg`. Friction and damping are left out. The driver's whole
+    reach is searched, as far as the loads' tables go. `drivers` holds any others:
+
+        equilibria(loader, drivers={"tilt": Motion.at(1.4)})
+    """
+    values.instance(mechanism, Mechanism, "equilibria: the first argument", "a Mechanism")
+    plan = plan_of(mechanism)
+    driver, held = all_but_one(plan, drivers, "equilibria")
+    state = starting(mechanism, driver, (plan.drawn_at or {}) | held, "equilibria")
+    courses = state.whole_courses(driver, "equilibria")
+    if plan.turns(driver) and (turns := Statics(courses[0]).turns_to_unwind()):
+        whole = state.whole_courses(driver, "equilibria", turns)[0].solution
+        courses = [Course(whole, whole.path.low, whole.path.high)]
+    found = pd.concat([Statics(course).rests() for course in courses])
+    found = found.sort_values("position", ignore_index=True)
+    return found.assign(angle_deg=np.degrees(found["position"])) if plan.turns(driver) else found
+
+
+class Statics:
+    """The effort that holds the mechanism still, along a course."""
+
+    def __init__(self, course: Course) -> None:
+        self._course, self._way = course, course.solution
+        self._plan, self._driver = self._way.plan, self._way.path.driver
+        self._unit = float(self._plan.unit(self._driver))
+        scan = course.scan
+        self._scan = scan if course.repeats else np.unique(np.clip(scan, course.low, course.high))
+
+    def effort(self, s: Array, side: float = 1.0) -> Array:
+        """Return the work for a unit of `s`; NaN where it is undefined or a table ends."""
+        return np.asarray(side * self._loaded(s)[0])
+
+    @quietly
+    def _loaded(self, s: Array) -> Array:
+        """Return the effort, and the size of what cancels in it."""
+        found, rows, way = np.full((2, len(s)), np.nan), np.arange(len(s)), self._way
+        while rows.size:
+            at = way.path.positions(s[rows])
+            still = Schedule({k: Drive(x, 0 * x, 0 * x) for k, x in at.items()})
+            try:
+                forces = way.at(s[rows], still).forces
+            except ModelError as error:
+                if not (beyond := spread(_beyond(error), len(rows))).any():
+                    raise
+                rows = rows[~beyond]
+                continue
+            passed = forces.passed.values()
+            size = sum(np.abs(x.force) * self._plan.size + np.abs(x.moment) for x in passed)
+            for row, x in zip(found, (forces.effort(self._driver) * self._unit, size), strict=True):
+                row[rows] = x
+            break
+        return found
+
+    def turns_to_unwind(self) -> int:
+        """Return the turns each way that hold all rests, if a spring winds up with the crank."""
+        course = self._course
+        if not course.repeats:
+            return 0
+        period = course.high - course.low
+        (first, size), second = self._loaded(self._scan), self.effort(self._scan + period)
+        if not (np.abs(second - first) > 1e-6 * np.nan_to_num(size).max()).mean() > 0.5:
+            return 0
+        turns = (
+            np.nanmax(np.abs(first)) / (abs(np.nanmedian(second - first)) or np.nan) * period / TURN
+        )
+        if not turns < _MOST_TURNS:
+            raise ModelError(
+                f"equilibria: the loads differ from turn to turn, and no spring unwinds within "
+                f"{_MOST_TURNS} turns; check its stiffness, or the loads' period."
+            )
+        return int(turns) + TURNS
+
+    @quietly
+    def rests(self) -> pd.DataFrame:
+        course = self._course
+        s, rising, steps = self._zeros()
+        if course.repeats:
+            period = course.high - course.low
+            _, once = np.unique(np.round((s + 1e-7) % period, 7), return_index=True)
+            s, rising, steps = s[once], rising[once], steps[once]
+            off = period * np.floor((s + 1e-7) / period)
+        else:
+            short = self._plan.turns(self._driver) and course.high - course.low <= TURN
+            off = TURN * np.floor((course.high - 1e-9) / TURN) * short
+        stiffness, inertia = self._springiness(s)
+        frequency = np.where(steps, np.inf, np.sqrt(np.maximum(stiffness, 0) / inertia))
+        return pd.DataFrame(
+            {
+                "position": (s - off) * self._unit,
+                "stable": rising,
+                "frequency": np.where(rising, frequency, np.nan),
+            }
+        )
+
+    def _zeros(self) -> tuple[Array, np.ndarray, np.ndarray]:
+        """Return where the effort is zero, whether it rises through it, and whether by a step."""
+        s = self._scan
+        known = np.isfinite(self.effort(s))
+        if not known.any():
+            raise ModelError("equilibria: the loads' tables cover no position; extend them.")
+        if (i := np.flatnonzero(known[:-1] != known[1:])).size:
+            ends = margins.edge(lambda x: 0 * self.effort(x), s[i + ~known[i]], s[i + known[i]])
+            s = np.union1d(s, ends)
+        effort, size = self._loaded(s)
+        self._refuse_neutral(s, np.abs(effort) <= _NONE * size)
+        # Two rests may lie between two points of the scan, or meet there.
+        touches, scale = np.empty(0), np.nanmedian(np.abs(effort))
+        for side in (1.0, -1.0):
+            if (i := margins.dips(s, side * effort / scale, 0.0)).size:
+                at, least = margins.lowest(partial(self.effort, side=side), s[i - 1], s[i + 1])
+                touches = np.append(touches, at[np.abs(least) <= _NONE * size[i]])
+                s = np.union1d(s, at)
+                effort, size = self._loaded(s)
+        plain = np.abs(effort) > _NONE * size
+        s, effort = s[plain], effort[plain]
+        i = np.flatnonzero(effort[:-1] * effort[1:] < 0)
+        rising = effort[i] < 0
+        if not i.size:
+            return touches, np.zeros(len(touches), bool), np.zeros(len(touches), bool)
+        above = margins.edge(self.effort, s[i + rising], s[i + ~rising])
+        below = margins.edge(partial(self.effort, side=-1.0), s[i + ~rising], s[i + rising])
+        left = np.abs(self.effort(above)) + np.abs(self.effort(below))
+        around = np.abs(effort[i]) + np.abs(effort[i + 1])
+        # The sign also changes through infinity, and across a stretch that no table covers.
+        real = (left <= 4 * around) & (np.abs(above - below) < SPACING / 4)
+        steps = (left > 1e-4 * around) & (np.abs(above - below) < 1e-9)
+        no = np.zeros(len(touches), bool)
+        zeros = (above + below) / 2
+        return (
+            np.append(zeros[real], touches),
+            np.append(rising[real], no),
+            np.append(steps[real], no),
+        )
+
+    def _refuse_neutral(self, s: Array, idle: np.ndarray) -> None:
+        runs = np.flatnonzero(np.diff(idle, prepend=False, append=False)).reshape(-1, 2)
+        for first, after in runs[s[runs[:, 1] - 1] - s[runs[:, 0]] > 3 * SPACING]:
+            low, high = (
+                wording.coordinate(self._plan, self._driver, x * self._unit)
+                for x in np.clip(s[[first, after - 1]], self._course.low, self._course.high)
+            )
+            raise ModelError(
+                f'equilibria: "{self._driver}" needs no effort anywhere from {low} to {high}, '
+                "so it rests in all those positions. If that is not meant, add gravity= or a load."
+            )
+
+    def _springiness(self, s: Array) -> Array:
+        """Return the effort's slope and the inertia, both by `s`, from places either side."""
+        found = np.full((2, len(s)), np.nan)
+        for nudge in _NUDGES:
+            if (rows := np.isnan(found).any(axis=0)).any():
+                beside = np.add.outer(s[rows], nudge * np.array([-2, -1, 1, 2])).ravel()
+                energy = kinetic_energy(self._course.at(beside).scene) + 0 * beside
+                found[0, rows] = self.effort(beside).reshape(-1, 4) @ [1, -8, 8, -1] / (12 * nudge)
+                found[1, rows] = energy.reshape(-1, 4) @ [-1, 4, 4, -1] / 3 * self._unit**2
+        return found
+
+
+def _beyond(error: BaseException | None) -> np.ndarray:
+    """Return the rows at which a table was read outside its range, if that is the error's cause."""
+    while error and not isinstance(error, BeyondTable):
+        error = error.__cause__
+    return np.asarray(error.rows if isinstance(error, BeyondTable) else False)

@@ -1,0 +1,183 @@
+"""A chain whose free drivers go wherever some targets ask, by Newton's method."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from attrs import evolve, frozen
+
+from assur._assembly import margins
+from assur._chain.kinematics import Scene, at_rest, nearness, place
+from assur._chain.plan import Plan, Step
+from assur._errors import ModelError
+from assur._following.targets import Targets
+from assur._linear import solve
+from assur._model.values import Array
+from assur._plane import Mask, Pose, Scalar, dot, spread, wrap
+
+Branch = Callable[[Step, Scene[Pose], dict[str, Array]], Scalar]
+
+FROM_AFAR = 50
+_LONGEST_STEP, _STARTS = 0.4, 300
+
+
+@frozen(eq=False)
+class States:
+    """Rows of all drivers' positions and of the outputs', in radians or sizes.
+
+    Attributes:
+        poses, branches: by link, and by group.
+        margin: the groups' least; −1 where the targets are not met.
+        leverage: the same for the outputs, which is zero at a dead centre.
+        sign: that of the outputs' determinant, which tells an elbow up from an elbow down.
+    """
+
+    poses: Sequence[Pose]
+    at: Array
+    outputs: Array
+    branches: Array
+    margin: Array
+    leverage: Array
+    sign: Array
+
+    def __len__(self) -> int:
+        return len(self.at)
+
+    def rows(self, rows: Sequence[int] | np.ndarray) -> States:
+        poses = [
+            Pose(*(spread(x, len(self))[rows] for x in (pose.position, pose.direction)))
+            for pose in self.poses
+        ]
+        others = self.at, self.outputs, self.branches, self.margin, self.leverage, self.sign
+        return States(poses, *(x[rows] for x in others))
+
+    def branch(self, step: Step, *_: object) -> Scalar:
+        """Return a group's branch in the first row."""
+        return self.branches[0, step.index]
+
+
+class Inverse:
+    """`given` has all drivers' positions at the samples, with 0 for the free ones."""
+
+    def __init__(self, plan: Plan, targets: Targets, free: Sequence[str]) -> None:
+        self.plan, self.targets, self._free = plan, targets, free
+        self._units = np.array([plan.unit(name) for name in plan.drivers])
+        self.is_free = np.array([name in free for name in plan.drivers])
+        nowhere = dict.fromkeys(free, np.zeros(len(targets.schedule)))
+        self.given = np.column_stack([*targets.driving(nowhere).positions.values()]) / self._units
+        self.wanted = targets.wanted("position")
+
+    def named(self, at: Array) -> dict[str, Array]:
+        return dict(zip(self.plan.drivers, (at * self._units).T, strict=True))
+
+    def drawn(self) -> States:
+        """Return the state in which the plan is drawn."""
+        at = np.array([[*(self.plan.drawn_at or {}).values()]]) / self._units
+        poses = [pose for step in self.plan.steps if step.seed for pose in step.seed.poses]
+        found = self.settled(at, self.wanted[:1], poses, own_branch, 0)
+        return self.settled(at, found.outputs, poses, own_branch, 0)
+
+    def nearest(self, guess: Sequence[Pose], literal: Mask) -> Branch:
+        """Choose the branches nearest a guess; in the rows `literal`, only of drawn groups."""
+        near = dict(zip(self.plan.links, guess, strict=True))
+
+        def branch(step: Step, scene: Scene[Pose], at: dict[str, Array]) -> Scalar:
+            plus, minus = (
+                sum(
+                    dot(pose.direction, near[name].direction)
+                    for name, pose in zip(
+                        step.links, place(scene, step, at, side).poses, strict=True
+                    )
+                )
+                for side in (1.0, -1.0)
+            )
+            keeps = literal & (step.group.drawn_at is None)
+            return np.where(keeps, own_branch(step, scene, at), np.where(plus >= minus, 1.0, -1.0))
+
+        return branch
+
+    def answers(self, near: States | None, row: int) -> States:
+        """Return the states that meet one sample's targets, from many starts; the nearest first."""
+        guess, branch = (near.poses, near.branch) if near else (None, own_branch)
+        origin, wanted = near.at if near else 0 * self.given[:1], self.wanted[[row]]
+        at = self._starts(np.where(self.is_free, origin, self.given[row]), guess, branch)
+        if not self.settled(at, wanted, guess, branch, 0).leverage.max() > 1e-20:
+            raise ModelError(
+                "follow: these outputs do not fix the free drivers. Each driver must move one of "
+                'them; for a link that only translates, name a point, as in ("P", "y").'
+            )
+        found = self.settled(at, wanted, guess, branch, FROM_AFAR)
+        alike = found.sign * (near.sign if near else 0) >= 0
+        found = found.rows(np.flatnonzero((found.margin >= 0) & alike))
+        turns = [self.plan.turns(name) for name in self.plan.drivers]
+        away = np.where(turns, wrap(found.at - origin), found.at - origin) * self.is_free
+        found = evolve(found, at=np.where(self.is_free, origin + away, found.at))
+        return found.rows(np.argsort(np.linalg.norm(away, axis=1)))
+
+    def _starts(self, around: Array, guess: Sequence[Pose] | None, branch: Branch) -> Array:
+        """Return random states that close, drawing each driver for those that close so far."""
+        random, at = np.random.default_rng(0), np.tile(around, (10 * _STARTS, 1))
+        for step in self.plan.steps:
+            drawn = [name == step.driver and name in self._free for name in self.plan.drivers]
+            at = at + np.outer(random.uniform(-np.pi, np.pi, len(at)), drawn)
+            _, margin, _ = self._placed(at, guess, branch, step.index + 1)
+            if (closed := np.flatnonzero(margin > 0)).size:
+                at = at[random.choice(closed, len(at))]
+        return at[:_STARTS]
+
+    def _placed(
+        self, at: Array, guess: Sequence[Pose] | None, branch: Branch, steps: int | None = None
+    ) -> tuple[Scene[Pose], Array, list[Array]]:
+        """Return the poses, the least margin and each group's branch."""
+        scene, positions, least = at_rest(self.plan), self.named(at), np.ones(len(at))
+        near, branches = dict(zip(self.plan.links, guess or (), strict=False)), []
+        for step in self.plan.steps[:steps]:
+            side = branch(step, scene, positions) if step.has_branches else 1.0
+            own = [near[name] for name in step.links] if near and step.group.iterates else None
+            found = place(scene, step, positions, side, own)
+            scene.add(step, found.poses)
+            least = np.minimum(least, found.margin)
+            branches.append(spread(side, len(at)))
+        return scene, least, branches
+
+    def settled(
+        self, at: Array, wanted: Array, guess: Sequence[Pose] | None, branch: Branch, most: int
+    ) -> States:
+        """Return the states that meet `wanted`, within `most` steps from the positions `at`."""
+        targets, free, at = self.targets, self.is_free, at.copy()
+        step, noise = np.full(at[:, free].shape, np.nan), 50 * margins.rounding(self.plan)
+        for done in range(most + 1):
+            scene, least, branches = self._placed(at, guess, branch)
+            moving = targets.moving(scene, self.named(at), self._free)
+            jacobian = targets.jacobian(moving, len(at))
+            miss = np.broadcast_to(targets.missed(moving[0], wanted), step.shape)
+            met = (np.abs(miss) <= noise * (1 + np.abs(wanted))).all(axis=1) & (least > -noise)
+            change = -solve(jacobian, miss[..., None])[..., 0]
+            change *= np.minimum(1, _LONGEST_STEP / np.abs(change).max(axis=1, keepdims=True))
+            # A step that has left the chain's reach is taken back by half.
+            sound = ((least > 0) & np.isfinite(change).all(axis=1))[:, None]
+            change, step = np.where(sound, change, -step / 2), np.where(sound, change, step / 2)
+            going = ~met & np.isfinite(change).all(axis=1)
+            if done == most or not going.any():
+                break
+            at[:, free] += np.where(going[:, None], change, 0)
+        leverage = targets.margin(jacobian)
+        # Beside a singular position, rounding keeps the last digits from settling.
+        met |= (np.abs(miss) < 1e-11).all(axis=1) & (least > -noise)
+        return States(
+            [scene.links[name] for name in self.plan.links],
+            at,
+            np.broadcast_to(targets.measured(moving[0], "position"), step.shape),
+            np.column_stack(branches),
+            np.where(met, np.maximum(least, 0), -1.0),
+            leverage,
+            np.sign(np.nan_to_num(np.linalg.det(jacobian))) * (leverage > margins.SINGULAR),
+        )
+
+
+def own_branch(step: Step, scene: Scene[Pose], at: dict[str, Array]) -> Scalar:
+    """Return the branch that a group has at the start, or else the one that it names."""
+    if step.seed:
+        return step.seed.branch
+    return step.group.branch or np.sign(nearness(scene, step, at))
