@@ -12,6 +12,12 @@ IMAGES = Path(__file__).parent / "images"
 MOTIONS = {
     "whitworth": Motion.cycle(1, start=0.4),
     "tangent_mechanism": Motion.between(0.5, -0.9, 1),
+    "excavator": {
+        "boom": Motion.at(2.5),
+        "arm": Motion.between(2.4, 3.2, 4),
+        "bucket": Motion.at(2),
+    },
+    "scissor_lift": Motion.between(1.3, 1, 4),
     "front_loader": {"lift": Motion.between(1.3, 0.8, 4), "tilt": Motion.between(1.5, 1.2, 4)},
 }
 PATHS = {
@@ -19,6 +25,7 @@ PATHS = {
     "stephenson_six_bar": ["C"],
     "triad_six_bar": ["B"],
     "front_loader": ["load"],
+    "excavator": ["TIP"],
 }
 
 
@@ -41,9 +48,10 @@ def conveyor():
 
 
 def gallery():
-    figure = Figure(figsize=(13, 19))
+    figure = Figure(figsize=(13, 22.5))
     figure.subplots_adjust(left=0.02, right=0.98, bottom=0.01, top=0.98, wspace=0.04, hspace=0.12)
-    for ax, name in zip(figure.subplots(5, 3).flat, assur_library.__all__, strict=True):
+    for i, name in enumerate(assur_library.__all__, 1):
+        ax = figure.add_subplot(6, 3, i)
         result = getattr(assur_library, name)().solve(MOTIONS.get(name, Motion.cycle(1, start=2.2)))
         draw.scheme(result, paths=PATHS.get(name, []), ax=ax)
         ax.set_title("", loc="left")

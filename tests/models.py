@@ -93,6 +93,12 @@ def library_result(name):
     """Return a library mechanism's default, solved over a motion that suits it."""
     special = {
         "tangent_mechanism": Motion.between(-1, 1, 1),
+        "excavator": {
+            "boom": Motion.between(2, 3, 4),
+            "arm": Motion.between(3.3, 2.2, 4),
+            "bucket": Motion.between(1.6, 2.4, 3),
+        },
+        "scissor_lift": Motion.between(1, 1.5, 9),
         "front_loader": {"lift": Motion.between(0.8, 1.7, 4), "tilt": Motion.between(1.1, 1.7, 4)},
     }
     return getattr(assur_library, name)(gravity=(0, -9.81)).solve(

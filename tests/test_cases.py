@@ -1,8 +1,12 @@
 import runpy
 
+import attrs
 import numpy as np
 import pytest
 
+import assur
+import assur_library
+from assur import Link, Motion
 from tests import reference
 from tests.models import CASES, ROOT, close
 
@@ -60,3 +64,37 @@ def test_optimised_conveyor_keeps_its_stroke(case):
     before, after = (study["build"](**x).solve(study["motion"]) for x in (study["ORIGINAL"], best))
     close(np.ptp(after.points["D", "x"]), np.ptp(before.points["D", "x"]), 1e-4)
     assert after.motor_moment.abs().max() < 0.9 * before.motor_moment.abs().max()
+
+
+def test_excavators_cylinders_give_the_power_that_is_taken(case):
+    study = case("excavator")
+    close(*study["power_balance"](), 1e-3)
+    close(study["result"].points["TIP", "y"], -1.5)
+
+
+@pytest.mark.parametrize("stages", [1, 3, 8])
+def test_scissor_lift_by_virtual_work(case, stages):
+    study = case("scissor_lift")
+    lift = assur_library.scissor_lift(stages=stages)
+    cylinder, *others = lift.groups
+    light = attrs.evolve(cylinder, barrel=Link("barrel"), rod=Link("rod"))
+    heights = np.array([1, 3, 5])
+    result = assur.follow(
+        attrs.evolve(lift, groups=[light, *others]), {"deck": Motion.at(heights * stages / 3)}
+    )
+    expected = study["by_virtual_work"](heights, arm_mass=20 * stages / 3) * stages / 3
+    close(result.drive["lift", "effort"], expected)
+
+
+def test_boot_lid_by_its_closed_form(case, solved):
+    study = case("boot_lid")
+    hand = assur.capacity(solved("boot_lid"), "hand", {"lid": (0, 0)}).factor
+    close(hand * 1.1, study["closed_form"](study["motion"].position))
+    rests = study["rests"]()
+    assert rests.stable.to_list() == [False, True]
+    close(study["closed_form"](rests.position.to_numpy()), 0)
+
+
+def test_pumpjacks_motor_does_the_cards_work(case, solved):
+    stroke = assur.extremes(solved("pumpjack"), ("H", "y")).stroke
+    close(assur.duty(solved("pumpjack")).work, case("pumpjack")["card_work"](stroke), 1e-4)

@@ -166,6 +166,7 @@ class Statics:
         # The sign also changes through infinity, and across a stretch that no table covers.
         real = (left <= 4 * around) & (np.abs(above - below) < SPACING / 4)
         steps = (left > 1e-4 * around) & (np.abs(above - below) < 1e-9)
+        real &= rising | ~steps
         no = np.zeros(len(touches), bool)
         zeros = (above + below) / 2
         return (

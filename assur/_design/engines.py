@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 from attrs import evolve
@@ -14,10 +14,12 @@ from attrs import evolve
 from assur._chain.functions import Function, Quantities, State, call, call_on_samples
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
+from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.schedule import Schedule, between_samples
 from assur._chain.sections import Key
 from assur._design.blueprint import Blueprint, Columns, Job, design, functions_of
+from assur._design.strokes import stroke_ends
 from assur._design.watching import Designs, outcomes, placing
 from assur._mechanism.door import loading_of
 from assur._model.card import CardValue
@@ -90,6 +92,9 @@ class Tracing(Designs):
 
     def passes(self, loading: Loading) -> Passes:
         return Passes(self.poses, self.drives, self.time, loading, self, {})
+
+    def stroke(self, output: Output, ends: bool) -> NoReturn:
+        raise graph.Untraceable(f'a card needs the whole stroke of "{output.name}"')
 
     def headings(self) -> dict[str, Scalar]:
         return {name: self._input(x) for name, x in self._schedule.headings().items()}
@@ -169,11 +174,19 @@ class Arrays(Designs):
     """The medium of (design, sample) arrays. A user's function sees one design at a time."""
 
     def __init__(
-        self, job: Job, columns: Columns, shape: tuple[int, int], schedule: Schedule
+        self,
+        job: Job,
+        columns: Columns,
+        shape: tuple[int, int],
+        schedule: Schedule,
+        ends: Callable[[Output], list[Array]],
     ) -> None:
         super().__init__(schedule.continuous)
-        self._schedule = schedule
+        self._schedule, self._ends = schedule, ends
         self._job, self._columns, self._shape, self._calls = job, columns, shape, -1
+
+    def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
+        return output, self._ends(output)
 
     def headings(self) -> dict[str, Array]:
         return self._schedule.headings()
@@ -238,7 +251,8 @@ class ArrayEngine(Engine):
         schedule, (plan, loading, branches) = self.schedule, self.blueprint.filled(columns)
         poses, watches = placing(plan, branches, scan or schedule.positions)
         if scan is None:
-            medium = Arrays(self.blueprint.job, columns, shape, schedule)
+            ends = partial(stroke_ends, plan, branches, count=shape[0])
+            medium = Arrays(self.blueprint.job, columns, shape, schedule, ends)
             passes = Passes(
                 poses, schedule.drives, schedule.time, self._applied(loading), medium, {}
             )

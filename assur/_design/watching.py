@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
-from typing import NoReturn
 
 import numpy as np
 from attrs import frozen
@@ -16,7 +15,6 @@ from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._design.blueprint import Metrics
 from assur._plane import Pose, Scalar, Vector, wrap
-from assur._tracing.graph import Untraceable
 from assur._tracing.reductions import parts
 
 
@@ -51,8 +49,9 @@ class Designs(ABC):
     ) -> Sequence[Scalar]:
         """Return what a user's function gives for each design, as in a solve of that design."""
 
-    def stroke(self, output: Output, ends: bool) -> NoReturn:
-        raise Untraceable(f'a card needs the path of "{output.name}", which a survey must find')
+    @abstractmethod
+    def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
+        """Return an output and the ends of its stroke, or refuse."""
 
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self._followed(np.angle(direction))

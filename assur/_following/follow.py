@@ -9,7 +9,7 @@ from attrs import evolve
 
 from assur._analysis.requests import starting
 from assur._assembly import margins
-from assur._chain.kinematics import move
+from assur._chain.kinematics import Drive, Scene, move
 from assur._chain.outputs import Output, output_of
 from assur._chain.passes import quietly
 from assur._chain.plan import Plan
@@ -23,7 +23,8 @@ from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import left_over
 from assur._model import values
 from assur._model.motion import Motion
-from assur._model.values import OutputName
+from assur._model.values import Array, OutputName
+from assur._plane import Pose
 from assur._result.result import Result
 from assur._solver import verdict
 from assur._solver.solve import Solution, solve
@@ -66,16 +67,13 @@ def follow(
         courses = state.whole_courses(free[0], "follow")[: 1 if start else None]
         wanted = [courses[0].aimed(wanted[0], "follow", only_straight=not courses[0].repeats)]
         targets = Targets.of(plan, wanted, list(outputs.values()), given)
-        found = {
-            free[0]: one_target.positions(courses, targets, state.schedule.positions[free[0]][0])
-        }
+        found = one_target.positions(courses, targets, state.schedule.positions[free[0]][0])
     else:
         targets = Targets.of(plan, wanted, list(outputs.values()), given)
         at = {name: Motion.at(x) for name, x in (start | first).items()}
         begun = solution_for(mechanism, at) if len(start) == len(free) else None
         found = several_targets.positions(begun, targets, free)
-    placed = solve(plan, loading_of(mechanism), targets.driving(found))
-    solution = solve(plan, loading_of(mechanism), _with_rates(placed, targets, free))
+    solution = solve(plan, loading_of(mechanism), _with_rates(targets, *found))
     _require_met(solution, targets)
     verdict.judge(solution)
     return Result(mechanism, solution)
@@ -108,17 +106,20 @@ def _start(plan: Plan, near: object, free: Sequence[str]) -> dict[str, float]:
 
 
 @quietly
-def _with_rates(placed: Solution, targets: Targets, free: Sequence[str]) -> Schedule:
+def _with_rates(targets: Targets, at: dict[str, Array], poses: Scene[Pose]) -> Schedule:
     """Return the schedule with the free drivers' rates. An output's are linear in them."""
-    plan, schedule = placed.plan, placed.schedule
-    jacobian = targets.jacobian(
-        targets.moving(placed.poses, schedule.positions, free), len(schedule)
-    )
+    plan, schedule, free = targets.plan, targets.driving(at), list(at)
     units = np.array([plan.unit(name) for name in free])
-    dead = ~(targets.margin(jacobian) > margins.SINGULAR) | placed.undefined()
+    geared = (
+        move(poses, {k: Drive(x, unit * (k == name)) for k, x in schedule.positions.items()}, {})
+        for name, unit in zip(free, units, strict=True)
+    )
+    zeros = np.zeros((len(schedule), 1))
+    jacobian = np.stack([targets.measured(scene, "velocity") + zeros for scene in geared], axis=-1)
+    dead = ~(targets.margin(jacobian) > margins.SINGULAR)
     drives = dict(schedule.drives)
     for rate in ("velocity", "acceleration"):
-        lacking = targets.wanted(rate) - targets.measured(move(placed.poses, drives, {}), rate)
+        lacking = targets.wanted(rate) - targets.measured(move(poses, drives, {}), rate)
         found = solve_linear(jacobian, lacking[..., None])[..., 0] * units
         # A lone state at rest needs no rate, at a dead centre either.
         found[dead] = np.where(targets.rests()[dead, None] & (not schedule.continuous), 0.0, np.nan)
@@ -130,7 +131,8 @@ def _with_rates(placed: Solution, targets: Targets, free: Sequence[str]) -> Sche
 @quietly
 def _require_met(solution: Solution, targets: Targets) -> None:
     """Refuse a solve that has taken another assembly than the search did."""
-    miss = np.abs(targets.missed(solution.kinematics.scene, targets.wanted("position")))
+    found = targets.measured(solution.kinematics.scene, "position")
+    miss = np.abs(targets.missed(found, targets.wanted("position")))
     if (rows := np.flatnonzero(~(miss.max(axis=1) < 1e-7) | ~solution.closed())).size:
         raise AssemblyError(
             f"follow: the way to {targets.where(rows[0])} passes a limit or a change point, and "

@@ -14,12 +14,15 @@ from assur._errors import ModelError
 from assur._following.targets import Targets
 from assur._linear import solve
 from assur._model.values import Array
-from assur._plane import Mask, Pose, Scalar, dot, spread, wrap
+from assur._plane import Mask, Movement, Pose, Scalar, dot, spread, wrap
 
-Branch = Callable[[Step, Scene[Pose], dict[str, Array]], Scalar]
+# From a step, the links before it, the drivers' positions and a guess at its own links.
+Branch = Callable[[Step, Scene[Pose], dict[str, Array], Sequence[Pose]], Scalar]
 
 FROM_AFAR = 50
 _LONGEST_STEP, _STARTS = 0.4, 300
+# Newton's method needs only rough slopes, and one pass over nudged copies gives them all.
+_NUDGE = 3e-8
 
 
 @frozen(eq=False)
@@ -45,10 +48,7 @@ class States:
         return len(self.at)
 
     def rows(self, rows: Sequence[int] | np.ndarray) -> States:
-        poses = [
-            Pose(*(spread(x, len(self))[rows] for x in (pose.position, pose.direction)))
-            for pose in self.poses
-        ]
+        poses = [_some(pose, len(self), rows) for pose in self.poses]
         others = self.at, self.outputs, self.branches, self.margin, self.leverage, self.sign
         return States(poses, *(x[rows] for x in others))
 
@@ -75,34 +75,14 @@ class Inverse:
         """Return the state in which the plan is drawn."""
         at = np.array([[*(self.plan.drawn_at or {}).values()]]) / self._units
         poses = [pose for step in self.plan.steps if step.seed for pose in step.seed.poses]
-        found = self.settled(at, self.wanted[:1], poses, own_branch, 0)
-        return self.settled(at, found.outputs, poses, own_branch, 0)
-
-    def nearest(self, guess: Sequence[Pose], literal: Mask) -> Branch:
-        """Choose the branches nearest a guess; in the rows `literal`, only of drawn groups."""
-        near = dict(zip(self.plan.links, guess, strict=True))
-
-        def branch(step: Step, scene: Scene[Pose], at: dict[str, Array]) -> Scalar:
-            plus, minus = (
-                sum(
-                    dot(pose.direction, near[name].direction)
-                    for name, pose in zip(
-                        step.links, place(scene, step, at, side).poses, strict=True
-                    )
-                )
-                for side in (1.0, -1.0)
-            )
-            keeps = literal & (step.group.drawn_at is None)
-            return np.where(keeps, own_branch(step, scene, at), np.where(plus >= minus, 1.0, -1.0))
-
-        return branch
+        return self.settled(at, self.wanted[:1], poses, own_branch, 0)
 
     def answers(self, near: States | None, row: int) -> States:
         """Return the states that meet one sample's targets, from many starts; the nearest first."""
         guess, branch = (near.poses, near.branch) if near else (None, own_branch)
         origin, wanted = near.at if near else 0 * self.given[:1], self.wanted[[row]]
         at = self._starts(np.where(self.is_free, origin, self.given[row]), guess, branch)
-        if not self.settled(at, wanted, guess, branch, 0).leverage.max() > 1e-20:
+        if not self.settled(at, wanted, guess, branch, 0).leverage.max() > 1e-13:
             raise ModelError(
                 "follow: these outputs do not fix the free drivers. Each driver must move one of "
                 'them; for a link that only translates, name a point, as in ("P", "y").'
@@ -133,9 +113,11 @@ class Inverse:
         scene, positions, least = at_rest(self.plan), self.named(at), np.ones(len(at))
         near, branches = dict(zip(self.plan.links, guess or (), strict=False)), []
         for step in self.plan.steps[:steps]:
-            side = branch(step, scene, positions) if step.has_branches else 1.0
-            own = [near[name] for name in step.links] if near and step.group.iterates else None
-            found = place(scene, step, positions, side, own)
+            own = [near[name] for name in step.links if near]
+            side = branch(step, scene, positions, own) if step.has_branches else 1.0
+            found = place(
+                scene, step, positions, side, own if own and step.group.iterates else None
+            )
             scene.add(step, found.poses)
             least = np.minimum(least, found.margin)
             branches.append(spread(side, len(at)))
@@ -145,13 +127,19 @@ class Inverse:
         self, at: Array, wanted: Array, guess: Sequence[Pose] | None, branch: Branch, most: int
     ) -> States:
         """Return the states that meet `wanted`, within `most` steps from the positions `at`."""
-        targets, free, at = self.targets, self.is_free, at.copy()
+        targets, free, at, count = self.targets, self.is_free, at.copy(), len(at)
         step, noise = np.full(at[:, free].shape, np.nan), 50 * margins.rounding(self.plan)
+        nudges = _NUDGE * np.vstack([0 * free, np.eye(len(free))[free]])[:, None]
+        every = len(nudges) * count
+        guess = [_some(pose, count, np.arange(every) % count) for pose in guess or ()]
         for done in range(most + 1):
-            scene, least, branches = self._placed(at, guess, branch)
-            moving = targets.moving(scene, self.named(at), self._free)
-            jacobian = targets.jacobian(moving, len(at))
-            miss = np.broadcast_to(targets.missed(moving[0], wanted), step.shape)
+            scene, least, branches = self._placed(np.vstack(at + nudges), guess, branch)
+            still = Scene(self.plan, Movement(0j, 1 + 0j))
+            still.links = {k: Movement(x.position, x.direction) for k, x in scene.links.items()}
+            outputs = targets.measured(still, "position") + np.zeros((every, 1))
+            outputs, least = outputs.reshape(len(nudges), count, -1), least[:count]
+            jacobian = targets.missed(outputs[1:], outputs[0]).transpose(1, 2, 0) / _NUDGE
+            miss = targets.missed(outputs[0], wanted)
             met = (np.abs(miss) <= noise * (1 + np.abs(wanted))).all(axis=1) & (least > -noise)
             change = -solve(jacobian, miss[..., None])[..., 0]
             change *= np.minimum(1, _LONGEST_STEP / np.abs(change).max(axis=1, keepdims=True))
@@ -166,18 +154,41 @@ class Inverse:
         # Beside a singular position, rounding keeps the last digits from settling.
         met |= (np.abs(miss) < 1e-11).all(axis=1) & (least > -noise)
         return States(
-            [scene.links[name] for name in self.plan.links],
+            [_some(scene.links[name], every, slice(count)) for name in self.plan.links],
             at,
-            np.broadcast_to(targets.measured(moving[0], "position"), step.shape),
-            np.column_stack(branches),
+            outputs[0],
+            np.column_stack(branches)[:count],
             np.where(met, np.maximum(least, 0), -1.0),
             leverage,
             np.sign(np.nan_to_num(np.linalg.det(jacobian))) * (leverage > margins.SINGULAR),
         )
 
 
-def own_branch(step: Step, scene: Scene[Pose], at: dict[str, Array]) -> Scalar:
+def own_branch(step: Step, scene: Scene[Pose], at: dict[str, Array], _: object) -> Scalar:
     """Return the branch that a group has at the start, or else the one that it names."""
     if step.seed:
         return step.seed.branch
     return step.group.branch or np.sign(nearness(scene, step, at))
+
+
+def nearest_branch(literal: Mask) -> Branch:
+    """Choose the branch nearest the guess; in the rows `literal`, only for a drawn group."""
+
+    def branch(step: Step, scene: Scene[Pose], at: dict[str, Array], own: Sequence[Pose]) -> Scalar:
+        plus, minus = (
+            sum(
+                dot(pose.direction, near.direction)
+                for pose, near in zip(place(scene, step, at, side).poses, own, strict=True)
+            )
+            for side in (1.0, -1.0)
+        )
+        keeps = np.tile(literal, len(own[0].direction) // len(literal)) & (
+            step.group.drawn_at is None
+        )
+        return np.where(keeps, own_branch(step, scene, at, own), np.where(plus >= minus, 1.0, -1.0))
+
+    return branch
+
+
+def _some(pose: Pose, count: int, rows: Sequence[int] | np.ndarray | slice) -> Pose:
+    return Pose(*(spread(x, count)[rows] for x in (pose.position, pose.direction)))

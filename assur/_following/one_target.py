@@ -10,7 +10,7 @@ from attrs import frozen
 from assur._chain.outputs import Output
 from assur._chain.passes import quietly
 from assur._errors import AssemblyError
-from assur._following.targets import Targets
+from assur._following.targets import Found, Targets
 from assur._model.values import Array
 from assur._plane import TURN, wrap
 from assur._solver.course import Course
@@ -31,7 +31,7 @@ class Turn:
 
 
 @quietly
-def positions(courses: Sequence[Course], targets: Targets, start: float) -> Array:
+def positions(courses: Sequence[Course], targets: Targets, start: float) -> Found:
     """Return the driver's positions, on the stroke nearest `start` that holds all targets."""
     ((key, output),), refusals = targets.outputs.items(), []
     wanted, turns = targets.schedule.drives[key].position, _turns(targets, key)
@@ -42,7 +42,8 @@ def positions(courses: Sequence[Course], targets: Targets, start: float) -> Arra
             shifted = curve.shifted(wanted, stroke, start / unit, targets.schedule.continuous)
             found = _strokes(curve, stroke, shifted, turns, wanted[0] - shifted[0])
             if isinstance(found, np.ndarray):
-                return np.asarray(curve.inverse(shifted, found) * unit)
+                s, way = curve.inverse(shifted, found), course.solution
+                return {way.path.driver: s * unit}, way.unloaded(course.folded(s)).poses
             refusals.append((curve, *found))
     raise _refusal(targets, *max(refusals, key=lambda each: each[1]))
 
@@ -115,8 +116,8 @@ class Curve:
         unit, period = self.output.unit(course.solution.plan), course.high - course.low
         for _ in range(60):
             x = s[rows]
-            periods = np.floor((x - course.low) / period) * course.repeats
-            home = x - periods * period
+            home = course.folded(x)
+            periods = np.rint((x - home) / period)
             miss = (course.value(self.output, home) + periods * self._gain - wanted[rows]) / unit
             below[rows], above[rows] = np.where(miss < 0, [x, above[rows]], [below[rows], x])
             step = x - miss / course.rate(self.output, home)

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from assur._assembly import margins, track, wording
+from assur._chain.kinematics import at_rest
 from assur._chain.passes import quietly
 from assur._errors import AssemblyError, warn
-from assur._following.inverse import FROM_AFAR, Inverse, States
-from assur._following.targets import Targets
+from assur._following.inverse import FROM_AFAR, Inverse, States, nearest_branch
+from assur._following.targets import Found, Targets
 from assur._groups.protocol import Placement
 from assur._model.values import Array
 from assur._plane import TURN, Pose, spread, wrap
@@ -23,8 +24,8 @@ _ADVICE = "Move the target, or start from another near=."
 
 
 @quietly
-def positions(state: Solution | None, targets: Targets, free: Sequence[str]) -> dict[str, Array]:
-    """Return the free drivers' positions, starting from a `state` if there is one."""
+def positions(state: Solution | None, targets: Targets, free: Sequence[str]) -> Found:
+    """Return where the free drivers and the links are, from a `state` if there is one."""
     seeded = state.redrawn() if state else None
     if state and not seeded:
         raise AssemblyError(
@@ -32,8 +33,8 @@ def positions(state: Solution | None, targets: Targets, free: Sequence[str]) -> 
         )
     chain = Inverse(seeded or targets.plan, targets, free)
     here = chain.drawn() if seeded else _any_start(chain)
-    found, row = np.empty(chain.given.shape), 0
-    while row < len(found):
+    parts, row = [], 0
+    while row < len(targets.schedule):
         way, under_way = Way(chain, here, row), bool(row) and targets.schedule.continuous
         reached = way.stride() or way.tracked()
         if not reached:
@@ -42,9 +43,13 @@ def positions(state: Solution | None, targets: Targets, free: Sequence[str]) -> 
                 last = chain.named(here.at[0]) if under_way else None
                 raise targets.refusal(row, bool(reached), last, _ADVICE)
             reached = reached.rows([0])
-        found[row : row + len(reached)] = reached.at
+        parts.append(reached)
         row, here = row + len(reached), reached.rows([-1])
-    return {name: x for name, x in chain.named(found).items() if name in free}
+    at, poses = chain.named(np.vstack([part.at for part in parts])), at_rest(targets.plan)
+    for i, name in enumerate(targets.plan.links):
+        both = np.hstack([[part.poses[i].position, part.poses[i].direction] for part in parts])
+        poses.links[name] = Pose(*both)
+    return {name: at[name] for name in free}, poses
 
 
 def _any_start(chain: Inverse) -> States:
@@ -89,8 +94,14 @@ class Way:
         fill = np.arange(0, min(places[-1], _MOST_NODES * _SPACING), _SPACING)
         samples = places[1:][places[1:] <= _MOST_NODES * _SPACING]
         s, index = np.unique(np.concatenate([samples, [0.0], fill]), return_inverse=True)
-        at, wanted = self._asked(s, start.at[:, chain.is_free])
-        found = chain.settled(at, wanted, start.poses, start.branch, _ITERATIONS + 3)
+        # A few nodes take the many steps from afar, and give the others a close start.
+        few = np.append(s[: -1 : 1 + len(s) // 100], s[-1])
+        at, wanted = self._asked(few, start.at[:, chain.is_free])
+        rough = chain.settled(at, wanted, start.poses, start.branch, _ITERATIONS + 3)
+        met = np.union1d([0], np.flatnonzero(rough.margin >= 0))
+        free = [np.interp(s, few[met], x[met]) for x in rough.at.T[chain.is_free]]
+        at, wanted = self._asked(s, np.transpose(free))
+        found = chain.settled(at, wanted, start.poses, start.branch, _ITERATIONS)
         turned = np.abs(np.diff([spread(x.direction, len(s)) for x in found.poses])).max(axis=0)
         plain = (np.minimum(found.margin, found.leverage) > _PLAIN) & (found.sign == start.sign)
         plain[1:] &= (turned < 0.3 * np.sqrt(found.margin[1:])) & (
@@ -115,7 +126,7 @@ class Way:
         def states(s: Array, guess: Sequence[Pose], most: int) -> States:
             links, free = guess[: len(start.poses)], guess[len(start.poses) :]
             at, wanted = self._asked(s, np.transpose([x.position.real / size for x in free]))
-            return chain.settled(at, wanted, links, chain.nearest(links, s < self._begins), most)
+            return chain.settled(at, wanted, links, nearest_branch(s < self._begins), most)
 
         def attempt(s: Array, guess: Sequence[Pose] | None) -> Placement:
             found = states(s, guess or [*start.poses, *riders(start.at)], _ITERATIONS)

@@ -11,7 +11,7 @@ import numpy as np
 from attrs import evolve, frozen
 
 from assur._assembly import wording
-from assur._chain.kinematics import Drive, Scene, move
+from assur._chain.kinematics import Drive, Scene
 from assur._chain.outputs import Output
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule
@@ -21,6 +21,9 @@ from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import Mask, Movement, Pose, Scalar, wrap
 from assur._solver.verdict import position_in
+
+# The free drivers' positions that meet the targets, and the links' poses there.
+Found = tuple[dict[str, Array], Scene[Pose]]
 
 
 @frozen(eq=False)
@@ -71,10 +74,9 @@ class Targets:
     def measured(self, scene: Scene[Movement], quantity: str) -> Array:
         return self._table([getattr(x.state(scene), quantity) for x in self.outputs.values()])
 
-    def missed(self, scene: Scene[Movement], wanted: Array) -> Array:
-        """Return how far the outputs are past some positions; an angle within half a turn."""
-        miss = self.measured(scene, "position") - wanted
-        return np.where(self.turns, wrap(miss), miss)
+    def missed(self, found: Array, wanted: Array) -> Array:
+        """Return how far some positions are past others; an angle within half a turn."""
+        return np.where(self.turns, wrap(found - wanted), found - wanted)
 
     @property
     def turns(self) -> Mask:
@@ -84,20 +86,6 @@ class Targets:
         """Tell at which samples nothing is to move."""
         rates = [x for d in self.schedule.drives.values() for x in (d.velocity, d.acceleration)]
         return ~np.any(rates, axis=0)
-
-    def moving(
-        self, poses: Scene[Pose], at: Mapping[str, Array], free: Sequence[str]
-    ) -> list[Scene[Movement]]:
-        """Return the movements as each free driver goes one radian, or one size, a second."""
-        return [
-            move(poses, {k: Drive(x, self.plan.unit(k) * (k == name)) for k, x in at.items()}, {})
-            for name in free
-        ]
-
-    def jacobian(self, scenes: Sequence[Scene[Movement]], count: int) -> Array:
-        """Return the outputs' derivatives by the free drivers, from `moving`."""
-        shape = count, len(self.outputs)
-        return np.stack([np.broadcast_to(self.measured(x, "velocity"), shape) for x in scenes], -1)
 
     @staticmethod
     def margin(jacobian: Array) -> Array:

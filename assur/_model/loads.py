@@ -9,6 +9,7 @@ from attrs import field, frozen
 
 from assur._errors import ModelError
 from assur._model import values
+from assur._model.card import Card
 from assur._model.table import Table
 from assur._plane import XY
 
@@ -16,6 +17,8 @@ Amount: TypeAlias = float | Callable[[Any], Any]
 
 
 def _amount(value: Any, what: str) -> Any:
+    if isinstance(value, Card):
+        raise ModelError(f'{what}: say what the card goes by, as in card.against("ram").')
     return value if callable(value) else values.number(value, what)
 
 

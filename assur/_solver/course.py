@@ -57,6 +57,10 @@ class Course:
                     return cls(way, start, start + period, repeats=True)
         return cls(way, whole.start, whole.end, endless=not (whole.opened_by and whole.ended_by))
 
+    def folded(self, s: Array) -> Array:
+        """Return the places within one period that stand for these."""
+        return self.low + (s - self.low) % (self.high - self.low) if self.repeats else s
+
     def at(self, s: Array) -> Kinematics:
         """Return the motion at these places, at unit speed of the driver."""
         return self.solution.unloaded(s).kinematics

@@ -1,3 +1,4 @@
+import attrs
 import numpy as np
 import pytest
 from scipy.integrate import cumulative_trapezoid
@@ -96,3 +97,51 @@ def test_the_laws_agree_with_themselves_at_any_steps(law, steps):
         Motion.between(0, 1, 1, law, steps).dwell(3, 4).then(Motion.between(1, -2, 1, law, steps))
     )
     assert ARM.solve({"a": motion, "b": Motion.at(0)}).valid.all()
+
+
+def two_cranks():
+    cranks = [Crank("O", "A", Link("a", 1)), Crank("O", "B", Link("b", 1))]
+    return Mechanism(Ground({"O": (0, 0)}), cranks)
+
+
+def test_motions_share_one_time_axis_each_by_its_own_law():
+    short = Motion.at(1).dwell(0.5, 2).then(Motion.between(1, 3, 1, "harmonic", 3))
+    motions = {"a": short, "b": Motion.between(0, 1, 2, "3-4-5", 7)}
+    result = two_cranks().solve(motions)
+    time = result.drive.index.to_numpy()
+    close(time, np.union1d(short.time, motions["b"].time))
+    phase, runs = np.pi * np.clip(time - 0.5, 0, 1), (time > 0.499) & (time < 1.501)
+    expected = 2 - np.cos(phase), np.pi * np.sin(phase), np.pi**2 * np.cos(phase) * runs
+    close(result.drive["a"].to_numpy().T[:3], expected, 1e-12)
+    close(result.drive["b", "position"], np.polyval([6, -15, 10, 0, 0, 0], time / 2), 1e-12)
+    scope = {"__name__": "script"}
+    exec(two_cranks().script(motions), scope)
+    close(scope["mechanism"].solve(scope["motion"]).drive, result.drive, 1e-14)
+
+
+def test_arrays_are_read_between_their_samples_by_the_quintic():
+    time, curve = np.array([0, 0.7, 1.2, 2]), np.polynomial.Polynomial([0, 0, 1, 0.3, 0.1, 0.02])
+    given = Motion(time, *(curve.deriv(order)(time) for order in range(3)))
+    drive = two_cranks().solve({"a": given, "b": Motion.between(0, 1, 2, steps=9)}).drive["a"]
+    close(drive.to_numpy().T[:3], [curve.deriv(order)(drive.index) for order in range(3)])
+
+
+@pytest.mark.parametrize("steps", [360, 100])
+def test_cycles_that_end_together_are_one_cycle(steps):
+    motions = {"a": Motion.cycle(1, steps), "b": Motion.cycle(-2, 360, 1, turns=2)}
+    result = two_cranks().solve(motions)
+    time = np.arange(720) * np.pi / 360
+    close(result.drive.xs("position", axis=1, level=1).T, [time, 1 - 2 * time])
+
+
+def test_a_driver_that_stops_dead_is_doubted():
+    with pytest.warns(UserWarning, match='"b" stops dead at 3.14159 s.*more turns='):
+        result = two_cranks().solve({"a": Motion.cycle(1, 8), "b": Motion.cycle(2, 8)})
+    close(result.drive["b"].iloc[-1], [2 * np.pi, 0, 0, 0, 0])
+
+
+def test_a_changed_copy_forgets_its_law():
+    halved = Motion.between(0, 2, 1, "constant velocity", 2)
+    halved = attrs.evolve(halved, position=halved.position / 2, velocity=1)
+    drive = two_cranks().solve({"a": halved, "b": Motion.between(0, 1, 1, steps=3)}).drive
+    close(drive["a", "position"], drive.index)

@@ -20,6 +20,8 @@ FRAMES = [
     "losses",
     "summary",
     "events",
+    "loads",
+    "local_reactions",
 ]
 
 
