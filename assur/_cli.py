@@ -136,7 +136,10 @@ def _load(path: Path) -> tuple[Mechanism, Any]:
 
 def _resampled(motion: Motion | Mapping[str, Motion], steps: int) -> Any:
     if isinstance(motion, Mapping):
-        return {name: _resampled(x, steps) if len(x) > 1 else x for name, x in motion.items()}
+        return {
+            name: _resampled(x, steps) if isinstance(x, Motion) and len(x) > 1 else x
+            for name, x in motion.items()
+        }
     if motion.time is not None and not motion._span:
         raise ModelError("--steps is for a cycle; a motion over time has its steps in the script.")
     if not motion._span and (len(motion) > 1 or motion.acceleration[0]):

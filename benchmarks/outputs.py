@@ -21,10 +21,8 @@ def main():
         print(f"its report: {seconds:.2f} s, {path.stat().st_size / 1e6:.2f} MB")
     machine, move = assur_library.excavator(), partial(assur.Motion.between, duration=6, steps=999)
     line = {("TIP", "x"): move(7.5, 4.5), ("TIP", "y"): move(-1.5, -1), "bucket": move(0.3, 0)}
-    drive = assur.follow(machine, line).drive
-    motions = {x: assur.Motion(drive.index, *drive[x].to_numpy().T[:3]) for x in machine.drawn_at}
     seconds = best(assur.follow, machine, line)
-    ratio = seconds / best(machine.solve, motions)
+    ratio = seconds / best(machine.solve, assur.follow(machine, line).motion)
     print(f"follow, 1,000 positions of the excavator: {seconds:.3f} s, {ratio:.1f} times its solve")
     points, links = {}, {"ground": [f"O{i}" for i in range(51)]}
     for i in range(51):

@@ -18,9 +18,7 @@ path = {
     "bucket": Motion.at(deg(15)),
 }
 result = assur.follow(mechanism, path)
-
-# The same, as the motions that an ordinary solve would take.
-motion = {name: Motion(result.drive.index, *result.drive[name].to_numpy().T[:3]) for name in LIMITS}
+motion = result.motion
 
 
 def power_balance():

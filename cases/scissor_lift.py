@@ -12,7 +12,7 @@ mechanism = scissor_lift(stages=STAGES, arm=ARM, eye=EYE, base=BASE, payload=PAY
 
 # The deck only translates, so as an output it means its height.
 result = assur.follow(mechanism, {"deck": Motion.between(1.0, 5.0, 20)})
-motion = Motion(result.drive.index, *result.drive["lift"].to_numpy().T[:3])
+motion = result.motion
 
 
 def by_virtual_work(height, deck_mass=120, arm_mass=20):

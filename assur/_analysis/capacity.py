@@ -21,6 +21,7 @@ from assur._solver.solve import Solution
 
 # A factor at which the load outweighs all else, so that friction has its final slope.
 _HUGE = 1e9
+_LADDER = np.geomspace(_HUGE, 1e-4, 40)
 
 
 def capacity(
@@ -104,9 +105,19 @@ def _factor(
         )
         return np.array([spread(forces.effort(x), count) for x in drivers]), 1e-14 * size / units
 
-    # From far above, so that of two answers under friction the larger is met first.
     tried, factor = np.full(count, 2 * _HUGE), np.full(count, _HUGE)
     before, _ = efforts(tried)
+    if solution.loading.friction:
+        # Friction puts kinks in the efforts, so the secants start from the highest hopeful stretch.
+        above, upper, searching = before, 2 * _HUGE, np.ones(count, bool)
+        for lower in np.concatenate([_LADDER, [0], -_LADDER[::-1]]):
+            below, _ = efforts(np.full(count, lower))
+            meets = (np.maximum(above, below) >= low) & (np.minimum(above, below) <= high)
+            rows = searching & meets.all(axis=0)
+            tried[rows], factor[rows], before[:, rows] = upper, lower, above[:, rows]
+            above, upper, searching = below, lower, searching & ~rows
+            if not (searching & solution.valid()).any():
+                break
     found, limiting, going = np.full(count, np.nan), np.zeros(count, int), solution.valid()
     for turn in range(100):
         now, noise = efforts(factor)

@@ -23,7 +23,7 @@ def whole(result: Result, who: str) -> Solution:
     if not solution.valid().all() or solution.barriers or solution.jams:
         raise ModelError(
             f"{who} needs every position, and this result has NaN or a gap; see its events. "
-            "For samples on a change point, shift the motion's start by half a step."
+            "Keep the samples off change points and dead centres, as by a shift of half a step."
         )
     return solution
 

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from attrs import evolve
 
 from assur._analysis.requests import starting
 from assur._assembly import margins, wording
@@ -16,7 +17,7 @@ from assur._chain.kinematics import Drive
 from assur._chain.passes import quietly
 from assur._chain.schedule import Schedule
 from assur._chain.totals import kinetic_energy
-from assur._errors import ModelError
+from assur._errors import ModelError, warn
 from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import all_but_one
@@ -50,10 +51,21 @@ def equilibria(
     driver, held = all_but_one(plan, drivers, "equilibria")
     state = starting(mechanism, driver, (plan.drawn_at or {}) | held, "equilibria")
     courses = state.whole_courses(driver, "equilibria")
-    if plan.turns(driver) and (turns := Statics(courses[0]).turns_to_unwind()):
-        whole = state.whole_courses(driver, "equilibria", turns)[0].solution
-        courses = [Course(whole, whole.path.low, whole.path.high)]
-    found = pd.concat([Statics(course).rests() for course in courses])
+    if courses[0].repeats:
+        periods, turns = Statics(courses[0]).repetition()
+        if turns > TURNS:
+            courses = state.whole_courses(driver, "equilibria", turns)
+        course, path = courses[0], courses[0].solution.path
+        whole = Course(course.solution, path.low, path.high)
+        courses = [
+            evolve(course, high=course.low + periods * (course.high - course.low))
+            if periods
+            else whole
+        ]
+    searches = [Statics(course) for course in courses]
+    found = pd.concat([search.rests() for search in searches])
+    if found.empty and any(search.is_cut_short for search in searches):
+        warn("equilibria found no rest as far as the loads' tables go; extend them.")
     found = found.sort_values("position", ignore_index=True)
     return found.assign(angle_deg=np.degrees(found["position"])) if plan.turns(driver) else found
 
@@ -67,6 +79,11 @@ class Statics:
         self._unit = float(self._plan.unit(self._driver))
         scan = course.scan
         self._scan = scan if course.repeats else np.unique(np.clip(scan, course.low, course.high))
+        self.is_cut_short, self._anchor = False, np.empty(0)
+        # A torsional spring's turns count from the start, or from the nearest that its table has.
+        s = np.append(self._way.places[0], self._scan)
+        s = s[np.isfinite(self.effort(s))]
+        self._anchor = s[np.argsort(np.abs(s - self._way.places[0]))[:1]]
 
     def effort(self, s: Array, side: float = 1.0) -> Array:
         """Return the work for a unit of `s`; NaN where it is undefined or a table ends."""
@@ -77,40 +94,47 @@ class Statics:
         """Return the effort, and the size of what cancels in it."""
         found, rows, way = np.full((2, len(s)), np.nan), np.arange(len(s)), self._way
         while rows.size:
-            at = way.path.positions(s[rows])
-            still = Schedule({k: Drive(x, 0 * x, 0 * x) for k, x in at.items()})
+            places, lead = np.append(self._anchor, s[rows]), len(self._anchor)
+            drives = {k: Drive(x, 0 * x, 0 * x) for k, x in way.path.positions(places).items()}
             try:
-                forces = way.at(s[rows], still).forces
+                forces = way.at(places, Schedule(drives, anchored=bool(lead))).forces
             except ModelError as error:
-                if not (beyond := spread(_beyond(error), len(rows))).any():
+                if not (beyond := spread(_beyond(error), len(places))[lead:]).any():
                     raise
-                rows = rows[~beyond]
+                rows, self.is_cut_short = rows[~beyond], True
                 continue
             passed = forces.passed.values()
             size = sum(np.abs(x.force) * self._plan.size + np.abs(x.moment) for x in passed)
             for row, x in zip(found, (forces.effort(self._driver) * self._unit, size), strict=True):
-                row[rows] = x
+                row[rows] = spread(x, len(places))[lead:]
             break
         return found
 
-    def turns_to_unwind(self) -> int:
-        """Return the turns each way that hold all rests, if a spring winds up with the crank."""
+    def repetition(self) -> tuple[int, int]:
+        """Return after how many courses the effort repeats, or 0; and the turns to search."""
         course = self._course
-        if not course.repeats:
-            return 0
         period = course.high - course.low
-        (first, size), second = self._loaded(self._scan), self.effort(self._scan + period)
-        if not (np.abs(second - first) > 1e-6 * np.nan_to_num(size).max()).mean() > 0.5:
-            return 0
-        turns = (
-            np.nanmax(np.abs(first)) / (abs(np.nanmedian(second - first)) or np.nan) * period / TURN
+        shifts = np.arange(-2, 3)
+        found, size = self._loaded(
+            np.add.outer(period * shifts, self._scan[self._scan < course.high]).ravel()
         )
+        found, noise = found.reshape(len(shifts), -1), 1e-6 * np.nan_to_num(size).max()
+        for periods in (1, 2):
+            differs = ~np.isclose(found[periods:], found[:-periods], 0, noise, equal_nan=True)
+            # A point beside a change point may have lost its digits.
+            if differs.sum() <= 2 * len(self._way.events):
+                return periods, TURNS
+        # A spring that winds up with the crank shifts the effort alike in each turn.
+        drift = np.nan_to_num(np.diff(found, axis=0))
+        if not abs(np.median(drift)) > noise:
+            return 0, TURNS
+        turns = np.nanmax(np.abs(found[2])) / abs(np.median(drift)) * period / TURN
         if not turns < _MOST_TURNS:
             raise ModelError(
                 f"equilibria: the loads differ from turn to turn, and no spring unwinds within "
                 f"{_MOST_TURNS} turns; check its stiffness, or the loads' period."
             )
-        return int(turns) + TURNS
+        return 0, int(turns) + TURNS
 
     @quietly
     def rests(self) -> pd.DataFrame:
@@ -195,7 +219,9 @@ class Statics:
                 beside = np.add.outer(s[rows], nudge * np.array([-2, -1, 1, 2])).ravel()
                 energy = kinetic_energy(self._course.at(beside).scene) + 0 * beside
                 found[0, rows] = self.effort(beside).reshape(-1, 4) @ [1, -8, 8, -1] / (12 * nudge)
-                found[1, rows] = energy.reshape(-1, 4) @ [-1, 4, 4, -1] / 3 * self._unit**2
+                inertia = energy.reshape(-1, 4) @ [-1, 4, 4, -1] / 3
+                # Where all that has mass is at a dead centre, only rounding is left of it.
+                found[1, rows] = inertia * (inertia > 1e-2 * energy[::4]) * self._unit**2
         return found
 
 

@@ -91,7 +91,7 @@ class Survey:
         return Choice(anchor=float(anchors[0]), track=track)
 
     def _start(self, step: Step) -> float:
-        drawn_at = step.drawn_at
+        drawn_at = step.drawn_at if step.has_drawing else None
         return float(self._samples[0] if drawn_at is None else self._path.locate(drawn_at)[0])
 
     def _first_regular(self, step: Step) -> tuple[Layout, int | None]:

@@ -1,4 +1,4 @@
-"""What a mechanism can be asked about: a travel, a link's angle, or a point's coordinate."""
+"""What a mechanism can be asked about: a travel, an angle, a coordinate or a spring's length."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.values import OutputName
-from assur._plane import Movement, Scalar, Vector, dot, unit
+from assur._plane import Movement, Scalar, Vector, cross, dot, unit
 
 if TYPE_CHECKING:
     from assur._chain.sections import Kinematics
@@ -24,7 +24,8 @@ _AXES = {"x": 1 + 0j, "y": 1j}
 
 @frozen(eq=False)
 class Output:
-    """The travel of `slide`, the coordinate of `site` along `axis`, or else its link's angle.
+    """The travel of `slide`, the coordinate of `site` along `axis`, its distance from `start`,
+    or else its link's angle.
 
     Attributes:
         unaimed: "point" for a bare point, and "link" for a link that may only translate. The path
@@ -36,10 +37,11 @@ class Output:
     slide: Pair | None = None
     axis: Vector | None = None
     unaimed: str = ""
+    start: Site | None = None
 
     @property
     def turns(self) -> bool:
-        return self.slide is None and self.axis is None
+        return self.slide is None and self.axis is None and self.start is None
 
     @property
     def kind(self) -> str:
@@ -61,6 +63,14 @@ class Output:
             slid = sliding(scene, self.slide)
             return Drive(slid.travel, slid.velocity, slid.acceleration)
         at = scene.site(self.site)
+        if self.start:
+            base = scene.site(self.start)
+            span, rate = at.position - base.position, at.velocity - base.velocity
+            length = np.abs(span)
+            gain = (
+                dot(span, at.acceleration - base.acceleration) + (cross(span, rate) / length) ** 2
+            )
+            return Drive(length, dot(span, rate) / length, gain / length)
         if self.axis is None:
             return Drive(np.angle(at.direction), at.omega, at.alpha)
         return Drive(*(dot(self.axis, x) for x in (at.position, at.velocity, at.acceleration)))
@@ -68,11 +78,12 @@ class Output:
 
 @frozen(eq=False)
 class Gauge:
-    """An output as a card reads it: its value, and −1 where it falls."""
+    """An output as a card reads it: its value, −1 where it falls, and any stroke."""
 
     value: Scalar
     heading: Scalar
     kind: str
+    stroke: Scalar
 
 
 def output_of(plan: Plan, name: OutputName, who: object) -> Output:
@@ -87,13 +98,15 @@ def output_of(plan: Plan, name: OutputName, who: object) -> Output:
             return Output(name, Site(name, 0j), unaimed="" if pivoted else "link")
     elif isinstance(name, str) and name in plan.points:
         return Output(name, plan.sites[name], unaimed="point")
+    elif isinstance(name, str) and name in plan.springs and name not in plan.sites:
+        return Output(name, plan.springs[name][1], start=plan.springs[name][0])
     else:
         found = [pair for pair in slides if name in (pair.name, (pair.name, pair.link))]
     if not found:
-        known = [*plan.links, *(pair.name for pair in slides), *plan.points]
+        known = [*plan.links, *(pair.name for pair in slides), *plan.points, *plan.springs]
         word = name[0] if isinstance(name, tuple | list) and name else name
         raise ModelError(
-            f'{who}: there is no link or guide "{name}", nor such a point; '
+            f'{who}: there is no link or guide "{name}", nor such a point or spring; '
             + suggestion(word, known)
         )
     if len(found) > 1:

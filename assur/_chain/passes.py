@@ -121,12 +121,13 @@ class Passes:
         if share or output.unaimed:
             output, ends = self._medium.stroke(output, share)
         value, headings = output.value(self.kinematics), self._medium.headings()
+        stroke = ends[1] - ends[0] if share else np.nan
         if share:
             off = value - (ends[0] + ends[1]) / 2
-            value = 0.5 + (wrap(off) if output.turns else off) / (ends[1] - ends[0])
+            value = 0.5 + (wrap(off) if output.turns else off) / stroke
         going = output.state(self.geared(headings))
         pace = sum(abs(x) / self.plan.unit(k) for k, x in headings.items()) * output.unit(self.plan)
         # At a dead centre, it is the way that comes next.
         rate = np.where(np.abs(going.velocity) <= 1e-12 * pace, going.acceleration, going.velocity)
-        self._gauges[name, share] = Gauge(value, np.sign(rate), output.kind)
+        self._gauges[name, share] = Gauge(value, np.sign(rate), output.kind, stroke)
         return self._gauges[name, share]

@@ -100,6 +100,8 @@ class Plan:
     units: System = SYSTEMS[None]
     # The links again, with masses such that force is mass times acceleration in these units.
     bodies: dict[str, Link] = field(factory=dict)
+    # The two ends of each spring between points, whose length may be asked about.
+    springs: dict[str, tuple[Site, ...]] = field(factory=dict)
 
     @property
     def points(self) -> list[str]:

@@ -22,6 +22,7 @@ class Schedule:
         continuous: whether the mechanism moves from each sample to the next.
         spans: for a cycle, how far each driver has gone at its left-out end point; else empty.
         motions: those over time that the drives come from, which know them between samples.
+        anchored: whether a torsional spring's turns count from the first of some separate states.
     """
 
     drives: Mapping[str, Drive]
@@ -29,6 +30,7 @@ class Schedule:
     continuous: bool = False
     spans: Mapping[str, float] = {}
     motions: Mapping[str, Motion] = {}
+    anchored: bool = False
 
     def __len__(self) -> int:
         return len(next(iter(self.drives.values())).position)

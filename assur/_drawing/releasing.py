@@ -56,7 +56,9 @@ def released(sketch: Sketch) -> tuple[Sketch, list[Release]]:
         if not (trial := next(trials, None)):
             raise ModelError(f"decompose: the surplus constraints lock the drawing. {_RIGID}")
         sketch = trial[0]
-        done.append(trial[1])
+        # A joint that is freed again is still the user's, and not its block's.
+        first = next((x for x in done if x.block == trial[1].link), trial[1])
+        done.append(evolve(trial[1], joint=first.joint, link=first.link))
     return sketch, done
 
 
@@ -115,7 +117,7 @@ def _pinned(
 
 def moved(loads: Sequence[Load], releases: Sequence[Release]) -> Sequence[Load]:
     """Return the loads, with those at a freed pin kept at their place."""
-    for each in releases:
+    for each in {(x.joint, x.link): x for x in reversed(releases)}.values():
         loads = [_moved(load, each) for load in loads]
     return loads
 
@@ -164,7 +166,7 @@ def vouch(mechanism: Mechanism, releases: Sequence[Release]) -> None:
         doubt = f" The drawing is not exact, and results fail from a dead centre on: {where}."
     warn(
         f"decompose has freed {len(releases)} surplus constraint{'s' * (len(releases) > 1)}: "
-        f"{wording.listing(map(str, releases))}. Motion and effort are right. How the joints "
-        "there share their loads, and so their friction, depends on stiffness and fit; the "
-        f"reactions show one way.{doubt}"
+        f"{wording.listing(map(str, releases))}. Motion and effort are right. The reactions "
+        "there, and their friction, may be far off: the freed constraints carry nothing, so the "
+        f"others take all, and peak near their dead centres.{doubt}"
     )

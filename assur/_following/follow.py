@@ -65,7 +65,7 @@ def follow(
     if len(free) == 1 and not any(np.ptp(motion.position) for motion in given.values()):
         state = starting(mechanism, free[0], start | first, "follow")
         courses = state.whole_courses(free[0], "follow")[: 1 if start else None]
-        wanted = [courses[0].aimed(wanted[0], "follow", only_straight=not courses[0].repeats)]
+        wanted = [courses[0].aimed(wanted[0], "follow", only_straight=True)]
         targets = Targets.of(plan, wanted, list(outputs.values()), given)
         found = one_target.positions(courses, targets, state.schedule.positions[free[0]][0])
     else:

@@ -137,7 +137,10 @@ class Inverse:
             still = Scene(self.plan, Movement(0j, 1 + 0j))
             still.links = {k: Movement(x.position, x.direction) for k, x in scene.links.items()}
             outputs = targets.measured(still, "position") + np.zeros((every, 1))
-            outputs, least = outputs.reshape(len(nudges), count, -1), least[:count]
+            outputs, (least, *nudged) = (
+                outputs.reshape(len(nudges), count, -1),
+                least.reshape(-1, count),
+            )
             jacobian = targets.missed(outputs[1:], outputs[0]).transpose(1, 2, 0) / _NUDGE
             miss = targets.missed(outputs[0], wanted)
             met = (np.abs(miss) <= noise * (1 + np.abs(wanted))).all(axis=1) & (least > -noise)
@@ -153,6 +156,9 @@ class Inverse:
         leverage = targets.margin(jacobian)
         # Beside a singular position, rounding keeps the last digits from settling.
         met |= (np.abs(miss) < 1e-11).all(axis=1) & (least > -noise)
+        # Right at a driver's limit those slopes fail. At a change point the margin's own vanishes.
+        falls = np.abs(nudged - least).max(axis=0) / _NUDGE
+        met &= least >= np.minimum(3e-6 * falls, 1e-4 * falls**2) - noise
         return States(
             [_some(scene.links[name], every, slice(count)) for name in self.plan.links],
             at,

@@ -35,6 +35,8 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
             continue
         if isinstance(load, Spring):
             loading.applied[name] = load, _spring_ends(plan, load, joints)
+            if load.b is not None:
+                plan.springs[name] = loading.applied[name][1]
         else:
             link = plan.link(load.link, load)
             at = load.at if isinstance(load, Force) else link.center
@@ -44,6 +46,7 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
                 else Site(load.link, vector(at))
             )
             loading.applied[name] = load, (site,)
+    for load, _ in loading.applied.values():
         _check_curves(load, plan)
     return loading
 

@@ -73,12 +73,15 @@ class Mechanism:
             doubts.doubt_units(plan.units, *doubts.magnitudes(plan, self._loading))
 
     def solve(
-        self, motion: Motion | Mapping[str, Motion], errors: Literal["raise", "nan"] = "raise"
+        self,
+        motion: Motion | Mapping[str, Motion | float],
+        errors: Literal["raise", "nan"] = "raise",
     ) -> Result:
         """Find the motion of every link, the reactions and the drivers' efforts.
 
         Args:
-            motion: the driver's, or a dict of motions by driver name.
+            motion: the driver's, or a dict of motions by driver name, in which a number is a
+                position to hold.
             errors: "nan" leaves NaN where the chain cannot close or is self-locking.
 
         Raises:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from numbers import Real
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from assur._plane import spread
 MAX_LINK_POSITIONS = 50_000_000
 
 
-def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
+def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion | float]) -> Schedule:
     """Check that the motions fit the drivers and each other."""
     if not isinstance(given, Mapping):
         values.instance(given, Motion, "The motion", "a Motion, such as Motion.cycle(rpm(60))")
@@ -34,25 +35,23 @@ def make_schedule(plan: Plan, given: Motion | Mapping[str, Motion]) -> Schedule:
     return aligned(plan, motions, {name: plan.turns(name) for name in motions})
 
 
-def by_driver(plan: Plan, given: Mapping[str, Motion]) -> dict[str, Motion]:
-    """Return some drivers' motions, in the order of the chain."""
+def by_driver(plan: Plan, given: Mapping[str, Motion | float]) -> dict[str, Motion]:
+    """Return some drivers' motions, in the order of the chain. A number holds one still."""
     for name, motion in given.items():
         if name not in plan.drivers:
             raise ModelError(f'There is no driver "{name}"; {suggestion(name, plan.drivers)}')
-        values.instance(motion, Motion, f'The motion of "{name}"', "a Motion")
-    return {name: given[name] for name in plan.drivers if name in given}
+        values.instance(
+            motion, (Motion, Real), f'The motion of "{name}"', "a Motion, or a position"
+        )
+    found = {name: given[name] for name in plan.drivers if name in given}
+    return {k: x if isinstance(x, Motion) else Motion.at(x) for k, x in found.items()}
 
 
 def left_over(plan: Plan, drivers: object, who: str) -> dict[str, Motion]:
-    """Return the motions of a `drivers=` argument, in which a number holds a driver still."""
-    drivers = {} if drivers is None else drivers
-    if not isinstance(drivers, Mapping):
+    """Return the motions of a `drivers=` argument."""
+    if not isinstance(drivers, Mapping | None):
         raise ModelError(f'{who}: drivers must be a dict by name, as in {{"tilt": 1.4}}.')
-    motions = {
-        name: x if isinstance(x, Motion) else Motion.at(values.number(x, f'{who}: "{name}"'))
-        for name, x in drivers.items()
-    }
-    return by_driver(plan, motions)
+    return by_driver(plan, drivers or {})
 
 
 def all_but_one(plan: Plan, drivers: object, who: str) -> tuple[str, dict[str, float]]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from assur._errors import ModelError
+from assur._errors import ModelError, warn
 from assur._files import curves, units
 from assur._files.columns import Sheet
 from assur._model import values
@@ -153,9 +153,11 @@ class CardValue:
     branches: tuple[Curve, ...]
 
     def __call__(self, state: Any) -> Scalar:
-        at, heading, kind = state._output(self.output, self.share)
-        rising = self.branches[0]
-        if not self.share:
+        at, heading, gauge = state._output(self.output, self.share)
+        rising, kind = self.branches[0], gauge.kind
+        if self.share:
+            self._doubt_stretch(gauge.stroke * state._units.size(kind), kind)
+        else:
             factor, x = rising.x_factor(kind, state._units), rising.table.x
             middle = (x[0] + x[-1]) / 2 / factor
             at = factor * (middle + wrap(at - middle) if kind == "angle" else at)
@@ -167,3 +169,14 @@ class CardValue:
                 f"at {at[error.rows][0]:g}. Extend it, or lay it over the stroke with share=True.",
                 error.rows,
             ) from None
+
+    def _doubt_stretch(self, stroke: Scalar, kind: str) -> None:
+        """Warn if the card has a length of its own that is far from the stroke, given in SI."""
+        if self.card.unit and (unit := units.named(self.card.unit)).kind == kind:
+            stroke = np.ravel(stroke) / unit.size
+            if (off := stroke[np.abs(stroke / np.ptp(self.card.x) - 1) > 0.15]).size:
+                warn(
+                    f"A card over {np.ptp(self.card.x):g} {unit.name} is stretched to "
+                    f'the stroke of "{self.output}", {off[0]:.4g} {unit.name}. If it is to cover '
+                    "only a part, give x as shares of the stroke, with no unit."
+                )

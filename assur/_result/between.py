@@ -130,4 +130,8 @@ def _drive_between(solution: Solution, name: str, places: Array) -> Drive:
     time = _between(schedule.time, None, places)
     if name in schedule.motions:
         return Drive(*schedule.motions[name]._states_at(time))
-    return Drive(*states_at(schedule.time, np.array(astuple(drive, recurse=False)), (), time))
+    position, *gains = states_at(schedule.time, np.array(astuple(drive, recurse=False)), (), time)
+    # Beside a row with no rates, only the position can be told.
+    return Drive(
+        np.where(np.isnan(position), _between(drive.position, None, places), position), *gains
+    )

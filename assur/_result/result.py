@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from assur._check.compare import Comparison
+from assur._model.motion import Motion
 from assur._result import energy, frames
 from assur._result.between import valid_row
 from assur._result.events import events
@@ -38,6 +39,24 @@ class Result:
     def mechanism(self) -> Mechanism:
         """The mechanism that was solved."""
         return self._mechanism
+
+    @property
+    def motion(self) -> Motion | dict[str, Motion]:
+        """The driver's motion at the rows, or a dict by driver: what `solve` and `script` take."""
+        schedule = self._solution.schedule
+        found = {
+            name: Motion(
+                schedule.time,
+                x.position,
+                x.velocity,
+                x.acceleration,
+                _span=schedule.spans.get(name) or None,
+            )
+            if not schedule.spans or schedule.spans[name]
+            else Motion.at(x.position[0])
+            for name, x in schedule.drives.items()
+        }
+        return found if len(found) > 1 else next(iter(found.values()))
 
     @cached_property
     def points(self) -> pd.DataFrame:

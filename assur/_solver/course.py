@@ -110,7 +110,8 @@ class Course:
 
     def stroke(self, output: Output, who: object) -> tuple[float, float]:
         """Return the least and the greatest value."""
-        found = self.value(output, np.append(self.reversals(output, who), [self.low, self.high]))
+        ends = np.array([self.low, self.high])
+        found = self.value(output, np.append(self.reversals(output, who), ends))
         bounded = np.ptp(found) < 1e6 * output.unit(self.solution.plan)
         if (
             self.endless
@@ -148,7 +149,7 @@ class Course:
         if only_straight and np.ptp(cross(axis, traced.position[known])) > 1e-6 * plan.size:
             point = output.name if output.unaimed == "point" else "POINT"
             raise ModelError(
-                f'{who}: "{output.name}" moves on a curve whose ends only a motion could tell. '
+                f'{who}: "{output.name}" moves on a curve whose ends depend on the motion. '
                 f'Give a point and a direction, as in ("{point}", "y").'
             )
         # Up or to the right, whichever way the motion runs.

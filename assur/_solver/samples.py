@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 
 import numpy as np
 from attrs import frozen
@@ -26,7 +26,7 @@ class Samples:
     places: Array
     layout: Layout
     schedule: Schedule
-    stroke: Callable[[Output, bool], tuple[Output, Sequence[Scalar]]]
+    strokes: Callable[[Output, Mapping[str, Array] | None], tuple[Output, Scalar]]
 
     def where(self, row: int) -> str:
         return wording.where(self.layout.scene.plan, self.layout.positions, row)
@@ -37,9 +37,13 @@ class Samples:
     def headings(self) -> dict[str, Array]:
         return self.schedule.headings()
 
+    def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
+        return self.strokes(output, self.layout.positions if ends else None)
+
     def wound(self, angle: Scalar) -> Scalar:
         first = np.ravel(angle)[np.isfinite(angle).argmax()]
-        return angle - (first - wrap(first)) if self.schedule.continuous else wrap(angle)
+        counts = self.schedule.continuous or self.schedule.anchored
+        return angle - (first - wrap(first)) if counts else wrap(angle)
 
     def call(
         self, who: object, function: Function, parts: int, quantities: Quantities

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from attrs import evolve
@@ -15,7 +15,6 @@ from assur._assembly.path import Line, make_path
 from assur._assembly.reach import TURNS, distinct_ranges, whole_way
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
-from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples
@@ -24,6 +23,7 @@ from assur._model.values import Array
 from assur._plane import Mask
 from assur._solver.course import Course
 from assur._solver.samples import Samples
+from assur._solver.strokes import Strokes
 
 SELF_LOCKING = "self-locking"
 
@@ -55,7 +55,9 @@ class Solution(Passes):
         self.failed, self.singular, self.closed = layout.failed, layout.singular, layout.closed
         own = places is None
         self.events, self.barriers = (assembly.events, assembly.barriers) if own else ([], [])
-        self._strokes = strokes or Strokes(assembly)
+        self._strokes = strokes or Strokes(
+            partial(Solution, assembly, Loading(0j), self.path.schedule)
+        )
         samples = Samples(assembly, self.places, layout, schedule, self._strokes)
         self.where = samples.where
         drives, undefined = schedule.compact(), layout.undefined()
@@ -171,24 +173,3 @@ class Solution(Passes):
             starts = s[locked & ~beside & ~np.roll(locked, 1)]
             found += [Event(SELF_LOCKING, self.plan.steps[index], float(x)) for x in starts]
         return found
-
-
-class Strokes:
-    """The outputs' strokes in one assembly, each found when a card first asks for it."""
-
-    def __init__(self, assembly: Assembly) -> None:
-        self._assembly = assembly
-        self._known: dict[object, tuple[Output, tuple[float, ...]]] = {}
-
-    def __call__(self, output: Output, ends: bool) -> tuple[Output, tuple[float, ...]]:
-        if (key := (output.name, ends)) not in self._known:
-            who, schedule = "its card", self._assembly.path.schedule
-            solution = Solution(self._assembly, Loading(0j), schedule)
-            cranks = [name for name in schedule.drives if solution.plan.turns(name)]
-            rests = len(cranks) == 1 and not schedule.moving()
-            course = solution.whole_courses(cranks[0] if rests else solution.only_driver(who), who)[
-                0
-            ]
-            output = course.aimed(output, who, only_straight=not course.repeats)
-            self._known[key] = output, course.stroke(output, who) if ends else ()
-        return self._known[key]

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from numbers import Integral
-from typing import Unpack
+from typing import Any, Unpack
+
+import numpy as np
 
 from assur import RPR, RRP, RRR, Cylinder, Force, Ground, Guide, Link, Mechanism, ModelError
 from assur.protocol import Group
@@ -26,7 +28,8 @@ def scissor_lift(
 
     Arms of length `arm` cross at their middles. The lowest is pivoted at the origin, and the
     cylinder runs from `base` to `eye` along it. `payload` is a weight on the deck (N). The deck is
-    at stages·arm·sin θ, with θ the angle of "a1". The defaults work with "lift" from 1.0 to 1.5 m.
+    at stages·arm·sin θ, with θ the angle of "a1". The defaults work with "lift" from 1.0 to 1.5 m;
+    it has no end stops, so its reach goes on past flat and past upright.
     """
     if not isinstance(stages, Integral) or stages < 1:
         raise ModelError(f"scissor_lift: stages must be a whole number from 1 up, not {stages!r}.")
@@ -45,16 +48,18 @@ def scissor_lift(
         center=(0, 0),
         points={"L1": (-arm / 2, 0)},
     )
+    # Drawn at 30°, so that one length of the cylinder has one answer, below flat too.
+    drawn: dict[str, Any] = {"drawn_at": np.hypot(eye * 0.75**0.5 - base[0], eye / 2 - base[1])}
     groups: list[Group] = [
-        Cylinder("A", "B", "L0", *ram("lift", 0.8, 25, 12), first, name="lift", branch=-1),
-        RRP("M1", "R0", "floor", second, Link("foot")),
+        Cylinder("A", "B", "L0", *ram("lift", 0.8, 25, 12), first, name="lift", branch=-1, **drawn),
+        RRP("M1", "R0", "floor", second, Link("foot"), **drawn),
     ]
     for i in range(2, int(stages) + 1):
         rising = beam(f"a{i}", arm / 2, **{f"R{i}": (arm, 0.0)})
         falling = beam(f"b{i}", arm / 2, **{f"L{i}": (arm, 0.0)})
-        groups.append(RRR(f"L{i - 1}", f"M{i}", f"R{i - 1}", rising, falling))
+        groups.append(RRR(f"L{i - 1}", f"M{i}", f"R{i - 1}", rising, falling, **drawn))
     deck = Link("deck", arm, mass=deck_mass, points={"load": (arm / 2, 0)})
-    groups.append(RPR(f"R{int(stages)}", "track", f"L{int(stages)}", Link("roller"), deck))
+    groups.append(RPR(f"R{int(stages)}", "track", f"L{int(stages)}", Link("roller"), deck, **drawn))
     options["loads"] = [
         Force("deck", "load", (0, -payload), name="payload"),
         *options.get("loads", ()),

@@ -114,3 +114,20 @@ def test_counterweight_refusals():
     for aim, message in (("peak", 'did you mean "peak effort"'), ("rms effort", "gravity=")):
         with pytest.raises(ModelError, match=message):
             assur.balance(result, {"crank": 1}, minimize=aim)
+
+
+def test_of_two_factors_under_friction_the_larger_is_taken():
+    def solved(factor):
+        loads = [
+            Force("slider", "B", (lambda _: -0.2 * factor, lambda _: factor), name="push"),
+            Torque("crank", 1),
+        ]
+        return library.slider_crank(loads=[*loads, Friction("rail", 0.8)]).solve(
+            Motion.at(np.arange(1, 7), 1e-3)
+        )
+
+    factor = capacity(solved(1.0), "push", {"crank": (0, 0)}).factor.to_numpy()
+    assert np.isfinite(factor).all()
+    close(solved(factor).motor_moment, 0)
+    above = np.array([solved(factor + x).motor_moment for x in np.geomspace(1e-3, 1e4, 15)])
+    assert (np.sign(above) == np.sign(above[0])).all()

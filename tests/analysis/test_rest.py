@@ -119,3 +119,26 @@ def test_refusals():
         equilibria(library.front_loader())
     with pytest.raises(ModelError, match='no "time"'):
         equilibria(pendulum(Force("arm", "A", lambda s: (s.time, 0))))
+
+
+def test_loads_that_differ_from_turn_to_turn():
+    spring = Spring("O", tension=Table([-100, 100], [-1, 3], unit="deg"))
+    close(equilibria(pendulum(spring, gravity=(0, 0))).angle_deg, [-50])
+    hump = Table([0, 400, 450, 500, 720], [-1, -1, 1, -1, -1], unit="deg", period=720)
+    close(equilibria(pendulum(Torque("arm", hump), gravity=(0, 0))).angle_deg, [425, 475])
+    with pytest.warns(UserWarning, match="as far as the loads' tables go"):
+        assert equilibria(pendulum(Spring("O", tension=Table([0, 1], [50, 50], unit="rad")))).empty
+
+
+def test_a_torsional_spring_keeps_its_winding():
+    machine = library.four_bar(
+        loads=[Spring("O4", stiffness=1, free_angle=-1), Torque("crank", 0.3)]
+    )
+    turn = machine.solve(Motion.cycle(0, 3600)).motor_moment
+    close(equilibria(machine).angle_deg, turn.index[1:][np.diff(np.sign(turn)) != 0], 1e-3)
+
+
+def test_no_inertia_at_a_dead_centre_means_no_finite_frequency():
+    loads = [Force("slider", "B", (5, 0))]
+    rests = equilibria(library.slider_crank(mass_per_length=0, loads=loads))
+    assert rests.frequency[rests.stable].to_list() == [np.inf]

@@ -179,3 +179,11 @@ def test_friction_acts_between_a_pins_owner_and_each_other_link(pin, owner):
 def test_refusals(options, message):
     with pytest.raises(ModelError, match=message):
         six_bar("C", **options)
+
+
+def test_an_open_chain_is_solved_where_it_is_drawn():
+    points = {"O": (0, 0), "E": (1, 1), "H": (2, 1)}
+    links = {"ground": ["O"], "upper": ["O", "E"], "lower": ["E", "H"]}
+    arm = decompose(points, links, ["upper", ("lower", "upper")])
+    close(place(arm.solve(arm.drawn_at), "H"), 2 + 1j)
+    close(place(arm.solve({"upper": 0, "lower": Motion.between(0, 1, 1)}), "H")[0], 1 + 2**0.5)

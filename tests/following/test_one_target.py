@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+import assur
 import assur_library as library
 from assur import AssemblyError, Force, ModelError, Motion, SingularityWarning, deg, follow
 from tests.machines import Machine
@@ -120,3 +121,20 @@ AT = Motion.at(1)
 def test_bad_requests(name, outputs, options, message):
     with pytest.raises(ModelError, match=message):
         follow(getattr(library, name)(), outputs, **options)
+
+
+def test_a_springs_length_is_an_output_and_the_motion_found_solves_again():
+    machine = library.four_bar(loads=[assur.Spring("O2", "B", name="shock")])
+    law = Motion.between(0.44, 0.3, 1)
+    result = follow(machine, {"shock": law})
+    close(result.loads["shock", "length"], law.position)
+    close(machine.solve(result.motion).drive, result.drive)
+    time = law.time[49:52]
+    close(
+        np.diff(result.drive["crank", "velocity"].iloc[[49, 51]]) / np.ptp(time),
+        result.drive["crank", "acceleration"].iloc[50],
+        1e-2,
+    )
+    ends = assur.extremes(machine.solve(Motion.cycle(1)), "shock")
+    close([ends.low, ends.high], [0.25, 0.45])
+    assert machine.solve(Motion.cycle(2, 9)).motion == Motion.cycle(2, 9)

@@ -103,3 +103,9 @@ def test_a_triad_is_followed_beside_another_driver():
     wanted = {"hand": motion_of(forward.links["hand"])}
     wanted[("B", "x")] = motion_of(forward.points["B"][["x", "vx", "ax"]])
     close(follow(machine, wanted, near={"crank": 1, "hand": 0}).drive, forward.drive)
+
+
+def test_a_target_past_a_cylinders_toggle_is_refused():
+    beyond = {("TIP", "x"): Motion.between(7.5, 12, 6), ("TIP", "y"): Motion.at(-1.5)}
+    with pytest.raises(AssemblyError, match=r'"TIP x" at 9.*"arm" at 2\.08'):
+        follow(library.excavator(), beyond, drivers={"bucket": 2.0})

@@ -112,7 +112,7 @@ def test_a_measured_card_from_a_file(tmp_path):
     card = Card.read(path)
     assert (card.unit, card.y_unit, len(card.x)) == ("in", "kN", 6)
     with pytest.warns(UserWarning, match="y is in kN"):
-        machine = carded(card.against("4", share=True))
+        machine = carded(card.against("4", share=True), 1.27)
     declared = assur.Mechanism(machine.ground, machine.groups, loads=machine.loads, units="m")
     close(
         declared.solve(Motion.at(np.arccos([0.2, 0.6]), [1, -1])).loads["card", "fx"],
@@ -157,3 +157,22 @@ def test_a_sweep_of_cranks_that_only_rock_or_of_a_double_peak():
     )
     assert assert_agrees(rocking, {"crank": [0.1, 0.3]}, motion, metrics, ["numpy"]) == ["ok"] * 2
     assert assert_agrees(toggle, {"scale": [1, 2]}, motion, metrics, ["numpy"]) == ["ok"] * 2
+
+
+def test_each_range_of_reach_has_its_own_stroke():
+    machine = four_bar(4, 3, 1, 3.5, loads=[Torque("4", LOOP.against("4", True), name="card")])
+    both = machine.solve(Motion.at([1, -1])).loads["card", "moment"]
+    close(both, [machine.solve(Motion.at(x)).loads["card", "moment"].iloc[0] for x in (1, -1)])
+
+
+def test_a_lifts_stroke_is_from_flat_to_upright():
+    lift = library.scissor_lift(
+        loads=[Force("deck", "load", (0, LOOP.against("deck", True)), name="card")]
+    )
+    close(assur.follow(lift, {"deck": Motion.at([1, 3])}).loads["card", "fy"], [12.5, 17.5], 1e-7)
+
+
+def test_a_card_far_shorter_than_the_stroke_is_doubted():
+    short = Card([50, 250, 250, 50], LOOP.y, unit="mm").against("4", share=True)
+    with pytest.warns(UserWarning, match="200 mm is stretched to .* 600 mm"):
+        carded(short, 0.3).solve(Motion.at(1))
