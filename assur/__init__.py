@@ -1,10 +1,12 @@
 """Planar linkages, composed from a driver and Assur groups: motion, reactions and motor moment."""
 
 from assur._analysis.balancing import balance
+from assur._analysis.cams import base_radius, cam_profile
 from assur._analysis.capacity import capacity
 from assur._analysis.centers import instant_centers
 from assur._analysis.extremes import extremes
 from assur._analysis.flywheel import flywheel
+from assur._analysis.grip import belt_friction, jump_speed
 from assur._analysis.paths import point_path
 from assur._analysis.power import duty
 from assur._analysis.rest import equilibria
@@ -15,10 +17,15 @@ from assur._drawing.decomposition import decompose
 from assur._drawing.inversion import invert
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._following.follow import follow
+from assur._groups.belt import Belt
+from assur._groups.cam import Cam
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
+from assur._groups.gear import Gear
 from assur._groups.general import AssurGroup
+from assur._groups.planetary import Planetary
 from assur._groups.prp import PRP
+from assur._groups.rack import Rack
 from assur._groups.rpp import RPP
 from assur._groups.rpr import RPR
 from assur._groups.rrp import RRP
@@ -27,6 +34,7 @@ from assur._groups.slider import Slider
 from assur._groups.triad import Triad
 from assur._mechanism.mechanism import Mechanism
 from assur._model.card import Card
+from assur._model.lift import Lift
 from assur._model.links import Ground, Guide, Link
 from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
@@ -44,17 +52,23 @@ __all__ = [
     "RRR",
     "AssemblyError",
     "AssurGroup",
+    "Belt",
+    "Cam",
     "Card",
     "Crank",
     "Cylinder",
     "Force",
     "Friction",
+    "Gear",
     "Ground",
     "Guide",
+    "Lift",
     "Link",
     "Mechanism",
     "ModelError",
     "Motion",
+    "Planetary",
+    "Rack",
     "Result",
     "SelfLockingError",
     "SingularityWarning",
@@ -64,6 +78,9 @@ __all__ = [
     "Torque",
     "Triad",
     "balance",
+    "base_radius",
+    "belt_friction",
+    "cam_profile",
     "capacity",
     "decompose",
     "deg",
@@ -76,6 +93,7 @@ __all__ = [
     "grashof",
     "instant_centers",
     "invert",
+    "jump_speed",
     "mechanical_advantage",
     "point_path",
     "polar",

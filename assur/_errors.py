@@ -53,7 +53,7 @@ class SelfLockingError(AssemblyError):
 
 
 class SingularityWarning(UserWarning):
-    """A solve met change points, limits or singular samples. `result.events` lists them."""
+    """A solve met something that `result.events` lists, such as a change point or lost contact."""
 
 
 def warn(message: str) -> None:

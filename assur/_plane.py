@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any, TypeAlias
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from assur._errors import ModelError
 from assur._units import has_unit
@@ -97,6 +98,11 @@ def wrap(angle: Scalar) -> Scalar:
     return angle - TURN * np.ceil((angle - _HALF_TURN) * (1 / TURN))
 
 
+def nearest_turn(angle: Scalar, rough: Scalar) -> Scalar:
+    """Return the same angle within half a turn of another."""
+    return angle + TURN * np.rint((rough - angle) * (1 / TURN))
+
+
 def unwrap(angle: Scalar) -> Scalar:
     """Return angles with the first, and each step along the last axis, wrapped."""
     steps = np.diff(angle, prepend=0.0)
@@ -115,10 +121,18 @@ def is_zero(value: Scalar) -> bool:
 
 @frozen(eq=False)
 class Pose:
-    """Where a link, a point or a guide is: its origin and the direction of its x axis."""
+    """Where a link, a point or a guide is: its origin and the direction of its x axis.
+
+    A link that takes part in a higher pair also has its `angle`, with whole turns (rad).
+    """
 
     position: Vector
     direction: Vector
+    angle: Scalar = field(default=None, kw_only=True)
+
+    def _mapped(self, change: Callable[[Any], Any]) -> Pose:
+        angle = None if self.angle is None else change(self.angle)
+        return Pose(change(self.position), change(self.direction), angle=angle)
 
     def at(self, local: Vector) -> Pose:
         """Return the pose of the point at `local` in these axes."""

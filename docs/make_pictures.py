@@ -17,6 +17,9 @@ MOTIONS = {
         "arm": Motion.between(2.4, 3.2, 4),
         "bucket": Motion.at(2),
     },
+    "geared_five_bar": Motion.cycle(1, start=2.2, turns=2),
+    "geared_conveyor": Motion.cycle(1, 18, start=44, turns=20),
+    "valve_train": Motion.cycle(1, start=1.6, turns=2),
     "scissor_lift": Motion.between(1.3, 1, 4),
     "front_loader": {"lift": Motion.between(1.3, 0.8, 4), "tilt": Motion.between(1.5, 1.2, 4)},
 }
@@ -26,6 +29,7 @@ PATHS = {
     "triad_six_bar": ["B"],
     "front_loader": ["load"],
     "excavator": ["TIP"],
+    "geared_five_bar": ["B"],
 }
 
 
@@ -48,10 +52,10 @@ def conveyor():
 
 
 def gallery():
-    figure = Figure(figsize=(13, 22.5))
+    figure = Figure(figsize=(13, 26))
     figure.subplots_adjust(left=0.02, right=0.98, bottom=0.01, top=0.98, wspace=0.04, hspace=0.12)
     for i, name in enumerate(assur_library.__all__, 1):
-        ax = figure.add_subplot(6, 3, i)
+        ax = figure.add_subplot(7, 3, i)
         result = getattr(assur_library, name)().solve(MOTIONS.get(name, Motion.cycle(1, start=2.2)))
         draw.scheme(result, paths=PATHS.get(name, []), ax=ax)
         ax.set_title("", loc="left")

@@ -42,7 +42,8 @@ def by_solve(build, designs, motion, metrics):
                 AssemblyError: "cannot close",
                 SelfLockingError: "self-locking",
             }
-            row["status"] = kinds.get(type(error), "singular")
+            parted = [x for x in ("lost contact", "slack strand") if x in str(error)]
+            row["status"] = kinds.get(type(error), [*parted, "singular"][0])
         rows.append(row)
     return pd.DataFrame(rows, designs.index, [*metrics, "status"])
 

@@ -9,7 +9,7 @@ import attrs
 import pandas as pd
 
 from assur._analysis.counterweights import against_effort, against_shaking
-from assur._analysis.requests import whole
+from assur._analysis.requests import doubt_period, whole
 from assur._errors import ModelError, suggestion
 from assur._mechanism import doubts
 from assur._mechanism.door import loading_of, plan_of
@@ -71,6 +71,7 @@ def balance(
     }
     if len(solution.schedule) <= 2 * len(masses):
         raise ModelError("balance needs more positions than these; solve a whole cycle.")
+    doubt_period(solution, "balance")
     if minimize == "shaking":
         places = against_shaking(solution, masses)
     else:

@@ -6,10 +6,9 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from assur._analysis.requests import asked
+from assur._analysis.requests import asked, more_turns
 from assur._errors import ModelError
 from assur._model.values import OutputName
-from assur._plane import TURN
 from assur._result.result import Result
 from assur._text import printable
 from assur._units import System
@@ -94,6 +93,7 @@ def extremes(result: Result, output: OutputName) -> Extremes:
             raise ModelError(
                 f'extremes: "{wanted.name}" is not back after the cycle. It turns fully and has no '
                 "extremes, or it needs more turns=."
+                + (f" {more_turns(solution)}" if plan.couplings else "")
             )
         position, value = position[2:], value[2:]
     low, high = int(value.argmin()), int(value.argmax())
@@ -102,8 +102,11 @@ def extremes(result: Result, output: OutputName) -> Extremes:
         # Over several turns the output may repeat sooner than the cycle does.
         again = position[np.abs(value - value[low]) < 1e-9 * np.ptp(value)]
         period = path.high - path.low
-        period /= max(1, int((np.abs(np.sin((again - position[low]) / 2)) < 1e-4).sum()))
-        out = (position[high] - position[low]) % max(period, TURN)
+        if plan.couplings and np.ptp(np.diff(again, append=again[0] + period)) < 1e-4:
+            period /= len(again)  # behind gears, that need not be whole turns
+        else:
+            period /= max(1, int((np.abs(np.sin((again - position[low]) / 2)) < 1e-4).sum()))
+        out = (position[high] - position[low]) % period
         ratio = float(max(out / (period - out), (period - out) / out))
     least, most = float(value[low]), float(value[high])
     kinds = wanted.kind, plan.kind_of("drive", (driver, "position"))

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, field, frozen
 
-from assur._analysis.requests import whole
+from assur._analysis.requests import unrepeated, whole
 from assur._chain.kinematics import Drive
 from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError
@@ -152,7 +152,9 @@ def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:
 
 def _require_return(solution: Solution) -> None:
     """Refuse a cycle after which a link is elsewhere, or a spring is wound further."""
-    if strays := solution.strays():
+    if sentence := unrepeated(solution):
+        raise ModelError(f"flywheel: {sentence}")
+    if not solution.plan.couplings and (strays := solution.strays()):
         raise ModelError(f'flywheel: link "{strays[0]}" is not back after this cycle; add turns=.')
     ends = solution.unloaded(np.array([solution.path.low, solution.path.high])).kinematics
     for load, sites in solution.loading.applied.values():

@@ -25,7 +25,7 @@ def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: fl
     ((driver, drive),), span = whole.schedule.drives.items(), sum(whole.schedule.spans.values())
     if np.ptp(drive.velocity) or np.ptp(drive.acceleration):
         raise ModelError("--at needs one speed, and this motion's varies; use --csv for its rows.")
-    if span and not whole.path.drawings() and whole.strays():
+    if span and not (whole.path.drawings() or whole.plan.couplings) and whole.strays():
         # With no drawing to count turns from, an angle means the cycle's own row.
         at -= span * np.floor((at - drive.position[0]) / span + 1e-9)
     whole = solution_for(mechanism, motion, reaching=at)

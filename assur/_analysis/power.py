@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import pandas as pd
 
-from assur._analysis.requests import whole
+from assur._analysis.requests import doubt_period, whole
 from assur._errors import ModelError
 from assur._result.result import Result
 from assur._result.summary import statistics
@@ -23,6 +23,7 @@ def duty(result: Result) -> pd.DataFrame:
     schedule, rows = solution.schedule, {}
     if not (schedule.spans or schedule.time is not None):
         raise ModelError("duty needs a cycle or a motion over time; Motion.at has no duration.")
+    doubt_period(solution, "duty")
     summary = statistics(solution)
     for name, pair in solution.plan.drivers.items():
         figures = summary.loc[f"driver {name}"].loc[pair.link]

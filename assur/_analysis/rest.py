@@ -12,7 +12,7 @@ from attrs import evolve
 from assur._analysis.requests import starting
 from assur._assembly import margins, wording
 from assur._assembly.path import SPACING
-from assur._assembly.reach import TURNS
+from assur._assembly.reach import TURNS, periods_off
 from assur._chain.kinematics import Drive
 from assur._chain.passes import quietly
 from assur._chain.schedule import Schedule
@@ -146,8 +146,7 @@ class Statics:
             s, rising, steps = s[once], rising[once], steps[once]
             off = period * np.floor((s + 1e-7) / period)
         else:
-            short = self._plan.turns(self._driver) and course.high - course.low <= TURN
-            off = TURN * np.floor((course.high - 1e-9) / TURN) * short
+            off = periods_off(self._way.path, course.low, course.high) + 0 * s
         stiffness, inertia = self._springiness(s)
         frequency = np.where(steps, np.inf, np.sqrt(np.maximum(stiffness, 0) / inertia))
         return pd.DataFrame(

@@ -97,6 +97,9 @@ def full_turn_range(
             return False
         values.instance(mechanism, Mechanism, "full_turn_range: what build returns", "a Mechanism")
         crank, held = all_but_one(plan_of(mechanism), drivers, "full_turn_range")
+        if plan_of(mechanism).couplings:
+            ranges = mechanism.reach(drivers=held)
+            return len(ranges) == 1 and not (ranges["start_group"][0] or ranges["end_group"][0])
         motions = {name: Motion.at(x) for name, x in held.items()} | {crank: Motion.cycle(0, 1)}
         return not solution_for(mechanism, motions).meets_gap()
 

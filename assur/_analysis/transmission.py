@@ -20,12 +20,13 @@ def transmission(result: Result) -> pd.DataFrame:
     guides of a PRP or RPP. It is best at 90° and locks at 0° or 180°. The second is its distance
     from 90°. A higher group has the pressure angle of its worst bar, cylinder or slider: between
     that one's force and the way that its pin would move without it. With none of those, NaN.
+    Groups with a higher pair are left out; a cam's pressure angle is in `result.contacts`.
     """
     solution = solution_of(result, "transmission")
     columns, index = {}, index_of(solution)
     with np.errstate(all="ignore"):
         for step, margin in zip(solution.plan.steps, solution.margins(), strict=True):
-            if len(step.links) == 1:
+            if len(step.links) == 1 or step.couplings:
                 continue
             poses = solution.poses.of(step)
             angle = step.group.transmission(poses)

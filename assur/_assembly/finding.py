@@ -23,6 +23,8 @@ def find_assembly(path: Path) -> Assembly:
     if not (drawings or path.moves):
         return Survey(path, None, samples).assembly
     marks = [path.low, path.high, float(samples[0]), *drawings]
+    if path.plan.couplings and path.turns:
+        return _surveyed(path, marks)  # one turn is not like the next
     if drawings and path.turns and max(marks) - min(marks) > 2 * TURN:
         return _at_home(path) or _surveyed(path, marks)
     found = _surveyed(path, marks)
@@ -44,7 +46,7 @@ def _surveyed(path: Path, marks: list[float]) -> Assembly:
 
 def _limits(found: Assembly) -> list[float]:
     """Return the limits of the groups that have a drawing, and of those before them."""
-    last = max(step.index for step in found.path.plan.steps if step.has_drawing)
+    last = max(step.index for step in found.path.plan.steps if step.origins)
     return [event.s for event in found.found if event.kind == LIMIT and event.step.index <= last]
 
 

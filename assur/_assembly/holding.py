@@ -14,7 +14,7 @@ from assur._chain.kinematics import Drive
 from assur._chain.plan import Plan, Seed
 from assur._chain.schedule import Schedule
 from assur._model.values import Array
-from assur._plane import TURN, Pose, spread
+from assur._plane import TURN, spread
 
 _TRIES = 72
 
@@ -30,10 +30,7 @@ def redrawn(assembly: Assembly) -> Plan | None:
     at = {name: float(x[row]) for name, x in path.schedule.positions.items()}
     steps = []
     for step, choice in zip(path.plan.steps, assembly.choices, strict=True):
-        poses = [
-            Pose(*(spread(x, count)[row] for x in (pose.position, pose.direction)))
-            for pose in layout.scene.of(step)
-        ]
+        poses = [pose._mapped(lambda x: spread(x, count)[row]) for pose in layout.scene.of(step)]
         branch = float(spread(choice.branch_at(layout.s), count)[row])
         steps.append(evolve(step, seed=Seed(at, branch, poses)))
     return evolve(path.plan, steps=steps)
@@ -41,7 +38,8 @@ def redrawn(assembly: Assembly) -> Plan | None:
 
 def holding(plan: Plan, driver: str, held: Mapping[str, float]) -> Plan:
     """Return the plan with its drawing brought to where the other drivers are held."""
-    if len(plan.drivers) == 1 or not (drawn := plan.drawn_at):
+    drawn = plan.drawn_at or next((step.zero for step in plan.steps if step.zero), None)
+    if len(plan.drivers) == 1 or not drawn:
         return plan
     # With the others moved, the chain may close only some way from the drawn position.
     steps = np.arange(_TRIES)

@@ -10,7 +10,7 @@ from attrs import define, evolve, field, frozen
 from assur._assembly import margins
 from assur._assembly.path import Path
 from assur._assembly.track import Track
-from assur._chain.kinematics import Scene, at_rest, blank, place
+from assur._chain.kinematics import Scene, at_rest, blank, place, with_angles
 from assur._chain.plan import Step
 from assur._model.values import Array
 from assur._plane import Mask, Pose, Scalar, spread
@@ -30,6 +30,7 @@ class Choice:
         branch, anchor: its branch, and the place where that holds.
         flips, widths: the change points that it passes through, and how sharp each is.
         track: the guesses of a group that iterates.
+        turns: for each link that is followed, some places and its angle there.
     """
 
     branch: float = 1.0
@@ -37,6 +38,7 @@ class Choice:
     flips: Array = _NONE
     widths: Array = _NONE
     track: Track | None = None
+    turns: Mapping[str, tuple[Array, Array]] = {}
 
     def branch_at(self, s: Array) -> Scalar:
         if not self.flips.size:
@@ -99,11 +101,14 @@ class Layout:
     def _add(self, step: Step, choices: Sequence[Choice], bridge: bool) -> None:
         choice, zero, band = choices[step.index], self.path.zero, self.path.band
         guess = choice.track.guess(self.s) if choice.track else None
-        placement = place(self.scene, step, self.positions, choice.branch_at(self.s), guess)
+        rough = {link: np.interp(self.s, *table) for link, table in choice.turns.items()}
+        placement = place(self.scene, step, self.positions, choice.branch_at(self.s), guess, rough)
         poses, margin = placement.poses, spread(placement.margin, len(self.s))
         if bridge and choice.flips.size:
             poses = self._bridged(step, choices, poses)
-        unheld = [self.lost[pair.owner] for pair in step.pairs if pair.owner in self.lost]
+            poses = with_angles(self.scene, step, poses, self.positions, rough)
+        held = (*(pair.owner for pair in step.pairs), *step.meets)
+        unheld = [self.lost[link] for link in held if link in self.lost]
         if unheld or not np.min(placement.margin) > band:
             lost = np.any([np.zeros(margin.shape, bool), *unheld], axis=0)
             margin = np.where(lost, np.nan, np.nan_to_num(margin, nan=-1.0))
@@ -117,7 +122,7 @@ class Layout:
                 lost |= singular & ~(np.abs(np.abs(pose.direction) - 1) < 1e-6)
             lost |= failed
             if lost.any():
-                poses = [Pose(blank(p.position, lost), blank(p.direction, lost)) for p in poses]
+                poses = [pose._mapped(lambda x: blank(x, lost)) for pose in poses]
                 self.lost.update(dict.fromkeys(step.links, lost))
         self.scene.add(step, poses)
         self.margins.append(margin)
@@ -146,6 +151,10 @@ class Layout:
             return whole
 
         return [
-            Pose(patched(own.position, by.position), patched(own.direction, by.direction))
+            Pose(
+                patched(own.position, by.position),
+                patched(own.direction, by.direction),
+                angle=own.angle,
+            )
             for own, by in zip(poses, around.scene.of(step), strict=True)
         ]

@@ -83,6 +83,14 @@ def lowest(margin: Margin, low: Array, high: Array, settled: float = 0.0) -> tup
     return s[rows, best], found[rows, best]
 
 
+def least(margin: Margin, s: Array) -> float:
+    """Return the lowest value along a scan, refined between the points beside it."""
+    row = int(np.nanargmin(found := margin(s)))
+    low, high = s[[max(row - 1, 0)]], s[[min(row + 1, len(s) - 1)]]
+    settled = 1e-13 * np.nanmax(np.abs(found))
+    return float(min(found[row], lowest(margin, low, high, settled)[1][0]))
+
+
 def edge(margin: Margin, inside: Array, outside: Array) -> Array:
     """Return the last place with a margin of zero or more on the way from inside to outside."""
     rows = np.arange(len(inside))

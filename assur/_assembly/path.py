@@ -43,6 +43,9 @@ class Path(ABC):
     high: float
     left_out: float | None = None
     driver, turns = "", False
+    # After this much of a crank's angle the chain is as before, unless a change point lies between.
+    # With gears it is more than a turn, or None if there is no telling.
+    period: float | None = TURN
 
     def __init__(self, plan: Plan, schedule: Schedule) -> None:
         self.plan, self.schedule = plan, schedule
@@ -51,6 +54,11 @@ class Path(ABC):
     def zero(self) -> float:
         """The margin that cannot be told from zero."""
         return float(margins.tolerance(self.plan))
+
+    @property
+    def spacing(self) -> float:
+        """The scan's step: finer where gears step the drivers' speed up."""
+        return SPACING / float(self.plan.fastest)
 
     @property
     def band(self) -> float:
@@ -86,7 +94,7 @@ class Path(ABC):
 
     def drawings(self) -> list[float]:
         """Return the place of each group's drawing."""
-        return [float(self.locate(x.drawn_at)[0]) for x in self.plan.steps if x.has_drawing]
+        return [float(self.locate(x)[0]) for step in self.plan.steps for x in step.origins]
 
 
 class Line(Path):
@@ -134,8 +142,13 @@ class Line(Path):
 
     def grid(self, marks: list[float]) -> Array:
         low, high = min(marks), max(marks)
+        if self.turns and self.plan.couplings and high - low > MAX_POSITIONS * self.spacing:
+            raise ModelError(
+                f"The way from the drawing through the motion spans {(high - low) / TURN:,.0f} "
+                f"turns, and here the limit is {MAX_POSITIONS * self.spacing // TURN:,.0f}."
+            )
         if self.turns or high - low < _LONGEST_EVEN_SCAN * SPACING:
-            return _filled(marks, SPACING)
+            return _filled(marks, self.spacing)
         # No chain stretches past its core. Out there only sliding pairs are open, and little moves.
         middle, half = self.core()
         far = half * 1.02 ** np.arange(1, np.log1p((max(-low, high) + abs(middle)) / half) * 51)
@@ -163,7 +176,7 @@ class Polyline(Path):
         super().__init__(plan, schedule)
         self._names = list(schedule.drives)
         corners = np.column_stack(list(schedule.positions.values()))
-        drawn = [step.drawn_at for step in plan.steps if step.has_drawing]
+        drawn = [origin for step in plan.steps for origin in step.origins]
         lead = np.array([self._row(each) for each in drawn if each is not None] + [corners[0]])
         before, stops = _turning_points(schedule)
         if star:
@@ -188,7 +201,7 @@ class Polyline(Path):
 
     def grid(self, marks: list[float]) -> Array:
         """Every corner is in it, so that it is straight from point to point."""
-        return _filled([*marks, *self._s], max(SPACING, self._s[-1] / _LONGEST_SCAN))
+        return _filled([*marks, *self._s], max(self.spacing, self._s[-1] / _LONGEST_SCAN))
 
     def positions(self, s: Array) -> dict[str, Array]:
         leg = self._leg(s)

@@ -19,7 +19,7 @@ from assur._chain.plan import Step
 from assur._errors import ModelError
 from assur._groups.protocol import Placement
 from assur._model.values import Array
-from assur._plane import Pose, spread
+from assur._plane import Pose, nearest_turn, spread, unwrap, wrap
 
 # Beside a limit, a near miss or a sharp change point, later groups move fast and need more points.
 _CLUSTER = SPACING * np.outer([-1, 1], 2 * 0.6 ** np.arange(36)).ravel()
@@ -47,6 +47,8 @@ class Survey:
             if grid is not None:
                 self._scan.extended(self._choices)
                 self._examine(step)
+                if step.zero:
+                    self._count_turns(step)
         scan = None if grid is None else self._scan
         self.assembly = Assembly(path, tuple(self._choices), scan, tuple(self._found))
 
@@ -87,8 +89,24 @@ class Survey:
             ]
             return np.asarray(2 * SPACING * np.maximum(1, np.max(gone, axis=0)))
 
-        track = follow(attempt, anchors, self._first_scan, longest, size, self._zero)
+        track = follow(
+            attempt, anchors, self._first_scan, longest, size, self._zero, bool(step.couplings)
+        )
         return Choice(anchor=float(anchors[0]), track=track)
+
+    def _count_turns(self, step: Step) -> None:
+        """Follow a group's angles along the scan, from where they are within half a turn."""
+        s, turns = self._scan.s, {}
+        origin = self._path.locate(step.origins[-1])[0]
+        for i, link in enumerate(step.links):
+            if link in self._path.plan.followed:
+                angle = spread(self._scan.scene.links[link].angle, len(s))
+                if (known := np.isfinite(angle)).any():
+                    angle, row = unwrap(angle[known]), np.abs(s[known] - origin).argmin()
+                    there = step.seed.poses[i].angle if step.seed else wrap(angle[row])
+                    turns[link] = s[known], angle + (nearest_turn(angle[row], there) - angle[row])
+        self._choices[-1] = evolve(self._choices[-1], turns=turns)
+        self._scan = self._scan.before(step).extended(self._choices)
 
     def _start(self, step: Step) -> float:
         drawn_at = step.drawn_at if step.has_drawing else None

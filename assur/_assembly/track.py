@@ -13,7 +13,8 @@ from assur._model.values import Array
 from assur._plane import Pose
 
 Attempt = Callable[[Array, Sequence[Pose] | None], Placement]
-# Along the last axis, each link's origin in sizes and its direction.
+# Along the last axis, each link's origin in sizes and its direction. Where a mesh needs the
+# links' angles, each follows as a further origin.
 Shapes = NDArray[np.complex128]
 
 _FIRST_STEP, _SHORTEST_STEP = 1e-3, 2e-15
@@ -33,11 +34,12 @@ class Track:
     shapes: Shapes
     size: float
     ends: Array
+    angled: bool
 
     def guess(self, s: Array) -> list[Pose]:
         """Return poses close to this assembly's, and NaN where it cannot be reached."""
         columns = [np.interp(s, self.s, x, np.nan, np.nan) for x in self.shapes.T]
-        return _poses(np.transpose(columns), self.size)
+        return _poses(np.transpose(columns), self.size, self.angled)
 
 
 def follow(
@@ -47,6 +49,7 @@ def follow(
     longest: Callable[[Array], Array],
     size: float,
     zero: float,
+    angled: bool = False,
 ) -> Track:
     """Walk both ways from each place of the drawing, to the `ends` or halfway to the next.
 
@@ -56,8 +59,14 @@ def follow(
     """
 
     def tried(s: Array, guess: Shapes | None) -> tuple[Shapes, Array]:
-        found = attempt(s.ravel(), None if guess is None else _poses(guess, size))
+        found = attempt(s.ravel(), None if guess is None else _poses(guess, size, angled))
         columns = [x for pose in found.poses for x in (pose.position / size, pose.direction)]
+        columns += [
+            x
+            for pose in found.poses
+            if angled
+            for x in (0.0 if pose.angle is None else pose.angle, 1 + 0j)
+        ]
         shapes = np.transpose([np.broadcast_to(x, s.size) for x in columns])
         return shapes.reshape(*s.shape, -1), np.resize(found.margin, s.shape)
 
@@ -95,7 +104,11 @@ def follow(
     places, shapes = (np.concatenate(parts) for parts in zip(*nodes, strict=True))
     order = np.argsort(places)
     return Track(
-        places[order], shapes[order], size, np.append(s[stopped], (edge + sense * _SLACK)[stopped])
+        places[order],
+        shapes[order],
+        size,
+        np.append(s[stopped], (edge + sense * _SLACK)[stopped]),
+        angled,
     )
 
 
@@ -113,6 +126,14 @@ def _sound(trail: Shapes, margins: Array, step: Array, zero: float) -> NDArray[n
     return np.asarray(closes & on_course & (after < 2 * before) & (before < 2 * after))
 
 
-def _poses(shapes: Shapes, size: float) -> list[Pose]:
+def _poses(shapes: Shapes, size: float, angled: bool) -> list[Pose]:
     columns = shapes.reshape(-1, shapes.shape[-1]).T
-    return [Pose(a * size, b) for a, b in zip(columns[::2], columns[1::2], strict=True)]
+    count = len(columns) // (4 if angled else 2)
+    return [
+        Pose(
+            columns[2 * i] * size,
+            columns[2 * i + 1],
+            angle=columns[2 * (count + i)].real if angled else None,
+        )
+        for i in range(count)
+    ]

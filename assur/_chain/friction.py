@@ -27,6 +27,11 @@ _MOST_STARTS = 64
 Matrix = list[list[Scalar]]
 
 
+def sense(speed: Scalar, pace: Scalar) -> Scalar:
+    """Return the sign of a relative speed, and 0 where that is only rounding."""
+    return np.sign(speed) * (np.abs(speed) > _STILL * pace)
+
+
 @frozen(eq=False)
 class Contact:
     """One pair with friction: its effort is `gain` times how hard the pair is pressed."""
@@ -37,9 +42,8 @@ class Contact:
 
     @classmethod
     def of(cls, friction: Friction, axis: Vector | None, speed: Scalar, pace: Scalar) -> Contact:
-        sense = np.sign(speed) * (np.abs(speed) > _STILL * pace)
         lever = 1.0 if friction.radius is None else friction.radius
-        return cls(-sense * friction.coefficient * lever, axis, friction.length)
+        return cls(-sense(speed, pace) * friction.coefficient * lever, axis, friction.length)
 
     def side(self, reaction: Wrench) -> Wrench:
         """Return weights that turn this reaction, and any near it, into the pressing force."""
@@ -79,7 +83,7 @@ def solve(
         known = [
             c.effort(side, r) * free for c, side, r in zip(contacts, sides, smooth, strict=True)
         ]
-        previous, (efforts, _) = efforts, _eliminate(_matrix(contacts, sides, responses), known)
+        previous, (efforts, _) = efforts, eliminate(_matrix(contacts, sides, responses), known)
         if len(contacts) == 1 and contacts[0].axis is not None and contacts[0].length is None:
             return efforts, locked  # a lone slider stays on the side that it has without friction
         change = sum(np.abs(new - old) for new, old in zip(efforts, previous, strict=True))
@@ -102,7 +106,7 @@ def _matrix(
     ]
 
 
-def _eliminate(matrix: Matrix, known: Sequence[Scalar]) -> tuple[list[Scalar], Scalar]:
+def eliminate(matrix: Matrix, known: Sequence[Scalar]) -> tuple[list[Scalar], Scalar]:
     """Return a small system's solution and least pivot, which is positive unless it locks."""
     rows = [[*row, value] for row, value in zip(matrix, known, strict=True)]
     least = np.inf
@@ -123,7 +127,7 @@ def _locks(contacts: Sequence[Contact], responses: Sequence[Sequence[Wrench]]) -
         [float(j == k) - np.abs(c.effort(c.side(r), r)) for k, r in enumerate(responses[j])]
         for j, c in enumerate(contacts)
     ]
-    doubtful = _eliminate(bound, zeros)[1] < _JAMMED
+    doubtful = eliminate(bound, zeros)[1] < _JAMMED
     if count == 1 or not np.any(doubtful):
         return doubtful
     locked = np.zeros(np.shape(doubtful), bool)
@@ -135,10 +139,10 @@ def _locks(contacts: Sequence[Contact], responses: Sequence[Sequence[Wrench]]) -
         ]
         for j in [*range(count)] * 3:
             # The determinant is linear in each contact's side, so its worst one is known.
-            column, least = _eliminate(
+            column, least = eliminate(
                 _matrix(contacts, sides, responses), np.eye(count)[j].tolist()
             )
             locked |= least < _JAMMED
             sides[j] = contacts[j].side(combined(Wrench(), responses[j], column) * contacts[j].gain)
-        locked |= _eliminate(_matrix(contacts, sides, responses), zeros)[1] < _JAMMED
+        locked |= eliminate(_matrix(contacts, sides, responses), zeros)[1] < _JAMMED
     return doubtful & locked

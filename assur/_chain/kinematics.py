@@ -9,9 +9,21 @@ import numpy as np
 from attrs import evolve, frozen
 
 from assur._chain.plan import Pair, Plan, Site, Step
+from assur._errors import ModelError
 from assur._groups.protocol import Given, Placement
 from assur._model.links import GROUND
-from assur._plane import Mask, Movement, Pose, Scalar, Vector, coriolis, dot, is_zero
+from assur._plane import (
+    Mask,
+    Movement,
+    Pose,
+    Scalar,
+    Vector,
+    coriolis,
+    dot,
+    is_zero,
+    nearest_turn,
+    wrap,
+)
 
 P = TypeVar("P", bound=Pose)
 
@@ -49,6 +61,9 @@ class Scene(Generic[P]):
     def of(self, step: Step) -> list[P]:
         return [self.links[name] for name in step.links]
 
+    def met(self, step: Step) -> dict[str, P]:
+        return {name: self.links[name] for name in step.meets}
+
     def copy(self) -> Scene[P]:
         twin = Scene(self.plan, self.links[GROUND])
         twin.links |= self.links
@@ -65,7 +80,7 @@ _ORIGIN, _X_AXIS = np.complex128(0), np.complex128(1)
 
 def at_rest(plan: Plan) -> Scene[Pose]:
     """Return a scene that holds only the frame."""
-    return Scene(plan, Pose(_ORIGIN, _X_AXIS))
+    return Scene(plan, Pose(_ORIGIN, _X_AXIS, angle=0.0))
 
 
 def place(
@@ -74,13 +89,44 @@ def place(
     positions: Mapping[str, Scalar],
     branch: Scalar = 1.0,
     guess: Sequence[Pose] | None = None,
+    rough: Mapping[str, Scalar] | None = None,
 ) -> Placement:
-    """Solve one group's position problem."""
+    """Solve one group's position problem. `rough` is as for `with_angles`."""
     position = 0.0 if step.driver is None else positions[step.driver]
-    given = Given(scene.plan.size, branch, position, guess=guess)
+    given = Given(scene.plan.size, branch, position, guess=guess, links=scene.met(step))
     found = step.group.position(scene.outer(step), given)
+    if scene.plan.couplings:
+        found = evolve(found, poses=with_angles(scene, step, found.poses, positions, rough or {}))
     if step.extends:
         return Placement(found.poses, np.where(step.extends * position > 0, found.margin, -1.0))
+    return found
+
+
+def with_angles(
+    scene: Scene[Pose],
+    step: Step,
+    poses: Sequence[Pose],
+    positions: Mapping[str, Scalar],
+    rough: Mapping[str, Scalar],
+) -> list[Pose]:
+    """Give each link whose turns matter its angle; one that is followed, that nearest `rough`."""
+    plan, found = scene.plan, []
+    for name, pose in zip(step.links, poses, strict=True):
+        if (tie := plan.counted.get(name)) is not None:
+            turn = (
+                np.angle(tie.other.axis / tie.own.axis)
+                if tie.slides
+                else positions[step.driver or ""]
+            )
+            angle = scene.links[tie.owner].angle + turn
+        elif name in plan.followed:
+            angle = np.angle(pose.direction)
+            angle = nearest_turn(angle, rough[name]) if name in rough else wrap(angle)
+        elif name in plan.counted and pose.angle is None:
+            raise ModelError(f'{step.group} has a contact, so its pose of "{name}" needs angle=.')
+        else:
+            angle = pose.angle if name in plan.counted else None
+        found.append(Pose(pose.position, pose.direction, angle=angle))
     return found
 
 
@@ -100,13 +146,25 @@ def move(
 ) -> Scene[Movement]:
     """Add velocities and accelerations to the poses; NaN where a group is marked singular."""
     plan = poses.plan
-    scene = Scene(plan, Movement(_ORIGIN, _X_AXIS))
+    scene = Scene(plan, Movement(_ORIGIN, _X_AXIS, angle=0.0))
     for step in plan.steps:
         drive = Drive(0.0) if step.driver is None else drives[step.driver]
-        given = Given(plan.size, 1.0, drive.position, drive.velocity, drive.acceleration)
+        given = Given(
+            plan.size,
+            1.0,
+            drive.position,
+            drive.velocity,
+            drive.acceleration,
+            links=scene.met(step),
+        )
         links = step.group.motion(scene.outer(step), poses.of(step), given)
         if step.index in singular:
             links = [_without_rates(link, singular[step.index]) for link in links]
+        if plan.couplings:
+            links = [
+                evolve(x, angle=poses.links[k].angle)
+                for k, x in zip(step.links, links, strict=True)
+            ]
         scene.add(step, links)
     return scene
 

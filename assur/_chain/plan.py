@@ -7,9 +7,10 @@ from collections.abc import Mapping, Sequence
 from attrs import define, field, frozen
 
 from assur._errors import ModelError, suggestion
+from assur._groups.contact import Contact, Seat
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Link
-from assur._plane import Pose, Scalar, Vector
+from assur._plane import Pose, Scalar, Vector, is_zero
 from assur._units import SYSTEMS, System, kind_of
 
 
@@ -45,6 +46,32 @@ class Pair:
 
 
 @frozen(eq=False)
+class Coupling:
+    """A higher pair in its seat."""
+
+    contact: Contact
+    seat: Seat
+
+    @property
+    def name(self) -> str:
+        return self.contact.name
+
+    @property
+    def links(self) -> tuple[str, str, str]:
+        """Its link, its mate and their carrier."""
+        return self.contact.link, self.contact.mate, self.seat.carrier
+
+    @property
+    def shares(self) -> str:
+        """The name of the pair whose force it equals, if it is surplus to that one."""
+        return str(getattr(self.contact, "_shares", ""))
+
+    @property
+    def is_lossy(self) -> bool:
+        return not is_zero(getattr(self.contact, "efficiency", 1) - 1)
+
+
+@frozen(eq=False)
 class Seed:
     """A group's assembly at the drivers' positions `at`, which stands in for its own drawing."""
 
@@ -55,7 +82,13 @@ class Seed:
 
 @frozen(eq=False)
 class Step:
-    """One group in its place in the chain. For a cylinder, `extends` is its coordinate's sign."""
+    """One group in its place in the chain. For a cylinder, `extends` is its coordinate's sign.
+
+    Attributes:
+        meets: the earlier links that its couplings have as mate or carrier.
+        zero: for a link whose turns only a survey can count, the drivers' positions at which its
+            angle is within half a turn.
+    """
 
     index: int
     group: Group
@@ -64,11 +97,20 @@ class Step:
     outer: tuple[str, ...]
     driver: str | None
     extends: float
+    couplings: tuple[Coupling, ...] = ()
+    meets: tuple[str, ...] = ()
+    zero: Mapping[str, float] | None = None
     seed: Seed | None = None
 
     @property
     def drawn_at(self) -> float | Mapping[str, float] | None:
         return self.seed.at if self.seed else self.group.drawn_at
+
+    @property
+    def origins(self) -> list[float | Mapping[str, float] | None]:
+        """The drivers' positions from which it is followed; None for a motion's first."""
+        counted = [self.seed.at if self.seed else self.zero] if self.zero else []
+        return [self.drawn_at] * self.has_drawing + counted
 
     @property
     def has_branches(self) -> bool:
@@ -102,6 +144,13 @@ class Plan:
     bodies: dict[str, Link] = field(factory=dict)
     # The two ends of each spring between points, whose length may be asked about.
     springs: dict[str, tuple[Site, ...]] = field(factory=dict)
+    couplings: list[Coupling] = field(factory=list)
+    # The links whose whole turns matter to a higher pair, each with the pair that ties its angle
+    # to an earlier link's, if any. `followed` are those whose turns only a survey can count.
+    counted: dict[str, Pair | None] = field(factory=dict)
+    followed: set[str] = field(factory=set)
+    # How many times as fast as its driver the gears may turn a link that others hang on.
+    fastest: Scalar = 1.0
 
     @property
     def points(self) -> list[str]:
@@ -159,6 +208,15 @@ class Plan:
         if not isinstance(name, str) or name not in self.links:
             raise ModelError(f'{asker}: there is no link "{name}"; {suggestion(name, self.links)}')
         return self.links[name]
+
+    def coupling(self, name: str, asker: object, kind: type = Contact) -> Coupling:
+        """Return a higher pair of some kind, or say to `asker` that there is none by that name."""
+        known = {x.name: x for x in self.couplings if isinstance(x.contact, kind)}
+        if not isinstance(name, str) or name not in known:
+            raise ModelError(
+                f'{asker}: there is no such contact as "{name}"; {suggestion(name, known)}'
+            )
+        return known[name]
 
     def point(self, name: str, asker: object) -> Site:
         """Return a point, or say to `asker` that there is none by that name."""

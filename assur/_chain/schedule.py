@@ -98,7 +98,10 @@ def between_samples(plan: Plan, schedule: Schedule) -> tuple[Array, dict[str, Dr
     shares = [
         np.abs(np.diff(x)) / (TURN if plan.turns(k) else np.ptp(x) or 1) for k, x in corners.items()
     ]
-    pieces = np.ceil(360 * np.max(shares, axis=0) - 1e-6).astype(int) * schedule.continuous
+    pieces = (
+        np.ceil(360 * plan.fastest * np.max(shares, axis=0) - 1e-6).astype(int)
+        * schedule.continuous
+    )
     fills = [i + np.arange(1, pieces[i]) / pieces[i] for i in np.flatnonzero(pieces > 1)]
     places = np.concatenate([[0.0], *fills])
     leg = places.astype(int)

@@ -56,6 +56,8 @@ class Kinematics:
         """Return a link's angle. A crank's is its carrier's plus its coordinate, turns and all."""
         total, plan = 0.0, self.plan
         while link != GROUND:
+            if link in plan.counted:
+                return total + self.scene.links[link].angle
             driver = plan.step_of[link].driver
             if driver is None or not plan.turns(driver) or plan.drivers[driver].link != link:
                 return total + self._follow(link, self.scene.links[link].direction)

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 
+import numpy as np
 from attrs import define, field
 
-from assur._chain import friction
+from assur._chain import contacts, friction
 from assur._chain.kinematics import Scene, blank
 from assur._chain.loading import Action, Loading
 from assur._chain.plan import Pair, Step
 from assur._chain.sections import DRIVE, LOCAL, REACTION, Key, Kinematics, Section, reaction_reader
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
+
+_MOST_FLANKS = 8
 
 
 @define(eq=False, slots=False)
@@ -23,6 +27,7 @@ class Forces:
         passed: all that each pair exerts on its link, a driver's effort and friction included.
         rubbing: the friction force or moment in each pair, along its coordinate.
         locked: by group, where friction jams it.
+        pressed: each higher pair by name.
     """
 
     kinematics: Kinematics
@@ -31,6 +36,7 @@ class Forces:
     passed: dict[Pair, Wrench] = field(factory=dict)
     rubbing: dict[Pair, Scalar] = field(factory=dict)
     locked: dict[int, Mask] = field(factory=dict)
+    pressed: dict[str, contacts.Pressed] = field(factory=dict)
 
     def effort(self, driver: str) -> Scalar:
         """Return a driver's force or moment along its coordinate."""
@@ -60,19 +66,26 @@ class Forces:
             for name, pairs in joints.items()
             for link in (pairs[0].owner, *(pair.link for pair in pairs))
         ]
+        couplings, links = self.kinematics.plan.couplings, self.kinematics.scene.links
+        parts += [(each.name, link) for each in couplings for link in each.links[1::-1]]
         known, levels = self.kinematics.sections, ("joint", "link")
 
+        def on(joint: str, link: str) -> Wrench:
+            if joint in self.pressed:
+                return self.pressed[joint].reaction(link, links)
+            return self._on(link, joints[joint])
+
         def world(joint: str, link: str) -> Callable[[str], Scalar]:
-            return reaction_reader(self._on(link, joints[joint]))
+            return reaction_reader(on(joint, link))
 
         def local(joint: str, link: str) -> Callable[[str], Scalar]:
-            axis = self.kinematics.scene.links[link].direction
-            force = self._on(link, joints[joint]).force * axis.conjugate()
+            force = on(joint, link).force * links[link].direction.conjugate()
             return {"along": force.real, "across": force.imag}.__getitem__
 
         return known | {
             "reactions": Section("reactions", levels, parts, REACTION, world),
             "local_reactions": Section("local_reactions", levels, parts, LOCAL, local),
+            "contacts": contacts.section({x.name: self.pressed[x.name] for x in couplings}),
             "drive": Section("drive", ("driver",), known["drive"].parts, DRIVE, self._drive),
         }
 
@@ -156,27 +169,73 @@ def balance(
             carried.pop(name) + weight_and_inertia(plan.bodies[name], link, loading.gravity)
             for name, link in zip(step.links, links, strict=True)
         ]
-        reactions = step.group.reactions(links, loads)
-        if loading.friction and any(pair in loading.friction for pair in step.pairs):
-            reactions = _with_friction(forces, loading, step, reactions)
+        if step.couplings:
+            lines, reactions = _meshed(forces, loading, step, loads)
+        else:
+            lines, reactions = (
+                [],
+                _rubbed(forces, loading, step, partial(step.group.reactions, links), loads),
+            )
         if (rows := singular.get(step.index)) is not None:
             reactions = [Wrench(blank(r.force, rows), blank(r.moment, rows)) for r in reactions]
-        for pair, reaction in zip(step.pairs, reactions, strict=True):
+        for line, found in zip(lines, reactions[len(step.pairs) :], strict=True):
+            forces.pressed[line.coupling.name] = pressed = contacts.Pressed(line, found.moment)
+            if (mate := line.coupling.contact.mate) in step.meets and mate != GROUND:
+                carried[mate] += line.loads(pressed.wrench, scene.links)[mate]
+        for pair, reaction in zip(step.pairs, reactions[: len(step.pairs)], strict=True):
             forces.passed[pair] = reaction
             if pair.owner != GROUND and pair.name in step.outer:
                 carried[pair.owner] += on_owner(scene, pair, reaction)
     return forces
 
 
-def _with_friction(
-    forces: Forces, loading: Loading, step: Step, smooth: Sequence[Wrench]
-) -> list[Wrench]:
-    """Add friction by superposition: reactions are linear in the loads, friction among them."""
+def _meshed(
+    forces: Forces, loading: Loading, step: Step, loads: Sequence[Wrench]
+) -> tuple[list[contacts.Line], Sequence[Wrench]]:
+    """Return a group's lines of action and reactions, on the flanks that its contacts bear on."""
+
+    def solved(flanks: Sequence[Scalar]) -> tuple[list[contacts.Line], Sequence[Wrench]]:
+        meshed = contacts.Meshed(forces.kinematics, step, flanks)
+        idle = meshed.added(loads, [line.idle for line in meshed.lines])
+        return meshed.lines, _rubbed(forces, loading, step, meshed, idle)
+
+    def borne(reactions: Sequence[Wrench]) -> list[Scalar]:
+        return [np.sign(x.moment) for x in reactions[len(step.pairs) :]]
+
+    rubs = any(pair in loading.friction for pair in step.pairs)
+    flanks: Sequence[Scalar] = [0.0] * len(step.couplings)
+    lines, reactions = solved(flanks)
+    if not any(each.contact.sided for each in step.couplings):
+        return lines, reactions
+    # The flanks change the forces' signs only through friction, or the losses of a loop.
+    if not rubs and (len(step.couplings) == 1 or not any(x.is_lossy for x in step.couplings)):
+        return solved(borne(reactions))
+    for _ in range(_MOST_FLANKS):
+        lines, reactions = solved(flanks := borne(reactions))
+        sizes = [np.abs(x.moment) for x in reactions[len(step.pairs) :]]
+        wrong = sum(x * (a != b) for x, a, b in zip(sizes, flanks, borne(reactions), strict=True))
+        if not np.any(unsettled := wrong > 1e-12 * sum(sizes)):
+            return lines, reactions
+    forces.locked[step.index] = unsettled | forces.locked.get(step.index, False)
+    return lines, [Wrench(blank(x.force, unsettled), blank(x.moment, unsettled)) for x in reactions]
+
+
+def _rubbed(
+    forces: Forces,
+    loading: Loading,
+    step: Step,
+    react: Callable[[Sequence[Wrench]], Sequence[Wrench]],
+    applied: Sequence[Wrench],
+) -> Sequence[Wrench]:
+    """Return the reactions with friction, by superposition: `react` is linear in the loads."""
+    smooth = react(applied)
+    if not (loading.friction and any(pair in loading.friction for pair in step.pairs)):
+        return smooth
     kinematics = forces.kinematics
     scene, size = kinematics.scene, kinematics.plan.size
     rows = [i for i, pair in enumerate(step.pairs) if pair in loading.friction]
     pace = kinematics.pace()
-    contacts, responses = [], []
+    rubbing, responses = [], []
     for row in rows:
         pair = step.pairs[row]
         along = unit_effort(scene, pair)
@@ -184,16 +243,16 @@ def _with_friction(
         loads[pair.link] = along.acting_at(scene.arm(pair.own))
         if pair.owner in loads:
             loads[pair.owner] = on_owner(scene, pair, along)
-        responses.append(step.group.reactions(scene.of(step), list(loads.values())))
+        responses.append(react(list(loads.values())))
         speed = kinematics.relative_speed(pair) / (size if pair.slides else 1.0)
         axis = along.force if pair.slides else None
-        contacts.append(friction.Contact.of(loading.friction[pair], axis, speed, pace))
+        rubbing.append(friction.Contact.of(loading.friction[pair], axis, speed, pace))
     borne = [
         [_without_effort(scene, step.pairs[i], each[i]) for each in (smooth, *responses)]
         for i in rows
     ]
     efforts, forces.locked[step.index] = friction.solve(
-        contacts, [each[0] for each in borne], [each[1:] for each in borne]
+        rubbing, [each[0] for each in borne], [each[1:] for each in borne]
     )
     forces.rubbing.update(zip((step.pairs[i] for i in rows), efforts, strict=True))
     reactions = [

@@ -75,6 +75,9 @@ class Totals:
         for pair, wrench in self._forces.passed.items():
             if pair.owner == GROUND:
                 total += on_owner(self._scene, pair, wrench)
+        for each in self._forces.pressed.values():
+            if each.line.coupling.contact.mate == GROUND:
+                total += -each.wrench.acting_at(each.line.point)
         for action in self._forces.actions:
             if action.site.link == GROUND:
                 total += action.wrench.acting_at(action.site.at)

@@ -37,6 +37,7 @@ class Comparison:
         self._constraints = Constraints(self._plan)
         self._units = np.array([self._plan.unit(name) for name in self._plan.drivers])
         self._points = Places(self._plan, [self._plan.sites[name] for name in self._plan.points])
+        self._counted = np.array([name in self._plan.counted for name in self._plan.links])
         self._slides = [i for i, pair in enumerate(self._plan.pairs) if pair.slides]
 
     def verdict(self, among: np.ndarray | None = None) -> pd.DataFrame:
@@ -114,16 +115,19 @@ class Comparison:
             for part in ("position", "direction")
         )
         q = np.stack([at.real / plan.size, at.imag / plan.size, np.angle(towards)], axis=-1)
+        for i, pose in enumerate(poses):
+            if pose.angle is not None:
+                q[:, i, 2] = np.broadcast_to(pose.angle, count)[previous]
         start, end = self._drivers(previous, "position"), self._drivers(rows, "position")
         q = newton.follow(constraints, newton.correct(constraints, q, start), start, end)
         jacobian = constraints.jacobian(q)
         inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
         demand = constraints.demand(self._drivers(rows, "velocity"))
         v = (inverse @ demand[..., None]).reshape(q.shape)
-        coasting = constraints.relative_acceleration(q, v, np.zeros_like(q))
-        excess = constraints.excess(coasting, self._drivers(rows, "acceleration"))
+        excess = constraints.coasting(q, v, self._drivers(rows, "acceleration"))
         a = -(inverse @ excess[..., None]).reshape(q.shape)
-        claimed = self._reactions([(pair.name, pair.link) for pair in plan.pairs], rows)
+        keys: list[tuple[str, ...]] = [(pair.name, pair.link) for pair in plan.pairs]
+        claimed = self._reactions(keys + [(x.name, x.contact.link) for x in plan.couplings], rows)
         return (
             NewtonEuler(constraints, self._solution, rows, (q, v, a), claimed),
             (q, v, a),
@@ -141,7 +145,7 @@ class Comparison:
         misses, scales = self._kinematics(rows, q, v, a)
         found = solve(equations.matrix(), equations.known()[..., None])[..., 0]
         reactions = equations.reactions(found)
-        misses.append(self._reaction_miss(rows, q, reactions))
+        misses.append(self._reaction_miss(rows, q, reactions, equations.contact_reactions(found)))
         claimed = self._claimed(
             "drive", [(name,) for name in self._plan.drivers], rows, "effort", "power"
         )
@@ -193,13 +197,15 @@ class Comparison:
             misses.append(
                 _largest(
                     own / plan.size - linear,
-                    2 * np.sin(turned / 2) if links is q else turned,
+                    np.where(self._counted | (links is not q), turned, 2 * np.sin(turned / 2)),
                     slid - np.stack(list(sliding.values()), axis=-1)[:, self._slides],
                 )
             )
         return misses, [np.ones(len(rows)), _largest(v), _largest(a, v * v[..., 2:])]
 
-    def _reaction_miss(self, rows: np.ndarray, q: Array, reactions: Array) -> Array:
+    def _reaction_miss(
+        self, rows: np.ndarray, q: Array, reactions: Array, higher: list[Array]
+    ) -> Array:
         plan = self._plan
         keys: list[tuple[str, ...]] = [(pair.name, pair.link) for pair in plan.pairs]
         points, owners = self._constraints.own.position(q), []
@@ -213,7 +219,8 @@ class Comparison:
             ).sum(axis=1)
             keys.append((name, pairs[0].owner))
             owners.append(-total)
-        expected = np.concatenate([reactions, np.stack(owners, axis=1)], axis=1)
+        keys += [(each.name, link) for each in plan.couplings for link in each.links[:2]]
+        expected = np.concatenate([reactions, np.stack(owners, axis=1), *higher], axis=1)
         force = self._claimed("reactions", keys, rows, "force")[..., 0]
         return _largest(
             self._reactions(keys, rows) - expected,
@@ -231,6 +238,9 @@ class Comparison:
             efforts.append(
                 -inner(equations.loads, centers).sum(axis=1) - inner(equations.friction, rubbing)
             )
+            if equations.contacts:
+                mates, _ = constraints.coordinates(constraints.gauges.relative_velocity(q, v))
+                efforts[-1] -= inner(np.transpose([x.drag for x in equations.contacts]), mates)
         return np.column_stack(efforts)
 
 

@@ -2,6 +2,7 @@
 
 Each pair has three relative coordinates, in the axes of its owner's site: along, across and angle.
 A pin holds the first two at zero and a sliding pair the last two; a driver sets the third.
+A higher pair ties the free coordinates of its link and its mate on their carrier.
 Lengths are in units of the mechanism's size. Arrays are (sample, link or pair, 3).
 """
 
@@ -12,6 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from assur._chain.plan import Plan, Site
+from assur._check.laws import law
 from assur._model.links import GROUND
 from assur._model.values import Array
 
@@ -60,18 +62,12 @@ class Places:
         return np.asarray(gains[..., :2] + gains[..., 2:] * left(arms) - omega**2 * arms)
 
 
-class Constraints:
-    """The 3·links equations of a mechanism. The drivers' come last, in their own order."""
+class Joints:
+    """The relative coordinates of some sites on others."""
 
-    def __init__(self, plan: Plan) -> None:
-        self.plan = plan
-        self.own = Places(plan, [pair.own for pair in plan.pairs])
-        self.other = Places(plan, [pair.other for pair in plan.pairs])
-        self.free = np.array([ALONG if pair.slides else ANGLE for pair in plan.pairs])
-        held = [3 * i + k for i, free in enumerate(self.free) for k in range(3) if k != free]
-        driven = [plan.pairs.index(pair) for pair in plan.drivers.values()]
-        self.rows = np.array(held + [3 * i + self.free[i] for i in driven])
-        self.held = len(held)
+    def __init__(self, plan: Plan, ends: Sequence[tuple[Site, Site]]) -> None:
+        self.own, self.other = (Places(plan, [each[i] for each in ends]) for i in (0, 1))
+        self.free = np.array([ANGLE if own.axis is None else ALONG for own, _ in ends], int)
 
     def axes(self, q: Array) -> tuple[Array, Array]:
         """Return each pair's directions along and across."""
@@ -106,18 +102,8 @@ class Constraints:
         across = ay - 2 * omega * vx - alpha * x - omega**2 * y
         return np.stack([along, across, self._turned(a)], axis=-1)
 
-    def excess(self, relative: Array, drivers: Array) -> Array:
-        """Return by how much relative coordinates, or their rates, miss the equations."""
-        return np.asarray(relative.reshape(len(relative), -1)[:, self.rows] - self.demand(drivers))
-
-    def demand(self, drivers: Array) -> Array:
-        return np.concatenate([np.zeros((len(drivers), self.held)), drivers], axis=1)
-
-    def residual(self, q: Array, drivers: Array) -> Array:
-        excess = self.excess(self.relative(q), drivers)
-        return np.where(self.rows % 3 == ANGLE, np.arctan2(np.sin(excess), np.cos(excess)), excess)
-
-    def jacobian(self, q: Array) -> Array:
+    def slopes(self, q: Array) -> Array:
+        """Return the relative coordinates' derivatives by the links', three rows to a joint."""
         count, links, _ = q.shape
         pairs = np.arange(len(self.free))
         matrix = np.zeros((count, len(pairs), links + 1, 3, 3))
@@ -129,4 +115,87 @@ class Constraints:
                 matrix[:, pairs, places.links, k, :2] = sign * axis
                 matrix[:, pairs, places.links, k, 2] = sign * inner(axis, swing)
             matrix[:, pairs, places.links, ANGLE, 2] = sign
-        return matrix[:, :, :-1].swapaxes(2, 3).reshape(count, 3 * len(pairs), -1)[:, self.rows]
+        return matrix[:, :, :-1].swapaxes(2, 3).reshape(count, 3 * len(pairs), 3 * links)
+
+
+class Constraints(Joints):
+    """The 3·links equations: the lower pairs', the higher pairs', and then the drivers'.
+
+    Attributes:
+        gauges: for each higher pair, its mate and then its link on their carrier.
+        lower, held: how many equations come before the higher pairs', and before the drivers'.
+    """
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan, [(pair.own, pair.other) for pair in plan.pairs])
+        self.plan, ends = plan, []
+        shoes = {(pair.name, pair.link): pair.own for pair in plan.pairs if pair.slides}
+        for each in plan.couplings:
+            contact, seat = each.contact, each.seat
+            for link, joint, at, axis in (
+                (contact.mate, contact.center, seat.center, seat.center_axis),
+                (contact.link, contact.joint, seat.joint, seat.joint_axis),
+            ):
+                own = shoes.get((joint, link)) or Site(link, plan.points_on[link][joint])
+                ends.append((own, Site(seat.carrier, at, axis)))
+        self.gauges = Joints(plan, ends)
+        self.tying = np.array([i for i, x in enumerate(plan.couplings) if not x.shares], int)
+        held = [3 * i + k for i, free in enumerate(self.free) for k in range(3) if k != free]
+        driven = [plan.pairs.index(pair) for pair in plan.drivers.values()]
+        self.rows = np.array(held + [3 * i + self.free[i] for i in driven])
+        self.lower, self.held = len(held), len(held) + len(self.tying)
+
+    def coordinates(self, relative: Array) -> tuple[Array, Array]:
+        """Return the mates' and the links' free coordinates, from all three of each gauge."""
+        free = self.gauges.free
+        found = relative[:, np.arange(len(free)), free]
+        return found[:, ::2], found[:, 1::2]
+
+    def laws(self, q: Array) -> Array:
+        """Return the links' coordinates that the laws ask for, and their two derivatives."""
+        x, _ = self.coordinates(self.gauges.relative(q))
+        units = np.where(self.gauges.free == ALONG, self.plan.size, 1.0).reshape(-1, 2)
+        found = np.empty((3, *x.shape))
+        for i, (each, (of_x, of_y)) in enumerate(zip(self.plan.couplings, units, strict=True)):
+            scale = of_x ** np.arange(3)[:, None] / of_y
+            found[..., i] = law(each.contact, each.seat, x[:, i] * of_x) * scale
+        return found
+
+    def demand(self, drivers: Array) -> Array:
+        return np.concatenate([np.zeros((len(drivers), self.held)), drivers], axis=1)
+
+    def _joined(self, lower: Array, higher: Array) -> Array:
+        return np.concatenate(
+            [lower[:, : self.lower], higher[:, self.tying], lower[:, self.lower :]], axis=1
+        )
+
+    def _excess(self, relative: Array, drivers: Array) -> Array:
+        excess = relative.reshape(len(relative), -1)[:, self.rows]
+        excess[:, self.lower :] -= drivers
+        return np.asarray(excess)
+
+    def residual(self, q: Array, drivers: Array) -> Array:
+        excess = self._excess(self.relative(q), drivers)
+        lower = np.where(self.rows % 3 == ANGLE, np.arctan2(np.sin(excess), np.cos(excess)), excess)
+        if not self.plan.couplings:
+            return lower
+        return self._joined(lower, self.coordinates(self.gauges.relative(q))[1] - self.laws(q)[0])
+
+    def coasting(self, q: Array, v: Array, drivers: Array) -> Array:
+        """Return by how much the accelerations would miss the equations, were the links' zero."""
+        lower = self._excess(self.relative_acceleration(q, v, 0 * q), drivers)
+        if not self.plan.couplings:
+            return lower
+        (speed, _), (_, slope, bend) = (
+            self.coordinates(self.gauges.relative_velocity(q, v)),
+            self.laws(q),
+        )
+        mate, link = self.coordinates(self.gauges.relative_acceleration(q, v, 0 * q))
+        return self._joined(lower, link - slope * mate - bend * speed**2)
+
+    def jacobian(self, q: Array) -> Array:
+        lower = self.slopes(q)[:, self.rows]
+        if not self.plan.couplings:
+            return lower
+        mate, link = self.coordinates(self.gauges.slopes(q).reshape(len(q), -1, 3, lower.shape[2]))
+        return self._joined(lower, link - self.laws(q)[1][..., None] * mate)

@@ -8,7 +8,8 @@ from __future__ import annotations
 import numpy as np
 
 from assur._chain.plan import Site
-from assur._check.constraints import Constraints, Places, inner, left
+from assur._check.constraints import Constraints, Places, inner
+from assur._check.contacts import ContactForce, about
 from assur._model.values import Array
 from assur._solver.solve import Solution
 
@@ -21,14 +22,20 @@ def unknowns(constraints: Constraints) -> list[tuple[str, str, str]]:
         for pair in plan.pairs
         for quantity in (("normal", "moment") if pair.slides else ("fx", "fy"))
     ]
+    # A higher pair's unknown is what it exerts along its link's own coordinate.
+    for each in (plan.couplings[i] for i in constraints.tying):
+        names.append(
+            (each.name, each.contact.link, "moment" if each.seat.joint_axis is None else "force")
+        )
     return names + [(pair.name, pair.link, "effort") for pair in plan.drivers.values()]
 
 
 class NewtonEuler:
     """The equations at some samples: Σ forces = m·a, and Σ moments about the centre = I·α.
 
-    `claimed` holds the result's fx, fy and moment in each pair. Friction is worked out from them,
-    so the solution agrees with them only if they obey Coulomb's law.
+    `claimed` holds the result's fx, fy and moment in each pair, and then in each higher one.
+    Friction and the loaded flanks are worked out from them, so the solution agrees with them only
+    if they obey Coulomb's law.
     """
 
     def __init__(
@@ -52,29 +59,57 @@ class NewtonEuler:
         self._free = np.where(slides, along, couple)
         self._held = np.stack([np.where(slides, across, fx), np.where(slides, couple, fy)], axis=2)
         self._driven = [plan.pairs.index(pair) for pair in plan.drivers.values()]
+        claimed, higher = np.split(claimed, [len(plan.pairs)], axis=1)
+        self.contacts = [
+            ContactForce(constraints, i, q, self._v, x) for i, x in enumerate(higher.swapaxes(0, 1))
+        ]
+        names = [plan.couplings[i].name for i in constraints.tying]
+        self._unknown = [names.index(each.shares or each.name) for each in plan.couplings]
         self.friction = self._coulomb(claimed, across)
         self.loads = self._applied()
 
     def matrix(self) -> Array:
         count, pairs = self._free.shape[:2]
         # An effort acts at its link's origin, which may lie beside the guide.
-        efforts = _about(self._constraints.own.arms(self._q), np.zeros(2), self._free)
+        efforts = about(self._constraints.own.arms(self._q), np.zeros(2), self._free)
         units = np.concatenate([self._held.reshape(count, -1, 3), efforts[:, self._driven]], 1)
-        return self._columns(np.append(np.repeat(np.arange(pairs), 2), self._driven), units)
+        matrix = self._columns(np.append(np.repeat(np.arange(pairs), 2), self._driven), units)
+        higher = np.zeros((*matrix.shape[:2], len(self._constraints.tying)))
+        for contact, unknown in zip(self.contacts, self._unknown, strict=True):
+            higher[..., unknown] += self._pressing(contact, contact.unit)
+        return np.concatenate([matrix[..., : 2 * pairs], higher, matrix[..., 2 * pairs :]], axis=2)
 
     def known(self) -> Array:
         """Return the right-hand side: inertia, less gravity, loads and friction."""
         rubbing = self._columns(
             np.arange(self._free.shape[1]), self._free * self.friction[..., None]
         )
-        return np.asarray(-self.loads.reshape(len(self._rows), -1) - rubbing.sum(axis=2))
+        return np.asarray(
+            -self.loads.reshape(len(self._rows), -1)
+            - rubbing.sum(axis=2)
+            - sum(self._pressing(x, x.idle) for x in self.contacts)
+        )
 
     def reactions(self, found: Array) -> Array:
         """Return fx, fy and the moment in each pair, from the solved unknowns."""
-        amounts = found[:, : self._constraints.held].reshape(len(found), -1, 2, 1)
+        amounts = found[:, : self._constraints.lower].reshape(len(found), -1, 2, 1)
         return np.asarray(
             (self._held * amounts).sum(axis=2) + self._free * self.friction[..., None]
         )
+
+    def contact_reactions(self, found: Array) -> list[Array]:
+        """Return the same for each higher pair, on its link and on its mate."""
+        amounts = found[:, self._constraints.lower :]
+        return [
+            x.reactions(amounts[:, i]) for x, i in zip(self.contacts, self._unknown, strict=True)
+        ]
+
+    def _pressing(self, contact: ContactForce, wrench: Array) -> Array:
+        """Return what a wrench in a higher pair adds to the equations of its two links."""
+        link, mate, _ = contact.coupling.links
+        signs = [[(name == link) - (name == mate)] for name in self._solution.plan.links]
+        each = about(self._center, np.zeros(2), np.broadcast_to(wrench[:, None], self._q.shape))
+        return np.reshape(each * signs, (len(wrench), -1))
 
     def _columns(self, pairs: np.ndarray, units: Array) -> Array:
         """Return what a wrench in each of these pairs adds to the equations of its two links."""
@@ -86,7 +121,7 @@ class NewtonEuler:
             (1.0, constraints.own.links[pairs]),
             (-1.0, constraints.other.links[pairs]),
         ):
-            matrix[:, np.arange(len(pairs)), on] = sign * _about(centers[:, on], point, units)
+            matrix[:, np.arange(len(pairs)), on] = sign * about(centers[:, on], point, units)
         return matrix[:, :, :-1].reshape(count, len(pairs), -1).swapaxes(1, 2)
 
     def _applied(self) -> Array:
@@ -107,7 +142,7 @@ class NewtonEuler:
                 wrench = action.wrench
                 parts = (wrench.force.real, wrench.force.imag, wrench.moment / size)
                 load = np.stack([np.broadcast_to(x, count)[self._rows] for x in parts], axis=-1)
-                loads[:, link] += _about(self._center[:, link], place.position(self._q)[:, 0], load)
+                loads[:, link] += about(self._center[:, link], place.position(self._q)[:, 0], load)
         return loads
 
     def _coulomb(self, claimed: Array, across: Array) -> Array:
@@ -131,8 +166,3 @@ class NewtonEuler:
             still = np.clip(inner(claimed[:, i], self._free[:, i]), -full, full)
             friction[:, i] = np.where(np.abs(speed) < 1e-9 * pace, still, -np.sign(speed) * full)
         return friction
-
-
-def _about(center: Array, point: Array, wrench: Array) -> Array:
-    moment = wrench[..., 2] + inner(left(point - center), wrench[..., :2])
-    return np.concatenate([wrench[..., :2], moment[..., None]], axis=-1)

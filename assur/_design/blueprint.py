@@ -35,6 +35,7 @@ Columns = Mapping[str, np.ndarray]
 Metrics = Mapping[str, tuple[Function, str]]
 
 _LONGEST_SCAN = 100_000
+_CAMS_AT_ONCE, _PLAINLY_CLEAR = 64, 1e-9
 
 
 @frozen(eq=False)
@@ -88,6 +89,9 @@ class Blueprint:
         doubts.doubt_units(
             self.plan.units, *filled(doubts.magnitudes(self.plan, self.loading), first, [])
         )
+        self.fastest = float(
+            np.nanmax(evaluate([number_term(self.plan.fastest)], self.inputs(columns))[0])
+        )
         self.drawn = any(step.has_drawing for step in self.plan.steps)
 
     def inputs(self, columns: Columns) -> dict[Node, Array]:
@@ -100,7 +104,23 @@ class Blueprint:
         terms = [*map(number_term, self._vetting), *self._inputs.values(), *self.graph.quotients()]
         valid, zero, *risky = evaluate(terms, self.inputs(columns))
         odd = ~np.isfinite(sum(risky, np.zeros(count)))
+        odd = odd | ~(self._clearance(columns, count) > _PLAINLY_CLEAR)
         return np.broadcast_to(valid != 0, count), odd, np.broadcast_to(zero, count)
+
+    def _clearance(self, columns: Columns, count: int) -> Array:
+        """Return how far each design's cams are from being undercut."""
+        least = np.ones(count)
+        for start in range(0, count if self.plan.couplings else 0, _CAMS_AT_ONCE):
+            rows = slice(start, start + _CAMS_AT_ONCE)
+            inputs = {node: x[rows, None] for node, x in self.inputs(columns).items()}
+            found = [
+                x.contact._clearance(x.seat).min(axis=-1)
+                for x in filled(self.plan.couplings, inputs, [])
+            ]
+            if not any(np.ndim(x) for x in found):  # the same for every design
+                return np.full(count, np.min(found))
+            least[rows] = reduce(np.minimum, found)
+        return least
 
     def first_faults(self, columns: Columns) -> np.ndarray:
         """Return for each of some invalid designs the first condition that it fails."""
@@ -122,19 +142,24 @@ class Blueprint:
     @cached_property
     def approach(self) -> dict[str, Array] | None:
         """A scan of the way from the drawing through the motion, unless the motion holds it."""
-        if not self.drawn or (self.schedule.spans and len(self.plan.drivers) == 1):
+        repeats = self._path.turns and not self.plan.couplings
+        if not self.drawn or (self.schedule.spans and repeats):
             return None
         marks = [self._path.low, self._path.high, *self._path.drawings()]
-        return self._scan(
-            min(marks), min(max(marks), min(marks) + TURN if self._path.turns else np.inf)
-        )
+        return self._scan(min(marks), min(max(marks), min(marks) + TURN if repeats else np.inf))
+
+    @property
+    def is_fine(self) -> bool:
+        """Whether the motion is a cycle whose samples are as close as a scan's."""
+        steps = [abs(span) / len(self.schedule) for span in self.schedule.spans.values()]
+        return bool(steps) and max(steps) * self.fastest <= SPACING * (1 + 1e-9)
 
     def longest_step(self) -> float:
-        return float(np.abs(np.diff(self._path.samples)).max(initial=0))
+        return float(np.abs(np.diff(self._path.samples)).max(initial=0)) * self.fastest
 
     def _scan(self, low: float, high: float, finer: int = 1) -> dict[str, Array]:
         most = np.inf if self._path.turns else max(_LONGEST_SCAN, len(self.schedule))
-        steps = int(np.clip(np.ceil((high - low) / SPACING - 1e-6), 8, most))
+        steps = int(np.clip(np.ceil((high - low) * self.fastest / SPACING - 1e-6), 8, most))
         return self._path.positions(np.linspace(low, high, steps * finer + 1))
 
     @cached_property
@@ -147,7 +172,7 @@ class Blueprint:
             if not self.plan.turns(name)
         ]
         size = max(strokes, default=0.0) / TURN or 1.0
-        return make_path(evolve(self.plan, size=size), self.schedule)
+        return make_path(evolve(self.plan, size=size, fastest=self.fastest), self.schedule)
 
     def _start(self, drawn_at: Any) -> Mapping[str, Scalar]:
         if drawn_at is None:

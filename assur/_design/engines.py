@@ -25,7 +25,7 @@ from assur._mechanism.door import loading_of
 from assur._model.card import CardValue
 from assur._model.table import Curve, Table
 from assur._model.values import Array
-from assur._plane import TURN, Scalar, unwrap
+from assur._plane import Scalar, unwrap
 from assur._tracing import graph
 from assur._tracing.compiled import Kernel
 from assur._tracing.program import Program, Rows
@@ -54,7 +54,9 @@ class Engine(ABC):
         self._metrics = {} if self._unloaded else blueprint.job.metrics
         self.between: Engine | None = None
         if blueprint.loading.friction and not self._unloaded:
-            rows, drives = between_samples(blueprint.plan, self.schedule)
+            rows, drives = between_samples(
+                evolve(blueprint.plan, fastest=blueprint.fastest), self.schedule
+            )
             self.between = type(self)(blueprint, Schedule(drives)) if len(rows) > 1 else None
 
     @abstractmethod
@@ -138,8 +140,7 @@ class TracedEngine(Engine):
             Program([(w.kind, number_term(w.value)) for w in each.values()]) for each in watches
         ]
         self._kernels, self._threads = list[Kernel](), 1
-        steps = [abs(span) / len(self.schedule) for span in self.schedule.spans.values()]
-        self.scans_samples = bool(steps) and max(steps) <= TURN / 360 * (1 + 1e-9)
+        self.scans_samples = states is None and blueprint.is_fine
 
     def compile(self, threads: int) -> None:
         if isinstance(self.between, TracedEngine):

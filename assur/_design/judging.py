@@ -20,8 +20,16 @@ from assur._solver.solve import solve
 from assur._solver.verdict import refuse_unexplained_nan
 from assur._tracing.reductions import KINDS, parts
 
-STATUSES = ("ok", "invalid", "cannot close", "singular", "self-locking")
-OK, INVALID, CANNOT_CLOSE, SINGULAR, SELF_LOCKING, IN_DOUBT = range(6)
+STATUSES = (
+    "ok",
+    "invalid",
+    "cannot close",
+    "singular",
+    "self-locking",
+    "lost contact",
+    "slack strand",
+)
+OK, INVALID, CANNOT_CLOSE, SINGULAR, SELF_LOCKING, LOST_CONTACT, SLACK_STRAND, IN_DOUBT = range(8)
 
 Codes = NDArray[np.int8]
 _FINER = 16
@@ -71,8 +79,18 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
             if solve_one(blueprint.job, design(columns, alike[0]))[0] != INVALID:
                 codes[alike] = IN_DOUBT
     codes[(codes == OK) & locked] = SELF_LOCKING
+    for each in (x for x in blueprint.plan.couplings if ("grip", x.name, "min") in found):
+        least, bend, peak = (found["grip", each.name, kind] for kind in ("min", "bend", "peak"))
+        holds = least >= margins.DEPTH * bend * engine.schedule.continuous
+        holds &= blueprint.is_fine or not engine.schedule.continuous or peak == 0
+        parted = np.where(least < -1e-6 * peak, _parting(each.contact.parting), IN_DOUBT)
+        codes = np.where((codes == OK) & ~holds, parted, codes).astype(np.int8)
     codes[(codes == OK) & ~np.isfinite(table).all(axis=0)] = IN_DOUBT
     return codes, table
+
+
+def _parting(kind: str) -> int:
+    return SLACK_STRAND if kind == STATUSES[SLACK_STRAND] else LOST_CONTACT
 
 
 def _closure(sampled: Readings, scanned: Readings | None, zero: Array) -> Codes:
@@ -112,6 +130,8 @@ def solve_one(job: Job, arguments: Mapping[str, Any]) -> tuple[int, Array, Excep
             return SELF_LOCKING, nothing, None
         if solution.events or solution.singular:
             return SINGULAR, nothing, None
+        if solution.partings:
+            return _parting(solution.partings[0].kind), nothing, None
         found: Readings = {}
         for name, (function, statistic) in job.metrics.items():
             value = solution.evaluate(f'Metric "{name}"', function) + np.zeros((1, len(schedule)))

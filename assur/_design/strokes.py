@@ -20,7 +20,7 @@ from assur._tracing.graph import Untraceable
 def stroke_ends(plan: Plan, branches: Sequence[Scalar], output: Output, count: int) -> list[Array]:
     """Return the least and the greatest value, as a column each; NaN where a survey must tell."""
     driver, *others = plan.drivers
-    if others or not plan.turns(driver) or output.unaimed:
+    if others or plan.couplings or not plan.turns(driver) or output.unaimed:
         raise Untraceable(f'the stroke of "{output.name}" needs a survey')
 
     def state(angle: Scalar) -> tuple[Drive, Watches]:

@@ -40,8 +40,8 @@ def sweep(
 ) -> pd.DataFrame:
     """Solve many designs, and return a row for each with its metrics and `status`.
 
-    The status is "ok", or with NaN metrics "invalid", "cannot close", "singular" or "self-locking".
-    `attrs["engine"]` of the frame says what ran.
+    The status is "ok", or with NaN metrics "invalid", "cannot close", "singular", "self-locking",
+    "lost contact" or "slack strand". `attrs["engine"]` of the frame says what ran.
 
     Args:
         build: a function of named dimensions that returns a mechanism.

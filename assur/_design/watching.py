@@ -15,6 +15,7 @@ from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._design.blueprint import Metrics
 from assur._plane import Pose, Scalar, Vector, wrap
+from assur._tracing.graph import Untraceable
 from assur._tracing.reductions import parts
 
 
@@ -68,6 +69,8 @@ def placing(
     plan: Plan, branches: Sequence[Scalar], at: Mapping[str, Scalar]
 ) -> tuple[Scene[Pose], Watches]:
     """Place every group, and watch each margin for its least value and its sharpest bend."""
+    if plan.followed:
+        raise Untraceable(f'the turns of "{min(plan.followed)}" need a survey')
     scene, watches = at_rest(plan), Watches()
     for step, branch in zip(plan.steps, branches, strict=True):
         placement = place(scene, step, at, branch)
@@ -84,6 +87,12 @@ def outcomes(passes: Passes, medium: Designs, metrics: Metrics) -> Watches:
     for name, (function, statistic) in metrics.items():
         value = passes.evaluate(f'Metric "{name}"', function)
         watches |= {("metric", name, kind): Watch(kind, value) for kind in parts(statistic)}
+    for coupling in passes.plan.couplings:
+        pressed = passes.forces.pressed[coupling.name]
+        if pressed.grip is not None:
+            watches |= {
+                ("grip", coupling.name, x): Watch(x, pressed.grip) for x in ("min", "bend", "peak")
+            }
     for role, kind, watched in (
         ("load", "peak", [x for w in wrenches for x in (w.force.real, w.force.imag, w.moment)]),
         ("locked", "max", [1.0 * mask for mask in passes.forces.locked.values()]),

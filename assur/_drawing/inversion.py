@@ -42,6 +42,11 @@ def invert(
     """
     values.instance(mechanism, Mechanism, "invert: the first argument", "a Mechanism")
     plan, renamed = plan_of(mechanism), {}
+    if plan.couplings:
+        raise ModelError(
+            f"invert takes pins and guides only, not {plan.couplings[0].contact}; "
+            "compose the inversion by hand."
+        )
     if fixed != GROUND:
         plan.link(fixed, "invert")
         if values.text(frame, "invert: frame") in plan.links or frame == GROUND:

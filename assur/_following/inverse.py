@@ -115,8 +115,9 @@ class Inverse:
         for step in self.plan.steps[:steps]:
             own = [near[name] for name in step.links if near]
             side = branch(step, scene, positions, own) if step.has_branches else 1.0
+            rough = {k: near[k].angle for k in self.plan.followed if near}
             found = place(
-                scene, step, positions, side, own if own and step.group.iterates else None
+                scene, step, positions, side, own if own and step.group.iterates else None, rough
             )
             scene.add(step, found.poses)
             least = np.minimum(least, found.margin)
@@ -197,4 +198,4 @@ def nearest_branch(literal: Mask) -> Branch:
 
 
 def _some(pose: Pose, count: int, rows: Sequence[int] | np.ndarray | slice) -> Pose:
-    return Pose(*(spread(x, count)[rows] for x in (pose.position, pose.direction)))
+    return pose._mapped(lambda x: spread(x, count)[rows])

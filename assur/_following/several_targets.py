@@ -47,8 +47,13 @@ def positions(state: Solution | None, targets: Targets, free: Sequence[str]) -> 
         row, here = row + len(reached), reached.rows([-1])
     at, poses = chain.named(np.vstack([part.at for part in parts])), at_rest(targets.plan)
     for i, name in enumerate(targets.plan.links):
-        both = np.hstack([[part.poses[i].position, part.poses[i].direction] for part in parts])
-        poses.links[name] = Pose(*both)
+        position, direction, angle = (
+            np.hstack([getattr(part.poses[i], x) for part in parts])
+            for x in ("position", "direction", "angle")
+        )
+        poses.links[name] = Pose(
+            position, direction, angle=angle if name in targets.plan.counted else None
+        )
     return {name: at[name] for name in free}, poses
 
 
@@ -121,7 +126,7 @@ class Way:
         samples = self._places[1 : None if self._continuous else 2]
 
         def riders(at: Array) -> list[Pose]:
-            return [Pose(x * size + 0j, 1 + 0j) for x in at.T[chain.is_free]]
+            return [Pose(x * size + 0j, 1 + 0j, angle=0.0) for x in at.T[chain.is_free]]
 
         def states(s: Array, guess: Sequence[Pose], most: int) -> States:
             links, free = guess[: len(start.poses)], guess[len(start.poses) :]
@@ -135,6 +140,14 @@ class Way:
             )
 
         ends, zero = np.array([0, samples[-1]]), float(margins.tolerance(chain.plan))
-        way = track.follow(attempt, ends[:1], ends, lambda s: 6 * _SPACING + 0 * s, size, zero)
+        way = track.follow(
+            attempt,
+            ends[:1],
+            ends,
+            lambda s: 6 * _SPACING + 0 * s,
+            size,
+            zero,
+            bool(chain.plan.couplings),
+        )
         found = states(samples, way.guess(samples), FROM_AFAR)
         return found.rows(np.flatnonzero(np.cumprod(found.margin >= 0)))

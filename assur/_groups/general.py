@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from abc import abstractmethod
 from collections.abc import Mapping, Sequence
+from copy import copy
+from operator import itemgetter
 from typing import ClassVar, Self
 
 import numpy as np
@@ -11,11 +13,13 @@ from attrs import evolve, field, frozen
 
 from assur._errors import ModelError, suggestion
 from assur._groups import members
+from assur._groups.contact import Seat
+from assur._groups.gear import Mesh
 from assur._groups.loops import Loops
 from assur._groups.protocol import Given, Group, Pin, Placement, Scheme, Slide
 from assur._model import values
 from assur._model.links import Guide, Link
-from assur._plane import XY, Movement, Pose, Scalar, Wrench, spread, unit
+from assur._plane import XY, Movement, Pose, Scalar, Wrench, nearest_turn, spread, unit
 
 _FROM_A_GUESS, _FROM_A_DRAWING = 12, 80
 _STARTS_PER_LINK = 400
@@ -28,11 +32,23 @@ class Drawn(Group):
     iterates: ClassVar[bool] = True
 
     drawn_at: float | Mapping[str, float] | None = field(default=None, kw_only=True)
-    _loops: Loops = field(init=False, eq=False, repr=False)
+    _loops: Loops = field(init=False, default=None, eq=False, repr=False)
 
     def _prepare(self) -> None:
         values.settle(self, drawn_at=values.drawn_at(self.drawn_at, f"{self}: drawn_at"))
-        values.settle(self, _loops=Loops(self.scheme(), self))
+        scheme = self.scheme()
+        if not scheme.contacts:
+            values.settle(self, _loops=Loops(scheme, self))
+        elif self.drawn_at is None:
+            raise ModelError(
+                f"{self} has a mesh, whose turns count from the drawing; give drawn_at=."
+            )
+
+    def _seated(self, seats: Sequence[Seat]) -> Self:
+        if not seats:
+            return self
+        values.settle(twin := copy(self), _loops=Loops(self.scheme(), self, seats))
+        return twin
 
     @abstractmethod
     def _drawing(self, outer: Mapping[str, Pose]) -> Sequence[Pose]:
@@ -53,19 +69,18 @@ class Drawn(Group):
             return Placement(*self._loops.place(outer, given, given.guess, _FROM_A_GUESS))
 
         def some(pose: Pose) -> Pose:
-            return Pose(*(spread(x, len(rows))[rows] for x in (pose.position, pose.direction)))
+            return pose._mapped(lambda x: spread(x, len(rows))[rows])
 
         def whole(part: Scalar, elsewhere: complex = np.nan) -> Scalar:
             found = np.full(len(rows), elsewhere, part.dtype)
             found[rows] = part
             return found
 
-        given = evolve(given, position=spread(given.position, len(rows))[rows])
+        links = {name: some(pose) for name, pose in given.links.items()}
+        given = evolve(given, position=spread(given.position, len(rows))[rows], links=links)
         outer, guess = {k: some(x) for k, x in outer.items()}, [some(x) for x in given.guess or ()]
         poses, margin = self._loops.place(outer, given, guess, _FROM_A_GUESS)
-        return Placement(
-            [Pose(whole(x.position), whole(x.direction)) for x in poses], whole(margin, -1)
-        )
+        return Placement([pose._mapped(whole) for pose in poses], whole(margin, -1))
 
     def motion(
         self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given
@@ -88,21 +103,19 @@ class Drawn(Group):
             found.append(rows[0])
             rows = rows[np.abs(shapes[rows] - shapes[rows[0]]).max(axis=1) > 1e-6]
         found.sort(key=lambda row: np.angle(shapes[row, ::2]).round(6).tolist())
-        return [
-            self._redrawn([Pose(p.position[i], p.direction[i]) for p in poses], at) for i in found
-        ]
+        return [self._redrawn([pose._mapped(itemgetter(i)) for pose in poses], at) for i in found]
 
     def _starts(self, outer: Mapping[str, Pose], given: Given) -> Sequence[Pose]:
         """Return guesses that between them lead to every assembly: here, many at random."""
         drawing, random = self._drawing(outer), np.random.default_rng(0)
         count = _STARTS_PER_LINK * len(drawing)
-        return [
-            Pose(
-                pose.position + given.size * (random.normal(size=(count, 2)) @ [1, 1j]),
-                unit(random.uniform(0, 2 * np.pi, count)),
-            )
-            for pose in drawing
-        ]
+        starts = []
+        for pose in drawing:
+            shift = given.size * (random.normal(size=(count, 2)) @ [1, 1j])
+            angle = random.uniform(0, 2 * np.pi, count)
+            near = None if pose.angle is None else nearest_turn(angle, pose.angle)
+            starts.append(Pose(pose.position + shift, unit(angle), angle=near))
+        return starts
 
 
 @frozen
@@ -111,7 +124,7 @@ class AssurGroup(Drawn):
 
     Args:
         links: its links, in axes of your choice. Their `points` and `guides` are its inner joints.
-        pairs: a `Pin` or `Slide` for each pair. One may be `driven`, which makes it a driver.
+        pairs: a `Pin`, `Slide` or `Mesh` for each pair. One may be `driven`, to make it a driver.
         drawing: each link's rough pose by name, as (x, y, angle) in world axes (m, rad).
         drawn_at: the driver's position in the drawing, or a dict by driver. By default, the first
             position of each motion.
@@ -119,14 +132,14 @@ class AssurGroup(Drawn):
     """
 
     links: Sequence[Link]
-    pairs: Sequence[Pin | Slide]
+    pairs: Sequence[Pin | Slide | Mesh]
     drawing: Mapping[str, tuple[float, float, float]]
     name: str | None = field(default=None, kw_only=True)
 
     def __attrs_post_init__(self) -> None:
         for part, kinds, example in (
             ("links", (Link,), "a Link"),
-            ("pairs", (Pin, Slide), "a Pin or a Slide"),
+            ("pairs", (Pin, Slide, Mesh), "a Pin or a Slide, or a Mesh"),
         ):
             values.instance(getattr(self, part), (list, tuple), f"AssurGroup: {part}", "a list")
             values.settle(self, **{part: tuple(getattr(self, part))})
@@ -160,11 +173,20 @@ class AssurGroup(Drawn):
             features |= {name: (link, at) for name, at in link.points.items()}
             features |= {name: (link, guide) for name, guide in link.guides.items()}
         creates = {pair.name: features[pair.name] for pair in self.pairs if pair.name in features}
-        return Scheme(self.links, self.pairs, creates)
+        lower = [pair for pair in self.pairs if not isinstance(pair, Mesh)]
+        meshes = [pair for pair in self.pairs if isinstance(pair, Mesh)]
+        return Scheme(self.links, lower, creates, contacts=meshes)
 
     def _drawing(self, outer: Mapping[str, Pose]) -> Sequence[Pose]:
-        return [Pose(x + 1j * y, unit(angle)) for x, y, angle in self.drawing.values()]
+        return [Pose(x + 1j * y, unit(angle), angle=angle) for x, y, angle in self.drawing.values()]
 
     def _redrawn(self, poses: Sequence[Pose], at: float | Mapping[str, float]) -> Self:
-        drawn = [(p.position.real, p.position.imag, np.angle(p.direction)) for p in poses]
+        drawn = [
+            (
+                p.position.real,
+                p.position.imag,
+                np.angle(p.direction) if p.angle is None else p.angle,
+            )
+            for p in poses
+        ]
         return evolve(self, drawing=dict(zip(self.drawing, drawn, strict=True)), drawn_at=at)

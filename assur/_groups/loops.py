@@ -2,7 +2,8 @@
 
 Each pair says: link's origin − owner's origin + span = 0, where the span depends only on angles and
 travels. Summing pairs around a loop cancels the origins, which leaves one real unknown per link: an
-angle for each set of links that turn together, and a travel for each free sliding pair.
+angle for each set of links that turn together, and a travel for each free sliding pair. A mesh ties
+angles too, so that the links of a set turn at fixed ratios.
 Arrays are (position, link) or (position, pair).
 """
 
@@ -15,10 +16,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from assur._errors import ModelError
+from assur._groups.contact import Seat
 from assur._groups.protocol import Given, Scheme, Slide
 from assur._linear import solve
 from assur._model.links import Guide
-from assur._plane import Movement, Pose, Scalar, Wrench, cross, dot, unit, vector
+from assur._plane import TURN, Movement, Pose, Scalar, Wrench, cross, dot, unit, vector
 
 Table = NDArray[Any]
 
@@ -52,7 +54,7 @@ def _newton_step(jacobian: Table, miss: Table, angles: int) -> Table:
 class Loops:
     """The constant part of a group's equations, and their solution."""
 
-    def __init__(self, scheme: Scheme, who: object) -> None:
+    def __init__(self, scheme: Scheme, who: object, seats: Sequence[Seat] = ()) -> None:
         index = {link.name: i for i, link in enumerate(scheme.links)}
         self.pairs = pairs = scheme.pairs
         shape = len(pairs), len(index)
@@ -80,9 +82,22 @@ class Loops:
             raise ModelError(f"{who}: some links hang on no outer joint; connect them.")
         if self.fixing.size and np.linalg.matrix_rank(tied) < len(tied):
             raise ModelError(f"{who}: its sliding pairs form a loop, which fixes no position.")
-        self.to_angles = np.linalg.pinv(tied)
+        # Each mesh says: link − ratio·mate + (ratio − 1)·carrier = phase.
+        self.phases: list[float] = []
+        self.meshes: list[dict[str, float]] = []
+        for mesh, seat in zip(scheme.contacts, seats, strict=True):
+            phase, ratio, _ = mesh.law(0.0, seat)
+            weights = {mesh.link: 1.0, mesh.mate: -ratio, seat.carrier: ratio - 1}
+            tied = np.vstack([tied, [weights.pop(name, 0.0) for name in index]])
+            self.phases.append(phase)
+            self.meshes.append(weights)
+        if seats and np.linalg.matrix_rank(tied) < len(tied):
+            raise ModelError(f"{who}: a mesh fixes an angle that its other pairs fix already.")
+        self.tied, self.to_angles = tied, np.linalg.pinv(tied)
         together = np.abs(np.eye(len(index)) - self.to_angles @ tied) > 1e-9
         self.sets = np.unique(together[together.any(axis=1)], axis=0).T.astype(float)
+        if seats:
+            self.sets = np.linalg.svd(tied)[2][len(tied) :].T
         self.to_origins = -np.linalg.pinv(self.incidence)
         self.loops = np.linalg.svd(self.incidence)[0][:, len(index) :]
         self.loop_arms = self.arms.T @ self.loops
@@ -90,7 +105,11 @@ class Loops:
         self.swings = (1j * self.sets[..., None] * self.loop_arms[:, None]).reshape(len(index), -1)
 
     def count(self, outer: Mapping[str, Pose], given: Given) -> int:
-        sizes = [np.size(x) for pose in outer.values() for x in (pose.position, pose.direction)]
+        sizes = [
+            np.size(x)
+            for pose in (*outer.values(), *given.links.values())
+            for x in (pose.position, pose.direction)
+        ]
         return max(
             *sizes, np.size(given.position), np.size(given.velocity), np.size(given.acceleration)
         )
@@ -102,12 +121,20 @@ class Loops:
         ]
         return table(columns, count)
 
-    def _prescribed(self, turning: Table, coordinate: Scalar) -> tuple[Table, Table]:
+    def _prescribed(
+        self, turning: Table, coordinate: Scalar, given: Given, quantity: str
+    ) -> tuple[Table, Table]:
         """Return the angles and travels, or their rates, with every unknown at zero."""
         drive = np.multiply.outer(np.broadcast_to(coordinate, len(turning)), self.driven)
-        return (turning + drive * ~self.slides)[
-            :, self.fixing
-        ] @ self.to_angles.T, drive * self.slides
+        meshed = [
+            phase * (quantity == "angle")
+            - sum(x * getattr(given.links[k], quantity) for k, x in earlier.items())
+            for phase, earlier in zip(self.phases, self.meshes, strict=True)
+        ]
+        known = np.hstack(
+            [(turning + drive * ~self.slides)[:, self.fixing], table(meshed, len(turning), float)]
+        )
+        return known @ self.to_angles.T, drive * self.slides
 
     def _changed(self, angles: Table, travels: Table, change: Table) -> tuple[Table, Table]:
         travels = travels.copy()
@@ -131,8 +158,8 @@ class Loops:
         rows[:, :sets] = (directions @ self.swings).reshape(count, sets, self.loops.shape[1])
         for pair in np.flatnonzero(self.slides):
             along = -directions[:, self.own[pair], None] * (self.axes[pair] * self.loops[pair])
-            for turns in np.flatnonzero(self.sets[self.own[pair]]):
-                rows[:, turns] += 1j * travels[:, pair, None] * along
+            for turns in np.flatnonzero(ratios := self.sets[self.own[pair]]):
+                rows[:, turns] += 1j * ratios[turns] * travels[:, pair, None] * along
             rows[:, sets + np.flatnonzero(self.sliding == pair)] = along[:, None]
         return rows.view(float)
 
@@ -149,12 +176,17 @@ class Loops:
         )
         fixed, size = self._outside(outer, "position", count), given.size
         turning = np.angle(self._outside(outer, "direction", count)) + self.twists
-        angles, travels = self._prescribed(turning, given.position)
+        angles, travels = self._prescribed(turning, given.position, given, "angle")
         directions = table([pose.direction for pose in guess], count)
         drawn = self._travels(table([pose.position for pose in guess], count), directions, fixed)
-        start = np.hstack(
-            [np.angle((directions * unit(-angles)) @ self.sets), drawn[:, self.sliding]]
-        )
+        turns = np.angle((directions * unit(-angles)) @ self.sets)
+        if self.meshes:
+            # A lower pair fixes an angle only up to whole turns, which the guess must tell.
+            rough = table([pose.angle for pose in guess], count, float)
+            off = np.rint((rough - angles) @ self.tied.T / TURN)[:, : len(self.fixing)]
+            angles = angles + TURN * off @ self.to_angles.T[: len(self.fixing)]
+            turns = (rough - angles) @ self.sets
+        start = np.hstack([turns, drawn[:, self.sliding]])
         angles, travels = self._changed(angles, travels, start)
         scale = np.append(np.ones(self.sets.shape[1]), np.full(len(self.sliding), size))
         spread = size + np.abs(fixed).sum(axis=1)
@@ -180,14 +212,16 @@ class Loops:
         inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
         margin = np.full(count, -1.0)
         margin[closed] = np.nan_to_num(jacobian.shape[1] / (inverse**2).sum(axis=(1, 2)))
-        return [Pose(*pose) for pose in zip(origins.T, directions.T, strict=True)], margin
+        counted = np.where(closed, angles.T, np.nan) if self.meshes else [None] * len(guess)
+        columns = zip(origins.T, directions.T, counted, strict=True)
+        return [Pose(origin, axis, angle=angle) for origin, axis, angle in columns], margin
 
     def _scaled_jacobian(self, directions: Table, travels: Table, size: float) -> Table:
         """Return the transposed Jacobian, with each row over its usual length."""
         share = (self.loops**2).sum(axis=1)
         squares = (np.abs(self.loop_arms) ** 2).sum(axis=1)
         squares = squares + np.bincount(self.own, self.slides * share * size**2, len(squares))
-        lengths = np.sqrt(np.append(squares @ self.sets, share[self.sliding]))
+        lengths = np.sqrt(np.append(squares @ self.sets**2, share[self.sliding]))
         return np.asarray(self._transposed_jacobian(directions, travels) / lengths[:, None])
 
     def _levers(self, poses: Sequence[Pose]) -> tuple[Table, Table]:
@@ -215,7 +249,9 @@ class Loops:
                     + known
                 )
 
-            set_rates = self._prescribed(self._outside(outer, angular, count).real, coordinate)
+            set_rates = self._prescribed(
+                self._outside(outer, angular, count).real, coordinate, given, angular
+            )
             change = solve(jacobian, -self._closure(spans(*set_rates))[..., None])[..., 0]
             turning, sliding = self._changed(*set_rates, change)
             return turning, sliding, spans(turning, sliding) @ self.to_origins.T
@@ -250,5 +286,8 @@ class Loops:
         round_loops = solve(self._transposed_jacobian(directions, travels), unbalanced[..., None])
         forces = forces + np.ascontiguousarray(round_loops[..., 0]).view(complex) @ self.loops.T
         couples = np.zeros(forces.shape)
-        couples[:, self.fixing] = -moments(forces) @ self.to_angles
-        return [Wrench(*pair) for pair in zip(forces.T, couples.T, strict=True)]
+        couples[:, self.fixing], left = np.hsplit(
+            -moments(forces) @ self.to_angles, [len(self.fixing)]
+        )
+        pairs = [Wrench(*pair) for pair in zip(forces.T, couples.T, strict=True)]
+        return pairs + [Wrench(0j, moment) for moment in left.T]

@@ -3,20 +3,17 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from copy import copy
-from typing import TYPE_CHECKING, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
 from attrs import field, frozen
 
 from assur._errors import ModelError
+from assur._groups.contact import Contact, Seat, link_name
 from assur._model import values
 from assur._model.links import Guide, Link
 from assur._plane import XY, Movement, Pose, Scalar, Vector, Wrench, vector
-
-
-def _link_name(link: Link | str) -> str:
-    return link.name if isinstance(link, Link) else values.text(link, "A pair's link")
 
 
 @frozen
@@ -27,7 +24,7 @@ class Pin:
     """
 
     name: str
-    link: str = field(converter=_link_name)
+    link: str = field(converter=link_name)
     at: XY = (0.0, 0.0)
     driven: bool = field(default=False, kw_only=True)
 
@@ -44,7 +41,7 @@ class Slide:
     """
 
     name: str
-    link: str = field(converter=_link_name)
+    link: str = field(converter=link_name)
     at: XY = (0.0, 0.0)
     angle: float = 0.0
     driven: bool = field(default=False, kw_only=True)
@@ -64,11 +61,13 @@ class Scheme:
         pairs: its pairs, in the order of its reactions. A pair whose name is not in `creates` is
             an outer joint. At most one is driven.
         creates: the new points and guides: name → (owning link, place or Guide in its axes).
+        contacts: its higher pairs. Such a group gives its turning links' poses their `angle`.
     """
 
     links: Sequence[Link]
     pairs: Sequence[Pin | Slide]
     creates: Mapping[str, tuple[Link, XY | Guide]] = field(factory=dict)
+    contacts: Sequence[Contact] = field(default=(), kw_only=True)
 
 
 @frozen(eq=False)
@@ -80,6 +79,8 @@ class Given:
         branch: +1 or −1 at each position, for a group with two assemblies.
         position, velocity, acceleration: a driver's coordinate and its rates (rad or m, and s).
         guess: for a group that iterates, its links' poses close to the answer; None at the start.
+        links: the poses or movements, each with its `angle`, of the earlier links that its contacts
+            have as mate or carrier.
     """
 
     size: Scalar
@@ -88,6 +89,7 @@ class Given:
     velocity: Scalar = 0.0
     acceleration: Scalar = 0.0
     guess: Sequence[Pose] | None = None
+    links: Mapping[str, Any] = field(factory=dict, kw_only=True)
 
 
 @frozen(eq=False)
@@ -152,7 +154,19 @@ class Group(ABC):
 
         Each load is about its link's origin, and each reaction about its pair's `at`. The
         reaction of a driven pair includes the driver's effort.
+
+        For each contact there follows a wrench whose `moment` is an imbalance that this contact's
+        force must cancel, as a wheel's moment about its pin. The solver finds the forces that
+        leave none, and adds them to the loads.
         """
+
+    def _among(self, riders: Mapping[str, Set[str]]) -> Self:
+        """Return this group as it is in a chain that has these guides, with these links on them."""
+        return self
+
+    def _seated(self, seats: Sequence[Seat]) -> Self:
+        """Return this group, knowing where its contacts sit."""
+        return self
 
     def landmark(self, poses: Sequence[Pose]) -> Vector:
         """Return the place that `near` is compared with: by default the first new point."""

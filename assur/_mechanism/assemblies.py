@@ -28,7 +28,10 @@ def assemblies(plan: Plan, positions: Mapping[str, float]) -> list[tuple[Group, 
         earlier, found = found, []
         for groups, scene in earlier:
             outer = scene.outer(step)
-            for group in step.group.assemblies(outer, Given(plan.size, position=position), at):
+            for group in step.group.assemblies(
+                outer, Given(plan.size, position=position, links=scene.met(step)), at
+            ):
+                group = group._seated([each.seat for each in step.couplings])
                 placement = place(scene, evolve(step, group=group), drivers, group.branch or 1)
                 if np.all(margins.closes(step, placement.margin, zero)):
                     found.append(((*groups, group), scene.copy().add(step, placement.poses)))

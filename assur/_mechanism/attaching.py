@@ -27,7 +27,12 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
     joints = plan.joints()
     for name, load in _named(loads).items():
         if isinstance(load, Friction):
-            loading.rubbing[name] = _rubbing_pairs(load, joints)
+            if any(load.joint == each.name for each in plan.couplings):
+                raise ModelError(f"{load}: a contact takes none; give a Gear its efficiency=.")
+            pins = {each.name: each.contact.joint for each in plan.couplings}
+            # Planets that share a load share this too.
+            twins = [pins[x.name] for x in plan.couplings if pins.get(x.shares) == load.joint]
+            loading.rubbing[name] = _rubbing_pairs(load, joints) + [joints[x][0] for x in twins]
             for pair in loading.rubbing[name]:
                 if pair in loading.friction:
                     raise ModelError(f"{load} is given twice; keep one.")

@@ -7,7 +7,7 @@ from collections import Counter
 import pandas as pd
 from attrs import frozen
 
-from assur._chain.plan import Pair, Plan, Step
+from assur._chain.plan import Plan, Step
 from assur._model.links import GROUND
 from assur._text import printable
 
@@ -20,8 +20,8 @@ class Structure:
 
     Attributes:
         links: their names, the frame's included.
-        pairs: a row each: joint, kind ("R" or "P"), and its two links, owner and link.
-        mobility: 3·(links − 1) − 2·pairs.
+        pairs: a row each: joint, kind ("R", "P", or "H" if higher), and its links, owner and link.
+        mobility: 3·(links − 1) − 2·lower pairs − higher pairs. Planets' surplus is left out.
         loops: the independent ones, pairs − links + 1.
         assur_class: the highest class of a group, after Artobolevsky; 1 for a driver alone.
         formula: each group's class and links, in the order in which they are attached.
@@ -38,14 +38,18 @@ class Structure:
         return printable(self._text())
 
     def _text(self) -> str:
+        count = int((self.pairs["kind"] == "H").sum())
+        higher = f" ({count} higher)" * bool(count)
         return (
-            f"{len(self.links)} links, {len(self.pairs)} pairs, mobility {self.mobility}, "
+            f"{len(self.links)} links, {len(self.pairs)} pairs{higher}, mobility {self.mobility}, "
             f"independent loops {self.loops}, class {_roman(self.assur_class)}\n{self.formula}"
         )
 
 
 def describe(plan: Plan) -> Structure:
     rows = [(p.name, "P" if p.slides else "R", p.owner, p.link) for p in plan.pairs]
+    rows += [(x.name, "H", x.contact.mate, x.contact.link) for x in plan.couplings]
+    higher = sum(not each.shares for each in plan.couplings)
     classes = [_class_of(step) for step in plan.steps]
     terms = []
     for step, rank in zip(plan.steps, classes, strict=True):
@@ -54,7 +58,7 @@ def describe(plan: Plan) -> Structure:
     return Structure(
         (GROUND, *plan.links),
         pd.DataFrame(rows, columns=["joint", "kind", "owner", "link"]),
-        3 * len(plan.links) - 2 * len(rows),
+        3 * len(plan.links) - 2 * len(plan.pairs) - higher,
         len(rows) - len(plan.links),
         max(classes),
         " → ".join(terms),
@@ -64,16 +68,23 @@ def describe(plan: Plan) -> Structure:
 def _class_of(step: Step) -> int:
     """Return the most inner pairs on one link or in one closed contour; a dyad counts as 2."""
     if len(step.links) == 1:
-        return 1
-    inner = [pair for pair in step.pairs if pair.name not in step.outer]
+        return 2 if step.couplings else 1
+    spare = {each.contact.link for each in step.couplings if each.shares}
+    inner = [x for x in step.pairs if x.name not in step.outer and x.link not in spare]
     # A driven pair is rigid for this purpose, so its two links count as one.
     same = {pair.link: pair.owner for pair in inner if pair.driven}
-    edges = {p: [same.get(x, x) for x in (p.link, p.owner)] for p in inner if not p.driven}
+    edges: dict[object, list[str]] = {
+        p: [same.get(x, x) for x in (p.link, p.owner)] for p in inner if not p.driven
+    }
+    # A higher pair counts as a bar with a pin at each end.
+    for each in (x for x in step.couplings if x.contact.link not in spare):
+        ends = (same.get(link, link) for link in each.links[:2] if link in step.links)
+        edges |= {(each, link): [link, f"\0{each.name}"] for link in ends}
     on_link = Counter(link for ends in edges.values() for link in ends)
     return max(2, *on_link.values(), *(_contour(pair, edges) for pair in edges), 0)
 
 
-def _contour(pair: Pair, edges: dict[Pair, list[str]]) -> int:
+def _contour(pair: object, edges: dict[object, list[str]]) -> int:
     """Return the number of pairs in the shortest closed contour through one, or 0."""
     start, goal = edges[pair]
     reached, length = {start}, 1

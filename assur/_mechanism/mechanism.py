@@ -10,7 +10,8 @@ import pandas as pd
 from attrs import evolve, field, frozen
 
 from assur._assembly.holding import holding
-from assur._assembly.reach import reach, whole_way
+from assur._assembly.period import MOST_TURNS
+from assur._assembly.reach import period_of, reach, whole_way
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
 from assur._errors import ModelError
@@ -108,7 +109,8 @@ class Mechanism:
 
         The columns are start and end (rad or m; infinite if a slider has no limit), for a crank
         start_deg and end_deg, and start_group and end_group, which set the limits. A crank that
-        turns fully has one row, 0° to 360°, with no groups. `branch` and `near` hold in the
+        turns fully has one row, 0° to 360° or to its `period`, with no groups.
+         `branch` and `near` hold in the
         drawing, or else at the first regular position from `start` upwards: by default 0° for a
         crank, and a slider's lowest.
 
@@ -117,6 +119,18 @@ class Mechanism:
         driver, held = all_but_one(self._plan, drivers, "reach()")
         start = None if start is None else values.number(start, "reach: start")
         return reach(whole_way(holding(self._plan, driver, held), driver, held, start))
+
+    def period(self, *, drivers: Mapping[str, float | Motion] | None = None) -> int | None:
+        """Return after how many turns of the crank every link is back; None if over 2,000.
+
+        `Motion.cycle(speed, turns=mechanism.period())` is then the whole of a geared machine's
+        cycle. `drivers` holds any others.
+        """
+        driver, held = all_but_one(self._plan, drivers, "period()")
+        if not self._plan.turns(driver):
+            raise ModelError(f'period() needs a crank, and "{driver}" cannot turn.')
+        plan = holding(self._plan, driver, held)
+        return period_of(plan, driver, held, (plan.drawn_at or {}).get(driver, 0.0), MOST_TURNS)[0]
 
     def assemblies(self, position: float | Mapping[str, float]) -> list[Mechanism]:
         """Return this mechanism in each way that it can be put together at a driver position.

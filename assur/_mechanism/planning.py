@@ -11,6 +11,8 @@ from attrs import evolve
 from assur._chain.plan import Pair, Plan, Site, Step
 from assur._errors import ModelError, suggestion
 from assur._groups.protocol import Group, Pin, Slide
+from assur._mechanism.seating import riders, seated
+from assur._mechanism.winding import count_turns
 from assur._model import values
 from assur._model.links import GROUND, Ground, Guide, Link
 from assur._plane import XY, Scalar, Vector, cross, is_zero, unit, vector
@@ -43,11 +45,13 @@ def make_plan(ground: Ground, groups: Sequence[Group], units: System) -> Plan:
         name: link if k == 1 else evolve(link, mass=k * link.mass, inertia=k * link.inertia)
         for name, link in plan.links.items()
     }
+    if plan.couplings:
+        count_turns(plan)
     return plan
 
 
 def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
-    group = groups[index]
+    group = groups[index]._among(riders(plan))
     scheme = group.scheme()
     outer = tuple(dict.fromkeys(p.name for p in scheme.pairs if p.name not in scheme.creates))
     for pair in scheme.pairs:
@@ -71,11 +75,14 @@ def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
 
     pairs = tuple(_resolve_pair(plan, pair, group) for pair in scheme.pairs)
     driven = [pair for pair in pairs if pair.driven]
-    freedom = 3 * len(scheme.links) - 2 * len(pairs)
+    couplings = tuple(seated(plan, pairs, contact, group) for contact in scheme.contacts)
+    higher = sum(not each.shares for each in couplings)
+    freedom = 3 * len(scheme.links) - 2 * len(pairs) - higher
     if len(driven) > 1 or freedom != len(driven):
         raise ModelError(
-            f"{group}: {len(scheme.links)} links and {len(pairs)} pairs have mobility {freedom}, "
-            f"with {len(driven)} driven. A group needs mobility 0, or 1 with one driven pair."
+            f"{group}: {len(scheme.links)} links and {len(pairs) + higher} pairs have mobility "
+            f"{freedom}, with {len(driven)} driven. A group needs mobility 0, or 1 with one "
+            "driven pair."
         )
     driver = (group.name or driven[0].link) if driven else None
     if driver is not None:
@@ -85,7 +92,11 @@ def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
     names = tuple(link.name for link in scheme.links)
     at = group.drawn_at.get(driver or "") if isinstance(group.drawn_at, Mapping) else group.drawn_at
     extends = -1.0 if group.iterates and at is not None and at < 0 else 1.0
-    step = Step(index, group, names, pairs, outer, driver, extends * _has_cylinder(pairs))
+    meets = tuple({x: None for each in couplings for x in each.links if x not in names})
+    group = group._seated([each.seat for each in couplings])
+    extends *= _has_cylinder(pairs)
+    step = Step(index, group, names, pairs, outer, driver, extends, couplings, meets)
+    plan.couplings += couplings
     plan.steps.append(step)
     plan.pairs += pairs
     plan.step_of.update(dict.fromkeys(names, step))
@@ -126,6 +137,8 @@ def _add_features(
 
 
 def _add_site(plan: Plan, name: str, link: str, place: XY | Guide, part: object) -> None:
+    if any(name == each.name for each in plan.couplings):
+        raise ModelError(f'{part}: "{name}" already names a contact; rename one of them.')
     if name in plan.sites:
         raise ModelError(
             f'{part}: "{name}" is already defined on "{plan.sites[name].link}". '

@@ -12,6 +12,8 @@ import attrs
 import numpy as np
 
 from assur._errors import ModelError
+from assur._groups.follower import Follower
+from assur._groups.gear import Mesh
 from assur._groups.protocol import Pin, Slide
 from assur._mechanism.source import free_variables, source_of
 from assur._model.card import CardValue
@@ -32,7 +34,9 @@ def write_script(mechanism: Mechanism, motion: Motion | Mapping[str, Motion] | N
     if motion is None and [plan.turns(name) for name in plan.drivers] == [True]:
         motion = Motion.cycle(rpm(60))
     lines = [f"ground = {writer.code(mechanism.ground)}"]
-    for link in plan.links.values():
+    # A further planet is made by its group.
+    spare = {each.contact.link for each in plan.couplings if each.shares}
+    for link in (x for x in plan.links.values() if x.name not in spare):
         text = writer.code(link)
         writer.links[link.name] = variable = writer.fresh(f"link_{link.name}")
         lines.append(f"{variable} = {text}")
@@ -103,7 +107,7 @@ class _Writer:
     def imported(self, kind: Any) -> str:
         module, name = kind.__module__, kind.__qualname__
         if module.startswith("assur._"):
-            module = "assur.protocol" if kind in (Pin, Slide) else "assur"
+            module = "assur.protocol" if kind in (Pin, Slide, Mesh, Follower) else "assur"
         if module == "__main__" or not name.isidentifier():
             raise ModelError(f"{name} cannot be imported by a script; move it to a module.")
         self.imports.setdefault(module, set()).add(name)

@@ -86,11 +86,10 @@ class Card:
                 An x that has a unit is stretched to fit.
         """
         values.instance(output, (str, tuple), "Card.against: output", 'a name, or as ("P", "y")')
-        if share not in (True, False):
-            raise ModelError(f"Card.against: share must be True or False, not {share!r}.")
+        share = values.flag(share, "Card.against: share")
         scale = values.number(scale, "Card.against: scale")
         tables = [self._in_shares(*x) if share else self._in_units(*x) for x in self._branches()]
-        return CardValue(self, output, bool(share), tuple(Curve(x, (), scale) for x in tables))
+        return CardValue(self, output, share, tuple(Curve(x, (), scale) for x in tables))
 
     def _branches(self) -> list[tuple[Array, Array]]:
         """Return the points of the rising branch and of the falling one, each by rising x."""

@@ -44,8 +44,7 @@ class Force:
         values.text(self.link, "Force: link")
         if not isinstance(self.at, str):
             values.settle(self, at=values.pair(self.at, f'Force on "{self.link}": at'))
-        if self.local not in (True, False):
-            raise ModelError(f"{self}: local must be True or False, not {self.local!r}.")
+        values.flag(self.local, f"{self}: local")
         if not callable(self.value):
             x, y = values.two(self.value, f"{self}: value", "an (x, y) pair or a function")
             values.settle(self, value=(_amount(x, f"{self}: x"), _amount(y, f"{self}: y")))

@@ -113,8 +113,9 @@ class Motion:
         """A move from `start` to `end` (rad or m) in `duration` (s), both ends included.
 
         Args:
-            law: "cycloidal", "harmonic", "3-4-5", "constant acceleration" or "trapezoidal", all
-                from rest to rest; or "constant velocity", which is at speed from end to end.
+            law: "cycloidal", "harmonic", "3-4-5", "modified sine", "modified trapezoid",
+                "constant acceleration" or "trapezoidal", all from rest to rest; or
+                "constant velocity", which is at speed from end to end.
             steps: equal steps of time, so there is one position more.
             ramp: the share of the time in which the trapezoidal law speeds up, at most 0.5.
         """

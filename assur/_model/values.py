@@ -162,6 +162,17 @@ def angle(value: Any, what: str) -> Scalar:
     return value
 
 
+def degrees(value: Scalar) -> str:
+    """Return an angle for a message."""
+    return "some angle" if varies(value) else f"{round(np.degrees(value), 2):g}°"
+
+
+def flag(value: Any, what: str) -> bool:
+    if value not in (True, False):
+        raise ModelError(f"{what} must be True or False, not {_shown(value)}.")
+    return bool(value)
+
+
 def text(value: Any, what: str) -> str:
     """Return a name."""
     if not isinstance(value, str) or not value.strip():

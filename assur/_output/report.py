@@ -25,6 +25,10 @@ from assur._result.summary import Sheet, figure, reaction_headers, springs
 
 _MOST_ROWS = 720
 _MOST_NUMBERS = 150_000
+_OPTIONS = (
+    *("branch", "near", "offset", "offsets", "angle", "teeth", "internal", "planets", "efficiency"),
+    *("radii", "pretension", "crossed", "phase", "base_radius", "roller", "grooved"),
+)
 
 
 def write_report(result: Result, path: str | PathLike[str]) -> Path:
@@ -169,9 +173,7 @@ def _model(result: Result) -> list[tuple[str, str]]:
             for k, g in body.guides.items()
         ]
     for group in mechanism.groups:
-        options = {
-            x: getattr(group, x, None) for x in ("branch", "near", "offset", "offsets", "angle")
-        }
+        options = {x: getattr(group, x, None) for x in _OPTIONS}
         links = ", ".join(link.name for link in group.scheme().links)
         rows.append(
             (

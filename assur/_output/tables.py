@@ -25,6 +25,7 @@ _HEADERS = {
     "totals": "{}",
     "loads": "load {} {}",
     "local_reactions": "joint {} on {} {}",
+    "contacts": "contact {} {}",
 }
 _SHEET_ROWS, _SHEET_COLUMNS = 1_048_575, 16_384
 
@@ -49,7 +50,11 @@ def _flat(result: Result) -> dict[str, pd.DataFrame]:
     tables["events"] = result.events.rename(
         columns={"position": f"position [{units}]", "angle_deg": "angle [deg]"}
     )
-    for name in ("loads", "local_reactions"):  # last, so that each other sheet keeps its number
+    for name in (
+        "loads",
+        "local_reactions",
+        "contacts",
+    ):  # last, so that each other sheet keeps its number
         tables[name] = tables.pop(name)
     return tables
 

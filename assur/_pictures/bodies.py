@@ -141,6 +141,12 @@ def _cut_free(solution: Solution, part: Part, row: int, who: str) -> tuple[list[
                     site,
                     unit_effort(scene, pair) * (sign * forces.effort(driver)),
                 )
+    for each in plan.couplings:
+        pressed, (own, mate, carrier) = forces.pressed[each.name], each.links
+        if sign := (own in links) - (mate in links):
+            on, base = own if sign > 0 else mate, scene.links[carrier]
+            at = (pressed.point(on, scene.links) - base.position) / base.direction
+            add(f"at {each.name}", BLUE, Site(carrier, at), pressed.reaction(on, scene.links))
     for action in (each for each in forces.actions if each.site.link in links):
         name = "spring" if isinstance(action.load, Spring) else "load"
         add(name, RED, action.site, action.wrench, action)

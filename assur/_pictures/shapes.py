@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 
 import numpy as np
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
 from assur._chain.plan import Pair, Site
 from assur._model.links import GROUND
 from assur._model.loads import Spring
-from assur._pictures import symbols
+from assur._pictures import symbols, wheels
 from assur._pictures.symbols import Glyph, Points
 from assur._plane import Pose, Vector, cross, dot, vector
 from assur._solver.solve import Solution
@@ -52,7 +52,13 @@ class Shapes:
         self._scene, self._count = solution.poses, len(solution.schedule)
         self.links = {name: self._part(name, pose) for name, pose in self._scene.links.items()}
         self.parts, self.names = list(self.links.values()), list[Name]()
-        places = np.concatenate([self.path(site) for site in self._sites()])
+        bodies = [x for each in self.plan.couplings for x in wheels.bodies(each, self._scene)]
+        rims = [
+            Site(link, at)
+            for link, glyph in bodies
+            for at in glyph.points[:: 1 + len(glyph.points) // 12]
+        ]
+        places = np.concatenate([self.path(site) for site in (*self._sites(), *rims)])
         places = places[np.isfinite(places)]
         # The symbols' size, from the room that the mechanism takes.
         self.unit = max(np.ptp(places.real), np.ptp(places.imag) * 1.25, self.plan.size) / 48
@@ -61,11 +67,21 @@ class Shapes:
                 [
                     self.path(Site(x, at))[row]
                     for x in only
-                    for at in (0j, *self.plan.points_on[x].values())
+                    for at in (
+                        0j,
+                        *self.plan.points_on[x].values(),
+                        *(s.at for s in rims if s.link == x),
+                    )
                 ]
             )
             self.unit = max(np.ptp(own.real), np.ptp(own.imag)) / 30 or self.unit / 2
         self._joints = self.plan.joints()
+        # A translating follower's block stands clear of its cam, at the end of a stem.
+        self._stems = {x.contact.link: wheels.stem(x, self.unit) for x in self.plan.couplings}
+        for each in self.plan.couplings:
+            bodies += wheels.fittings(each, self._scene, self.unit)
+        for link, glyph in bodies:
+            self.links[link].glyphs.append(glyph)
         for name in self.plan.links:
             self._draw_link(name)
         self._draw_frame()
@@ -128,7 +144,9 @@ class Shapes:
         for name, site in self.plan.sites.items():
             pairs = self._joints.get(name, [])
             if site.link == link and site.axis is not None and pairs and not self._is_ram(pairs[0]):
-                travel = np.concatenate([self._travel(pair) for pair in pairs])
+                travel = np.concatenate(
+                    [self._travel(x) + self._stems.get(x.link, 0) for x in pairs]
+                )
                 travel = travel[np.isfinite(travel)]
                 if not travel.size:
                     travel = dot(
@@ -149,7 +167,10 @@ class Shapes:
             pair for pair in self.plan.pairs if pair.slides and name in (pair.link, pair.owner)
         ]
         rams = [pair for pair in slides if self._is_ram(pair)]
-        shoes = [pair.own for pair in slides if pair.link == name and pair not in rams]
+        stem = self._stems.get(name, 0)
+        shoes = [
+            evolve(x.own, at=x.own.at + stem) for x in slides if x.link == name and x not in rams
+        ]
         lines = [pair.other for pair in slides if pair.owner == name]
         # A marker on the link's own guide is shown by that guide, and makes no plate.
         corners = [shoe.at for shoe in shoes] + [
@@ -157,6 +178,7 @@ class Shapes:
             for point, at in self.plan.points_on[name].items()
             if point in self._joints or all(abs(cross(x.axis, at - x.at)) > unit / 9 for x in lines)
         ]
+        corners += [0j] * bool(stem)
         if link.length and not rams:
             corners += [0j, complex(link.length)]
         outline = symbols.hull(np.array(corners or [0j]))

@@ -10,10 +10,10 @@ from attrs import astuple, evolve
 from assur._chain.kinematics import Drive
 from assur._errors import ModelError
 from assur._model import values
-from assur._model.timing import states_at
 from assur._model.values import Array
 from assur._plane import spread
 from assur._result.frames import index_of
+from assur._solver.between import end_time, states_between
 from assur._solver.solve import Solution
 
 _REMEDY = "Make it a function of each state on its own, with no x.min() or the like"
@@ -43,22 +43,18 @@ def rows_at(
     if not (new := np.unique(places[places % 1 != 0])).size:
         return solution, places.astype(int).tolist()
     count, before = len(solution.schedule), np.ceil(new).astype(int)
-    path, schedule = solution.path, solution.schedule
-    drives = {name: _drive_between(solution, name, new) for name in schedule.drives}
-    if len(drives) == 1:
-        s = next(x.position / solution.plan.unit(name) for name, x in drives.items())
-    else:
-        s = _between(solution.places, path.left_out, new)
+    schedule, (s, added) = solution.schedule, states_between(solution, new)
 
-    def widened(old: Array, added: Array) -> Array:
-        return np.insert(spread(old, count), before, added)
+    def widened(old: Array, more: Array) -> Array:
+        return np.insert(spread(old, count), before, more)
 
     wider = {
-        name: Drive(*map(widened, *(astuple(x, recurse=False) for x in (old, drives[name]))))
+        name: Drive(*map(widened, *(astuple(x, recurse=False) for x in (old, added.drives[name]))))
         for name, old in schedule.drives.items()
     }
-    time = schedule.time
-    time = None if time is None else widened(time, _between(time, _end_time(solution), new))
+    time = (
+        None if schedule.time is None or added.time is None else widened(schedule.time, added.time)
+    )
     found = solution.at(widened(solution.places, s), evolve(schedule, drives=wider, time=time))
     order = widened(np.arange(count, dtype=float), new)
     if loads:
@@ -78,19 +74,21 @@ def valid_row(solution: Solution, at: float | None, what: str) -> tuple[Solution
 
 
 def _place(solution: Solution, at: float | None) -> float:
-    """Return where a label lies among the rows, as 2.5. Angles may differ by whole turns."""
+    """Return where a label lies among the rows, as 2.5. Angles may differ by whole turns,
+    unless there are gears.
+    """
     if at is None:
         return 0.0
     index, at, schedule = index_of(solution), values.number(at, "at"), solution.schedule
     labels, turns = index.to_numpy(float), index.name == "angle_deg"
     tolerance = 1e-9 * (np.abs(labels).max() or 1.0)
     if schedule.spans:
-        end = labels[0] + np.degrees(sum(schedule.spans.values())) if turns else _end_time(solution)
+        end = labels[0] + np.degrees(sum(schedule.spans.values())) if turns else end_time(solution)
         labels = np.append(labels, np.nan if end is None else end)
     steady = not any(np.ptp(x) for d in schedule.drives.values() for x in astuple(d)[1:])
     fillable = index.name == "time" or (steady and index.name != "sample")
     miss = labels - at
-    for folded in (miss, (miss + 180) % 360 - 180)[: 1 + turns]:
+    for folded in (miss, (miss + 180) % 360 - 180)[: 1 + (turns and not solution.plan.couplings)]:
         rows = folded[: len(index)]
         if np.abs(rows).min() <= tolerance:
             return float(np.abs(rows).argmin())
@@ -104,34 +102,4 @@ def _place(solution: Solution, at: float | None) -> float:
     raise ModelError(
         f"The result has no row at {index.name} = {at:g}, nor a motion through it; the nearest is "
         f"{nearest:.12g}. Use that, or solve again with Motion.at."
-    )
-
-
-def _end_time(solution: Solution) -> float | None:
-    time = solution.schedule.time
-    if time is None or not solution.schedule.spans:
-        return None
-    name, span = max(solution.schedule.spans.items(), key=lambda item: abs(item[1]))
-    return float(time[0] + span / solution.schedule.drives[name].velocity[0])
-
-
-def _between(series: Array, end: float | None, places: Array) -> Array:
-    series = series if end is None else np.append(series, end)
-    return np.asarray(np.interp(places, np.arange(len(series)), series))
-
-
-def _drive_between(solution: Solution, name: str, places: Array) -> Drive:
-    """Return a driver's states between rows."""
-    schedule, drive = solution.schedule, solution.schedule.drives[name]
-    if schedule.time is None or schedule.spans:
-        end = drive.position[0] + schedule.spans[name] if schedule.spans else None
-        rates = (np.full(len(places), x[0]) for x in (drive.velocity, drive.acceleration))
-        return Drive(_between(drive.position, end, places), *rates)
-    time = _between(schedule.time, None, places)
-    if name in schedule.motions:
-        return Drive(*schedule.motions[name]._states_at(time))
-    position, *gains = states_at(schedule.time, np.array(astuple(drive, recurse=False)), (), time)
-    # Beside a row with no rates, only the position can be told.
-    return Drive(
-        np.where(np.isnan(position), _between(drive.position, None, places), position), *gains
     )

@@ -12,8 +12,12 @@ from assur._solver.solve import Solution
 
 
 def losses(solution: Solution) -> dict[str, Scalar]:
-    """Return the power that friction takes in each joint that has it."""
-    return {
+    """Return the power that friction takes in each joint and mesh that has it."""
+    forces, links = solution.forces, solution.kinematics.scene.links
+    meshes = {
+        x.name: forces.pressed[x.name].loss(links) for x in solution.plan.couplings if x.is_lossy
+    }
+    return meshes | {
         pairs[0].name: -exerted.power(solution.forces, solution.loading, name)
         for name, pairs in solution.loading.rubbing.items()
     }

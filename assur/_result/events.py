@@ -12,7 +12,10 @@ from assur._solver.solve import Solution
 def events(solution: Solution) -> pd.DataFrame:
     """Return a row for each event, in the order of the motion."""
     plan, path = solution.plan, solution.path
-    found = [(e.s, e.kind, str(e.step.group)) for e in solution.events + solution.jams]
+    found = [
+        (e.s, e.kind, str(e.step.group))
+        for e in solution.events + solution.jams + solution.partings
+    ]
     for kind, step, rows in verdict.marked(solution):
         found += [(s, kind, str(step.group)) for s in solution.places[rows]]
     for index, rows in solution.failed.items() if not solution.barriers else ():

@@ -20,8 +20,8 @@ _LARGEST_ROOM = 4_000_000
 
 def unit_of(solution: Solution, frame: str, column: Key) -> str:
     """Return the unit of a frame's column."""
-    # Only a load's kinds need more than the plan.
-    knows = solution.quantities if frame == "loads" else solution.plan
+    # Only the kinds of loads and contacts need more than the plan.
+    knows = solution.quantities if frame in ("loads", "contacts") else solution.plan
     return solution.plan.units.label(knows.kind_of(frame, column))
 
 
@@ -62,7 +62,8 @@ def room_for(solution: Solution) -> dict[str, Array]:
     columns = {
         "points": len(POINT) * len(plan.points),
         "links": len(LINK) * len(plan.links),
-        "reactions": len(REACTION) * (len(plan.pairs) + len(plan.joints())),
+        "reactions": len(REACTION)
+        * (len(plan.pairs) + len(plan.joints()) + 2 * len(plan.couplings)),
     }
     ends = list(accumulate(columns.values(), initial=0))
     if ends[-1] * len(solution.schedule) > _LARGEST_ROOM:
@@ -106,7 +107,12 @@ def _columns(
     ordered = sorted(parts, key=lambda part: [rank[x] for rank, x in zip(ranks, part, strict=True)])
     own = dict(further)
     columns = [(*part, x) for part in ordered for x in (*quantities, *own.get(part, ()))]
-    every = dict.fromkeys((*quantities, *sorted({x for each in own.values() for x in each})))
+    every = dict.fromkeys(
+        (
+            *quantities,
+            *sorted((x for each in own.values() for x in each), key=lambda x: x == "tension"),
+        )
+    )
     ranks.append({name: rank for rank, name in enumerate(every)})
     return ordered, pd.MultiIndex(
         levels=[list(rank) for rank in ranks],

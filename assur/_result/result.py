@@ -81,7 +81,8 @@ class Result:
         """By joint and link: fx, fy, force (N) and moment (N·m) that the joint exerts on the link.
 
         Friction is included and the driver's effort is not. A sliding pair's moment is about the
-        point of the guide line at `travel`.
+        point of the guide line at `travel`, a mesh's about its pitch point, and a belt's about
+        that link's pulley.
         """
         return self._frame("reactions")
 
@@ -98,6 +99,15 @@ class Result:
         Its force is that on the end `b`, or on `a` if `b` is on the frame.
         """
         return self._frame("loads")
+
+    @cached_property
+    def contacts(self) -> pd.DataFrame:
+        """By contact: a mesh's `tangential` and `radial` force, a belt's `tight` and `slack` (N).
+
+        A cam has its `normal` force (N; negative where it would have to pull), `pressure_angle`
+        (rad) and the profile's `curvature_radius` (m; negative where it is hollow).
+        """
+        return self._frame("contacts")
 
     @cached_property
     def drive(self) -> pd.DataFrame:
@@ -122,7 +132,7 @@ class Result:
 
     @cached_property
     def losses(self) -> pd.DataFrame:
-        """The power lost (W, never negative) in each joint that has friction."""
+        """The power lost (W, never negative) in each joint that has friction, and each mesh."""
         lost = {
             k: frames.series_of(self._index, v, k) for k, v in energy.losses(self._solution).items()
         }
@@ -156,6 +166,7 @@ class Result:
         """A row for each change point, limit, singular sample and self-locking sample.
 
         A state that is out of reach, with no limit on the motion to tell so, is "cannot close".
+        "lost contact" and "slack strand" have a row where each such stretch begins.
 
         The columns are kind, group, position (rad or m; a tuple for several drivers), and for a
         single crank angle_deg.

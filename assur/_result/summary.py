@@ -39,6 +39,13 @@ def statistics(solution: Solution) -> pd.DataFrame:
             for quantity in ("force", "moment")[: 1 + turns]:
                 unit = unit_of(solution, "reactions", (quantity,))
                 columns[joint, link, quantity] = reactions[joint, link, quantity], unit
+    contacts = frame_of(solution, "contacts") if solution.plan.couplings else pd.DataFrame()
+    for each in solution.plan.couplings:
+        name, link, unit = each.name, each.contact.link, solution.plan.units.label("force")
+        columns[name, link, "force"] = reactions[name, link, "force"], unit
+        for quantity, kind in each.contact.quantities.items():
+            if kind == "force" and each.contact.parting:
+                columns[name, link, quantity] = contacts[name, quantity], unit
     for name, action in springs(solution).items():
         tension = series_of(drive.index, action.tension, "tension")
         unit = solution.plan.units.label(kind_of_value(action.load))
@@ -118,6 +125,10 @@ class Sheet:
             self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
         if solution.events or solution.jams:
             self.notes.append("The motion meets limits, change points or jams: see result.events.")
+        for kind in dict.fromkeys(event.kind for event in solution.partings):
+            self.notes.append(
+                f"{kind.capitalize()}: the figures are as if it held. See result.events."
+            )
         if solution.loading.friction and not any(
             x.velocity.any() for x in solution.schedule.drives.values()
         ):

@@ -17,7 +17,7 @@ from assur._chain.passes import quietly
 from assur._chain.sections import Kinematics
 from assur._errors import ModelError
 from assur._model.values import Array
-from assur._plane import TURN, Movement, Vector, cross, dot, spread
+from assur._plane import Movement, Vector, cross, dot, spread
 
 if TYPE_CHECKING:
     from assur._solver.solve import Solution
@@ -51,8 +51,8 @@ class Course:
     def of_range(cls, way: Solution, whole: Range) -> Course:
         """Return a range of a driver's whole way; of a crank that turns fully, one period."""
         start = float(way.places[0])
-        if way.path.turns and not (whole.opened_by or whole.ended_by):
-            for period in TURN * np.arange(1, TURNS):
+        if way.path.turns and way.path.period and not (whole.opened_by or whole.ended_by):
+            for period in way.path.period * np.arange(1, TURNS):
                 if not way.strays(start, period):
                     return cls(way, start, start + period, repeats=True)
         return cls(way, whole.start, whole.end, endless=not (whole.opened_by and whole.ended_by))
@@ -110,11 +110,14 @@ class Course:
 
     def stroke(self, output: Output, who: object) -> tuple[float, float]:
         """Return the least and the greatest value."""
-        ends = np.array([self.low, self.high])
-        found = self.value(output, np.append(self.reversals(output, who), ends))
+        turns = self.reversals(output, who)
+        found = self.value(output, np.append(turns, [self.low, self.high]))
+        # Behind gears that never all come round together, the output alone may still repeat.
+        halves = np.array_split(found[:-2], 2)
+        recurs = len(turns) > 3 and all(np.ptp(x) > (1 - 1e-9) * np.ptp(found) for x in halves)
         bounded = np.ptp(found) < 1e6 * output.unit(self.solution.plan)
         if (
-            self.endless
+            (self.endless and not recurs)
             or not bounded
             or (self.repeats and abs(self.gain(output)) > np.ptp(found) / 1e6)
         ):

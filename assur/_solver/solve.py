@@ -22,6 +22,7 @@ from assur._errors import ModelError
 from assur._model.values import Array
 from assur._plane import Mask
 from assur._solver.course import Course
+from assur._solver.parting import partings
 from assur._solver.samples import Samples
 from assur._solver.strokes import Strokes
 
@@ -157,6 +158,11 @@ class Solution(Passes):
         """By group, the samples at which friction jams it, if any."""
         found = self.forces.locked.items()
         return {i: np.broadcast_to(rows, len(self.schedule)) for i, rows in found if np.any(rows)}
+
+    @cached_property
+    def partings(self) -> list[Event]:
+        """Where a follower would leave its cam, or a strand go slack."""
+        return partings(self) if self.plan.couplings else []
 
     @cached_property
     def jams(self) -> list[Event]:

@@ -13,7 +13,6 @@ from attrs import evolve
 from assur._assembly.assembly import CHANGE_POINT
 from assur._chain.outputs import Output
 from assur._model.values import Array
-from assur._plane import TURN
 from assur._solver.course import Course
 
 if TYPE_CHECKING:
@@ -58,7 +57,8 @@ class Strokes:
         away = []
         for course in self._courses:
             middle, half = (course.low + course.high) / 2, (course.high - course.low) / 2
-            turns = TURN * np.rint((s - middle) / TURN) * (path.turns and half <= np.pi)
+            period = path.period if path.turns and path.period and 2 * half <= path.period else 0
+            turns = period * np.rint((s - middle) / (period or 1))
             away.append(np.abs(s - turns - middle) - half)
         ends, nearest = np.empty((2, len(s))), np.argmin(away, axis=0)
         for i in np.unique(nearest).tolist():

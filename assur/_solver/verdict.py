@@ -9,15 +9,19 @@ import numpy as np
 import pandas as pd
 
 from assur._assembly import wording
+from assur._assembly.assembly import CHANGE_POINT, LIMIT
 from assur._assembly.holding import holding
+from assur._assembly.path import Path
 from assur._assembly.reach import reach, whole_way
-from assur._chain.plan import Plan, Step
+from assur._chain.plan import Step
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._model.values import Array
-from assur._plane import TURN, Mask
+from assur._plane import Mask
 from assur._solver.solve import SELF_LOCKING, Solution
 
 SINGULAR_SAMPLE = "singular sample"
+_OF_POSITION = (CHANGE_POINT, LIMIT, SELF_LOCKING)
+_AS_IF = ", where the result is as if it held"
 
 
 def judge(solution: Solution, errors: str = "raise") -> None:
@@ -56,8 +60,8 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
         first = {name: float(x[0]) for name, x in solution.schedule.positions.items()}
         start = first.pop(driver)
         sense = float(np.sign(solution.schedule.headings()[driver][0])) if first else path.sense
-        ranges = reach(whole_way(holding(plan, driver, first), driver, first, start, sense))
-        gap = _gap(plan, driver, ranges, float(positions[driver][row]))
+        way = whole_way(holding(plan, driver, first), driver, first, start, sense)
+        gap = _gap(way.path, ranges := reach(way), float(positions[driver][row]))
         message += f"{gap} {wording.ranges(plan, driver, ranges)}"
     message += ' Change the dimensions or the motion, or solve with errors="nan".'
     return AssemblyError(message, str(step.group), position, ranges)
@@ -111,12 +115,12 @@ def _warning(solution: Solution) -> str | None:
     """Return one message that names every event, if there are any."""
     plan, lines = solution.plan, []
     kinds: dict[tuple[Step, str], list[float]] = {}
-    for event in solution.events + solution.jams:
+    for event in solution.events + solution.jams + solution.partings:
         kinds.setdefault((event.step, event.kind), []).append(event.s)
     for (step, kind), places in kinds.items():
         positions = solution.path.positions(np.sort(places))
         where = wording.listing(wording.where(plan, positions, i) for i in range(len(places)))
-        lines.append(f"{step.group}: {kind} at {where}")
+        lines.append(f"{step.group}: {kind} at {where}" + _AS_IF * (kind not in _OF_POSITION))
     for kind, step, rows in marked(solution):
         where = wording.runs(plan, solution.schedule.positions, rows)
         lines.append(f"{step.group}: {kind} at {where}, where what is undefined is NaN")
@@ -143,12 +147,13 @@ def position_in(positions: Mapping[str, Array], row: int) -> float | tuple[float
     return found[0] if len(found) == 1 else found
 
 
-def _gap(plan: Plan, driver: str, ranges: pd.DataFrame, position: float) -> str:
+def _gap(path: Path, ranges: pd.DataFrame, position: float) -> str:
     """Return a sentence on the gap that holds this position."""
+    plan, driver, period = path.plan, path.driver, path.period
     slack = 1e-4 * plan.unit(driver)
     back, ahead = position - ranges["end"].to_numpy(), ranges["start"].to_numpy() - position
-    if plan.turns(driver) and (ranges["end"] - ranges["start"] <= TURN + slack).all():
-        back, ahead = (back + slack) % TURN - slack, (ahead + slack) % TURN - slack
+    if path.turns and period and (ranges["end"] - ranges["start"] <= period + slack).all():
+        back, ahead = (back + slack) % period - slack, (ahead + slack) % period - slack
     back, ahead = back[back > -slack], ahead[ahead > -slack]
     if not (back.size and ahead.size):
         return ""

@@ -12,6 +12,7 @@ from assur_library._four_links import (
     slider_crank,
     tangent_mechanism,
 )
+from assur_library._geared import geared_conveyor, geared_five_bar, valve_train
 from assur_library._jansen import jansen_leg
 from assur_library._loader import front_loader
 from assur_library._machine_tools import shaper, toggle_press, whitworth
@@ -22,6 +23,8 @@ __all__ = [
     "excavator",
     "four_bar",
     "front_loader",
+    "geared_conveyor",
+    "geared_five_bar",
     "inline_engine",
     "inverted_slider_crank",
     "jansen_leg",
@@ -34,6 +37,7 @@ __all__ = [
     "toggle_press",
     "triad_six_bar",
     "v_engine",
+    "valve_train",
     "watt_six_bar",
     "whitworth",
 ]

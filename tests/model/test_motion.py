@@ -12,6 +12,8 @@ PEAKS = {
     "Trapezoidal_velocity": (1.5, 4.5),
     "harmonic": (np.pi / 2, np.pi**2 / 2),
     "cycloidal": (2, 2 * np.pi),
+    "modified sine": (4 * np.pi / (4 + np.pi), 4 * np.pi**2 / (4 + np.pi)),
+    "Modified trapezoidal": (2, 8 * np.pi / (2 + np.pi)),
     "3-4-5": (15 / 8, 10 / np.sqrt(3)),
 }
 

@@ -22,6 +22,7 @@ FRAMES = [
     "events",
     "loads",
     "local_reactions",
+    "contacts",
 ]
 
 

@@ -1,0 +1,58 @@
+"""The drivers' states between a solution's rows. A place there is counted in rows, as 2.5."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from attrs import astuple
+
+from assur._chain.kinematics import Drive
+from assur._chain.schedule import Schedule
+from assur._model.timing import states_at
+from assur._model.values import Array
+
+if TYPE_CHECKING:
+    from assur._solver.solve import Solution
+
+
+def states_between(solution: Solution, rows: Array) -> tuple[Array, Schedule]:
+    """Return the places on the path, and the drivers' states there."""
+    schedule, path = solution.schedule, solution.path
+    drives = {name: _drive_between(solution, name, rows) for name in schedule.drives}
+    if path.driver:
+        s = drives[path.driver].position / solution.plan.unit(path.driver)
+    else:
+        s = _between(solution.places, path.left_out, rows)
+    time = None if schedule.time is None else _between(schedule.time, end_time(solution), rows)
+    return s, Schedule(drives, time, anchored=schedule.continuous)
+
+
+def end_time(solution: Solution) -> float | None:
+    time = solution.schedule.time
+    if time is None or not solution.schedule.spans:
+        return None
+    name, span = max(solution.schedule.spans.items(), key=lambda item: abs(item[1]))
+    return float(time[0] + span / solution.schedule.drives[name].velocity[0])
+
+
+def _between(series: Array, end: float | None, places: Array) -> Array:
+    series = series if end is None else np.append(series, end)
+    return np.asarray(np.interp(places, np.arange(len(series)), series))
+
+
+def _drive_between(solution: Solution, name: str, places: Array) -> Drive:
+    """Return a driver's states between rows."""
+    schedule, drive = solution.schedule, solution.schedule.drives[name]
+    if schedule.time is None or schedule.spans:
+        end = drive.position[0] + schedule.spans[name] if schedule.spans else None
+        rates = (np.full(len(places), x[0]) for x in (drive.velocity, drive.acceleration))
+        return Drive(_between(drive.position, end, places), *rates)
+    time = _between(schedule.time, None, places)
+    if name in schedule.motions:
+        return Drive(*schedule.motions[name]._states_at(time))
+    position, *gains = states_at(schedule.time, np.array(astuple(drive, recurse=False)), (), time)
+    # Beside a row with no rates, only the position can be told.
+    return Drive(
+        np.where(np.isnan(position), _between(drive.position, None, places), position), *gains
+    )
