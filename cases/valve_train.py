@@ -16,9 +16,7 @@ if __name__ == "__main__":
         (1000 * profile[["lift", "x", "y", "curvature_radius"]]).iloc[:151:25].round(3),
         sep="\n",
     )
-    print(
-        f"\nThe tappet's face must be {1000 * (profile.face.max() - profile.face.min()):.1f} mm wide."
-    )
+    print(f"\nThe face must be {1000 * (profile.face.max() - profile.face.min()):.1f} mm wide.")
     least = assur.base_radius(mechanism, "nose", curvature_radius=0.003)
     print(f"A nose radius of 3 mm needs a base radius of {1000 * least:.2f} mm.")
     print(

@@ -37,7 +37,7 @@ class RackMesh(Toothed):
 
     def _vet(self, seat: Seat) -> None:
         if (seat.center_axis is None) == (seat.joint_axis is None):
-            raise ModelError(f"{self} needs a pinion's centre and a rack's guide.")
+            raise ModelError(f"{self} needs a pinion's centre and a guide.")
         values.require(
             np.abs(self.pinion(seat)[2]) > 1e-9 * np.abs(seat.joint - seat.center),
             f"{self}: its guide is the pitch line; move it a pitch radius from the pinion's centre.",

@@ -9,9 +9,12 @@ import numpy as np
 from attrs import frozen
 from matplotlib.axes import Axes
 
+from assur._chain.contacts import Pressed
+from assur._chain.kinematics import Scene
 from assur._chain.plan import Site
 from assur._chain.statics import unit_effort, weight_and_inertia
 from assur._errors import ModelError
+from assur._groups.belt import Strands
 from assur._groups.protocol import Group
 from assur._mechanism.door import solution_of
 from assur._model.loads import Spring
@@ -20,7 +23,7 @@ from assur._pictures.polygons import in_row
 from assur._pictures.scheme import NAME_STYLES
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import BLUE, GREEN, GREY, ORANGE, RED, dot, pin
-from assur._plane import Wrench, vector
+from assur._plane import Movement, Vector, Wrench, vector
 from assur._result.between import valid_row
 from assur._result.result import Result
 from assur._solver.solve import Solution
@@ -141,12 +144,11 @@ def _cut_free(solution: Solution, part: Part, row: int, who: str) -> tuple[list[
                     site,
                     unit_effort(scene, pair) * (sign * forces.effort(driver)),
                 )
-    for each in plan.couplings:
-        pressed, (own, mate, carrier) = forces.pressed[each.name], each.links
-        if sign := (own in links) - (mate in links):
-            on, base = own if sign > 0 else mate, scene.links[carrier]
-            at = (pressed.point(on, scene.links) - base.position) / base.direction
-            add(f"at {each.name}", BLUE, Site(carrier, at), pressed.reaction(on, scene.links))
+    for pressed in forces.pressed.values():
+        own, mate, carrier = pressed.line.coupling.links
+        if (own in links) != (mate in links):
+            for name, at, wrench in _contact_forces(pressed, own if own in links else mate, scene):
+                add(name, BLUE, Site(carrier, at), wrench)
     for action in (each for each in forces.actions if each.site.link in links):
         name = "spring" if isinstance(action.load, Spring) else "load"
         add(name, RED, action.site, action.wrench, action)
@@ -175,3 +177,22 @@ def _cut_free(solution: Solution, part: Part, row: int, who: str) -> tuple[list[
         if force or moment
     ]
     return links, acting
+
+
+def _contact_forces(
+    pressed: Pressed, link: str, scene: Scene[Movement]
+) -> list[tuple[str, Vector, Wrench]]:
+    """Return what a higher pair exerts on a link, each at its place in the carrier's axes."""
+    coupling = pressed.line.coupling
+    contact, carrier = coupling.contact, scene.links[coupling.seat.carrier]
+    if not isinstance(contact, Strands):
+        at = (pressed.line.point - carrier.position) / carrier.direction
+        return [(f"at {contact.name}", at, pressed.reaction(link, scene.links))]
+    found, slack = [], contact.grip(pressed.force)
+    for side, ends in zip((1, -1), contact.tangents(coupling.seat), strict=True):
+        here, there = ends if link == contact.mate else ends[::-1]
+        pull = (slack + np.maximum(side * pressed.force, 0)) * (there - here) / abs(there - here)
+        found.append(
+            (f"{contact.name}, strand {len(found) + 1}", here, Wrench(pull * carrier.direction))
+        )
+    return found

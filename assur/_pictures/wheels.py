@@ -64,12 +64,12 @@ def fittings(coupling: Coupling, scene: Scene[Pose], unit: float) -> Outlines:
         seen, up = seen[known], (hub - seen)[known][0] / abs(center - pitch)
         along = dot(1j * up, seen - seen[0])
         x = np.linspace(
-            along.min() - 3 * unit, along.max() + 3 * unit, int(np.ptp(along) / unit * 2) + 13
+            along.min() - 3 * unit, along.max() + 3 * unit, int(np.ptp(along) / unit) + 7
         )
-        teeth = seen[0] + up * (1j * x + 0.35 * unit * (-1) ** np.arange(len(x)))
-        back = seen[0] + up * (1j * x[[-1, 0]] - 1.2 * unit)
+        teeth = seen[0] + up * (1j * x + 0.45 * unit * (-1) ** np.arange(len(x)))
+        back = seen[0] + up * (1j * x[[-1, 0]] - 1.4 * unit)
         return [
-            (rack, Glyph("plate", np.append(teeth, back))),
+            (rack, Glyph("block", np.append(teeth, back))),
             (rack, Glyph("bar", np.array([0j, back.mean() - 1j * up * cross(up, back.mean())]))),
         ]
     if not isinstance(contact, Lobe):
