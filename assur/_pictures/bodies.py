@@ -188,7 +188,8 @@ def _contact_forces(
     if not isinstance(contact, Strands):
         at = (pressed.line.point - carrier.position) / carrier.direction
         return [(f"at {contact.name}", at, pressed.reaction(link, scene.links))]
-    found, slack = [], contact.grip(pressed.force)
+    found: list[tuple[str, Vector, Wrench]] = []
+    slack = contact.grip(pressed.force)
     for side, ends in zip((1, -1), contact.tangents(coupling.seat), strict=True):
         here, there = ends if link == contact.mate else ends[::-1]
         pull = (slack + np.maximum(side * pressed.force, 0)) * (there - here) / abs(there - here)
