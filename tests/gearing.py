@@ -72,12 +72,12 @@ def five_bar(teeth=(2, 1), coupler=7, **assembly):
     return Mechanism(Ground({"O": (0, 0), "Q": (6, 0)}), [Crank("O", "A", bar("2", 1)), gear, dyad])
 
 
-def sun_and_planet(*loads, efficiency=1.0):
+def sun_and_planet(*loads, efficiency=1.0, teeth=(30, 30)):
     """Watt's: a planet fixed to the rod goes round the sun, which turns twice for each stroke."""
     arm = Link("arm", mass=1, inertia=0.1, points={"P": (0.5, 0)})
     rod = Link("rod", mass=3, inertia=2, center=(1, 0), points={"B": (3, 0)})
     pairs = [Pin("O", arm), Pin("P", rod), Pin("B", "beam", (2, 0)), Pin("Q", "beam")]
-    mesh = Mesh("teeth", rod, "sun", "O", "P", (30, 30), phase=np.pi / 2, efficiency=efficiency)
+    mesh = Mesh("teeth", rod, "sun", "O", "P", teeth, phase=np.pi / 2, efficiency=efficiency)
     drawing = {"arm": (0, 0, 0), "rod": (0.5, 0, np.pi / 2), "beam": (-1.5, 3, 0)}
     group = AssurGroup([arm, rod, bar("beam", 2)], [*pairs, mesh], drawing, drawn_at=0)
     sun = Crank("O", "A", Link("sun", 0.2))

@@ -9,7 +9,8 @@ import attrs
 import pandas as pd
 
 from assur._analysis.counterweights import against_effort, against_shaking
-from assur._analysis.requests import doubt_period, whole
+from assur._analysis.repeating import doubt_period
+from assur._analysis.requests import whole
 from assur._errors import ModelError, suggestion
 from assur._mechanism import doubts
 from assur._mechanism.door import loading_of, plan_of
@@ -69,9 +70,12 @@ def balance(
     masses = {
         name: values.positive(x, f'balance: the mass on "{name}"') for name, x in masses.items()
     }
+    for name in solution.plan.planets & set(masses):
+        raise ModelError(
+            f'balance: "{name}" is one of several planets, which are all alike; choose their arm.'
+        )
     if len(solution.schedule) <= 2 * len(masses):
         raise ModelError("balance needs more positions than these; solve a whole cycle.")
-    doubt_period(solution, "balance")
     if minimize == "shaking":
         places = against_shaking(solution, masses)
     else:
@@ -95,6 +99,8 @@ def balance(
     after = solve(plan_of(mechanism), loading_of(mechanism), solution.schedule)
     require_agreement(solution, after, slice(None), "balance")
     verdict.judge(after)
+    # A wheel that has a weight on it is no longer the same in any position.
+    doubt_period(after, "balance")
     compared = Labelled({"before": _figures(solution), "after": _figures(after)})
     return Balance(
         table.rename_axis("link"), mechanism, compared.rename_axis(["quantity", "figure"])

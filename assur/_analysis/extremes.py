@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from assur._analysis.requests import asked, more_turns
+from assur._analysis.repeating import more_turns
+from assur._analysis.requests import asked
 from assur._errors import ModelError
 from assur._model.values import OutputName
 from assur._result.result import Result
@@ -20,10 +21,10 @@ class Extremes:
 
     Attributes:
         low, high: the least and the greatest travel or angle.
-        low_at, high_at: the driver's position there (rad or m).
+        low_at, high_at: the driver's position there (rad or m); on a dwell, at one of its ends.
         stroke: high − low; for a rocker, its swing.
         time_ratio: the crank's longer turn between the two over its shorter. None unless the motion
-            is a cycle.
+            is a cycle, and the output has no dwell.
         reversals: every place where the output turns back: position, angle_deg for a crank, value,
             and value_deg for an angle.
 
@@ -98,7 +99,7 @@ def extremes(result: Result, output: OutputName) -> Extremes:
         position, value = position[2:], value[2:]
     low, high = int(value.argmin()), int(value.argmax())
     ratio = None
-    if path.left_out is not None:
+    if path.left_out is not None and not course.dwells(wanted).size:
         # Over several turns the output may repeat sooner than the cycle does.
         again = position[np.abs(value - value[low]) < 1e-9 * np.ptp(value)]
         period = path.high - path.low

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 from attrs import evolve, field, frozen
 
-from assur._analysis.requests import unrepeated, whole
+from assur._analysis.repeating import unrepeated
+from assur._analysis.requests import whole
 from assur._chain.kinematics import Drive
 from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError

@@ -5,9 +5,10 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from assur._analysis.requests import doubt_period
+from assur._analysis.repeating import doubt_period
 from assur._errors import ModelError
 from assur._groups.belt import Strands
+from assur._groups.cam import Lobe
 from assur._mechanism.door import solution_of
 from assur._result.frames import index_of, series_of
 from assur._result.result import Result
@@ -36,6 +37,8 @@ def jump_speed(result: Result, contact: str) -> float:
     if not (solution.schedule.spans and speed) or solution.meets_gap():
         raise ModelError("jump_speed needs whole turns at some speed; solve Motion.cycle(speed).")
     doubt_period(solution, "jump_speed")
+    if isinstance(cam := coupling.contact, Lobe) and any(x < 0 for _, x in cam.lift._corners()):
+        return 0.0  # no force holds a follower on a crest at which its velocity jumps
 
     def least(faster: float) -> float:
         return Grip(solution, coupling, faster).least()

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import pandas as pd
 
-from assur._analysis.requests import doubt_period, whole
+from assur._analysis.repeating import doubt_period
+from assur._analysis.requests import whole
 from assur._errors import ModelError
 from assur._result.result import Result
 from assur._result.summary import statistics

@@ -12,12 +12,14 @@ from attrs import evolve
 from assur._analysis.requests import starting
 from assur._assembly import margins, wording
 from assur._assembly.path import SPACING
-from assur._assembly.reach import TURNS, periods_off
+from assur._assembly.period import MOST_TURNS
+from assur._assembly.reach import TURNS, doubt_window, is_window, periods_off, searched
 from assur._chain.kinematics import Drive
 from assur._chain.passes import quietly
 from assur._chain.schedule import Schedule
 from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError, warn
+from assur._groups.cam import Lobe
 from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import all_but_one
@@ -62,8 +64,11 @@ def equilibria(
             if periods
             else whole
         ]
-    searches = [Statics(course) for course in courses]
+    elif is_window(courses[0].solution.path) and (turns := Statics(courses[0]).unwinding()):
+        courses = state.whole_courses(driver, "equilibria", turns)
+    searches, path = [Statics(course) for course in courses], courses[0].solution.path
     found = pd.concat([search.rests() for search in searches])
+    doubt_window(path, found["position"].to_numpy() / plan.unit(driver), "equilibria")
     if found.empty and any(search.is_cut_short for search in searches):
         warn("equilibria found no rest as far as the loads' tables go; extend them.")
     found = found.sort_values("position", ignore_index=True)
@@ -136,6 +141,20 @@ class Statics:
             )
         return 0, int(turns) + TURNS
 
+    def unwinding(self) -> int:
+        """Return the turns to search, if the effort heads steadily for a zero far out; else 0."""
+        path, turns = self._way.path, 0.0
+        for s in np.array_split(self._scan - path.samples[0], 4)[::3]:
+            if not np.isfinite(effort := self.effort(s + path.samples[0])).all():
+                continue
+            slope, level = np.polyfit(s, effort, 1)
+            steady = abs(slope) * np.ptp(s) > max(np.ptp(effort) / 2, _NONE * abs(level))
+            if steady and -level / slope / s.mean() > 0.3:
+                turns = max(turns, abs(level / slope) / TURN)
+        if turns > MOST_TURNS:
+            warn(f"equilibria has searched {searched(path)}, and the effort heads for zero beyond.")
+        return int(4 * turns) * bool(turns <= MOST_TURNS)
+
     @quietly
     def rests(self) -> pd.DataFrame:
         course = self._course
@@ -207,7 +226,12 @@ class Statics:
             )
             raise ModelError(
                 f'equilibria: "{self._driver}" needs no effort anywhere from {low} to {high}, '
-                "so it rests in all those positions. If that is not meant, add gravity= or a load."
+                "so it rests in all those positions"
+                + (
+                    ", as on a cam's dwell. Read its effort from Motion.cycle(0) instead."
+                    if any(isinstance(x.contact, Lobe) for x in self._plan.couplings)
+                    else ". If that is not meant, add gravity= or a load."
+                )
             )
 
     def _springiness(self, s: Array) -> Array:

@@ -142,12 +142,13 @@ class Line(Path):
 
     def grid(self, marks: list[float]) -> Array:
         low, high = min(marks), max(marks)
-        if self.turns and self.plan.couplings and high - low > MAX_POSITIONS * self.spacing:
+        geared = self.plan.winds(self.driver)
+        if geared and high - low > MAX_POSITIONS * self.spacing:
             raise ModelError(
                 f"The way from the drawing through the motion spans {(high - low) / TURN:,.0f} "
                 f"turns, and here the limit is {MAX_POSITIONS * self.spacing // TURN:,.0f}."
             )
-        if self.turns or high - low < _LONGEST_EVEN_SCAN * SPACING:
+        if self.turns or geared or high - low < _LONGEST_EVEN_SCAN * SPACING:
             return _filled(marks, self.spacing)
         # No chain stretches past its core. Out there only sliding pairs are open, and little moves.
         middle, half = self.core()
@@ -163,7 +164,7 @@ class Line(Path):
         guide, pairs = self.plan.drivers[self.driver].other, self.plan.pairs
         pivots = [pair.other.at for pair in pairs if pair.owner == GROUND and not pair.slides]
         middle = dot(guide.axis, pivots[0] - guide.at) if guide.link == GROUND and pivots else 0.0
-        return float(middle) / self.unit, min(4.0 * len(pairs), 100.0)
+        return float(middle) / self.unit, core_length(self.plan)
 
 
 class Polyline(Path):
@@ -222,6 +223,11 @@ class Polyline(Path):
 
     def _leg(self, s: Array) -> np.ndarray:
         return np.clip(np.searchsorted(self._s, s, "right") - 1, 0, len(self._slopes) - 1)
+
+
+def core_length(plan: Plan) -> float:
+    """Return the sizes that no chain of links can span."""
+    return min(4.0 * len(plan.pairs), 100.0)
 
 
 def make_path(plan: Plan, schedule: Schedule, reaching: float | None = None) -> Path:

@@ -3,17 +3,21 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from assur._assembly import wording
 from assur._assembly.assembly import Assembly, Range
 from assur._assembly.finding import find_assembly
 from assur._assembly.holding import states_of
 from assur._assembly.path import Line, Path
-from assur._assembly.period import MOST_TURNS, period
+from assur._assembly.period import MOST_TURNS, period, slowest
 from assur._chain.plan import Plan
+from assur._errors import warn
+from assur._model.values import MAX_POSITIONS, Array
 from assur._plane import TURN
 
 # Past a change point, or in a higher group, one turn need not be like the next.
@@ -35,32 +39,58 @@ def whole_way(
     def line(positions: list[float]) -> Line:
         return Line(plan, states_of(plan, driver, np.array(positions), held, True), driver)
 
-    if plan.turns(driver):
-        repeats: int | None = 1
-        if plan.couplings:
-            repeats, slowest = period_of(plan, driver, held, start or 0.0)
-            turns = max(
-                turns, 2 * repeats + 1 if repeats else min(max(3 * slowest, 24), MOST_TURNS)
-            )
-        path = line([(start or 0.0) + x for x in (0, sense * 1e-6, -turns * TURN, turns * TURN)])
-        path.period = repeats and repeats * TURN
-        return find_assembly(path)
-    middle, half = (x * float(plan.size) for x in line([0.0]).core())
+    unit, repeats = float(plan.unit(driver)), None
+    middle, half = (x * unit for x in line([0.0]).core()) if not plan.turns(driver) else (0.0, 0.0)
     first = middle - half if start is None else start
-    ends = [first, first + sense * 1e-6 * half, middle - _ENDLESS * half, middle + _ENDLESS * half]
-    return find_assembly(line(ends))
+    if plan.winds(driver):
+        if plan.turns(driver):
+            repeats, slow = period_of(plan, driver, held, first)
+        else:
+            slow = slowest(_survey(plan, driver, held, first, 1))
+        least = 2 * repeats + 1 if repeats else max(3 * slow, 24 * plan.turns(driver))
+        turns = max(turns, least if repeats else min(least, MOST_TURNS))
+        turns = min(turns, int(0.4 * MAX_POSITIONS * line([0.0]).spacing / TURN))
+        ends = first + unit * TURN * np.array([-turns, turns])
+    elif plan.turns(driver):
+        repeats, ends = 1, first + TURN * np.array([-turns, turns])
+    else:
+        ends = middle + half * np.array([-_ENDLESS, _ENDLESS])
+    path = line([first, first + sense * 1e-6 * (half or 1), *ends])
+    path.period = repeats and repeats * TURN
+    return find_assembly(path)
 
 
 def period_of(
     plan: Plan, driver: str, held: Mapping[str, float], start: float, most: int | None = None
 ) -> tuple[int | None, int]:
     """Return what `period` does, for a crank that sets out from `start`."""
+    return period(partial(_survey, plan, driver, held, start), most)
 
-    def survey(turns: int) -> Assembly:
-        states = states_of(plan, driver, start + np.array([0, turns * TURN + 0.1]), held, True)
-        return find_assembly(Line(plan, states, driver))
 
-    return period(survey, most)
+def _survey(
+    plan: Plan, driver: str, held: Mapping[str, float], start: float, turns: int
+) -> Assembly:
+    ends = start + plan.unit(driver) * np.array([0, turns * TURN + 0.1])
+    return find_assembly(Line(plan, states_of(plan, driver, ends, held, True), driver))
+
+
+def is_window(path: Path) -> bool:
+    """Tell whether a `whole_way` is only a part of one that neither ends nor repeats."""
+    return not path.period and path.plan.winds(path.driver)
+
+
+def doubt_window(path: Path, found: Array, who: str) -> bool:
+    """Warn if some places that were `found` lie so far out that there may be more; tell whether."""
+    middle, length = (path.low + path.high) / 2, path.high - path.low
+    if doubtful := is_window(path) and bool((np.abs(found - middle) > length / 6).any()):
+        warn(f"{who} lists only those {searched(path)}; there may be more beyond.")
+    return doubtful
+
+
+def searched(path: Path) -> str:
+    ends = path.positions(np.array([path.low, path.high]))[path.driver]
+    low, high = (wording.coordinate(path.plan, path.driver, x) for x in ends)
+    return f'with "{path.driver}" from {low} to {high}'
 
 
 def distinct_ranges(way: Assembly) -> list[Range]:
@@ -85,10 +115,13 @@ def periods_off(path: Path, start: float, end: float) -> float:
     return float(path.period * np.floor((end - 1e-9) / path.period))
 
 
-def reach(way: Assembly) -> pd.DataFrame:
-    """Return a row for each range of a `whole_way`."""
-    path = way.path
-    found = sorted((_shown(x, path) for x in distinct_ranges(way)), key=lambda x: x.start)
+def reach(way: Assembly, who: str = "") -> pd.DataFrame:
+    """Return a row for each range of a `whole_way`. If `who` asks, warn where there may be more."""
+    path, ranges = way.path, distinct_ranges(way)
+    limits = [e.s for x in ranges for e in (x.opened_by, x.ended_by) if e]
+    if who and doubt_window(path, np.array(limits), who):
+        ranges = [x for x in ranges if x.opened_by and x.ended_by]
+    found = sorted((_shown(x, path) for x in ranges), key=lambda x: x.start)
     ends = path.positions(np.ravel([(x.start, x.end) for x in found]))[path.driver].reshape(-1, 2)
     frame = pd.DataFrame(ends, columns=["start", "end"])
     if path.turns:

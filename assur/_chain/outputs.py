@@ -30,6 +30,7 @@ class Output:
     Attributes:
         unaimed: "point" for a bare point, and "link" for a link that may only translate. The path
             of either has yet to give it an axis.
+        counted: whether it is an angle whose whole turns matter, as a wheel's do.
     """
 
     name: str
@@ -38,10 +39,16 @@ class Output:
     axis: Vector | None = None
     unaimed: str = ""
     start: Site | None = None
+    counted: bool = False
 
     @property
     def turns(self) -> bool:
         return self.slide is None and self.axis is None and self.start is None
+
+    @property
+    def wraps(self) -> bool:
+        """Whether it is an angle that is the same after a whole turn."""
+        return self.turns and not self.counted
 
     @property
     def kind(self) -> str:
@@ -58,7 +65,7 @@ class Output:
         return self.state(kinematics.scene).position
 
     def state(self, scene: Scene[Movement]) -> Drive:
-        """Return the coordinate and its rates; an angle without its whole turns."""
+        """Return the coordinate and its rates; an angle that `wraps` without its whole turns."""
         if self.slide:
             slid = sliding(scene, self.slide)
             return Drive(slid.travel, slid.velocity, slid.acceleration)
@@ -72,7 +79,8 @@ class Output:
             )
             return Drive(length, dot(span, rate) / length, gain / length)
         if self.axis is None:
-            return Drive(np.angle(at.direction), at.omega, at.alpha)
+            angle = scene.links[self.site.link].angle if self.counted else np.angle(at.direction)
+            return Drive(angle, at.omega, at.alpha)
         return Drive(*(dot(self.axis, x) for x in (at.position, at.velocity, at.acceleration)))
 
 
@@ -95,7 +103,8 @@ def output_of(plan: Plan, name: OutputName, who: object) -> Output:
         found = [pair for pair in slides if pair.link == name]
         if not found:
             pivoted = any(pair.link == name and pair.owner == GROUND for pair in plan.pairs)
-            return Output(name, Site(name, 0j), unaimed="" if pivoted else "link")
+            counted = name in plan.counted and name not in plan.followed
+            return Output(name, Site(name, 0j), unaimed="" if pivoted else "link", counted=counted)
     elif isinstance(name, str) and name in plan.points:
         return Output(name, plan.sites[name], unaimed="point")
     elif isinstance(name, str) and name in plan.springs and name not in plan.sites:

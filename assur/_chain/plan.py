@@ -149,7 +149,7 @@ class Plan:
     # to an earlier link's, if any. `followed` are those whose turns only a survey can count.
     counted: dict[str, Pair | None] = field(factory=dict)
     followed: set[str] = field(factory=set)
-    # How many times as fast as its driver the gears may turn a link that others hang on.
+    # How many times as fast as its driver the gears may turn a link that must be watched.
     fastest: Scalar = 1.0
 
     @property
@@ -164,6 +164,12 @@ class Plan:
             return None
         return {name: at[name] if isinstance(at, Mapping) else at for name in self.drivers}
 
+    @property
+    def planets(self) -> set[str]:
+        """The links that are taken to share one load equally."""
+        shared = {each.shares for each in self.couplings}
+        return {x.contact.link for x in self.couplings if x.shares or x.name in shared}
+
     def joints(self) -> dict[str, list[Pair]]:
         """Return the pairs at each joint."""
         joints: dict[str, list[Pair]] = {}
@@ -174,6 +180,10 @@ class Plan:
     def turns(self, driver: str) -> bool:
         """Tell whether a driver's coordinate is an angle."""
         return not self.drivers[driver].slides
+
+    def winds(self, driver: str) -> bool:
+        """Tell whether wheels may go round and round for as long as a driver goes on."""
+        return any(self.turns(driver) or x.seat.center_axis is not None for x in self.couplings)
 
     def unit(self, driver: str) -> Scalar:
         """Return the change of a driver's coordinate that counts as one: a radian, or the size."""

@@ -94,9 +94,15 @@ def between_samples(plan: Plan, schedule: Schedule) -> tuple[Array, dict[str, Dr
         for k, x in schedule.positions.items()
     }
     corners = {name: np.append(x, ends[name]) for name, x in schedule.positions.items()}
-    # A length's whole stroke counts as one turn.
+    # A length's whole stroke counts as one turn, or as more where it turns a pinion.
     shares = [
-        np.abs(np.diff(x)) / (TURN if plan.turns(k) else np.ptp(x) or 1) for k, x in corners.items()
+        np.abs(np.diff(x))
+        / (
+            TURN
+            if plan.turns(k)
+            else min(np.ptp(x) or 1, TURN * plan.size if plan.winds(k) else np.inf)
+        )
+        for k, x in corners.items()
     ]
     pieces = (
         np.ceil(360 * plan.fastest * np.max(shares, axis=0) - 1e-6).astype(int)

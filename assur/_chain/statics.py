@@ -16,7 +16,7 @@ from assur._chain.sections import DRIVE, LOCAL, REACTION, Key, Kinematics, Secti
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
 
-_MOST_FLANKS = 8
+_USUAL_FLANKS, _MOST_FLANKS = 2, 8
 
 
 @define(eq=False, slots=False)
@@ -202,6 +202,10 @@ def _meshed(
     def borne(reactions: Sequence[Wrench]) -> list[Scalar]:
         return [np.sign(x.moment) for x in reactions[len(step.pairs) :]]
 
+    def kept(new: Scalar, old: Scalar) -> Scalar:
+        # A flank on which the group locks gives no force, and stays the one to judge by.
+        return np.where(np.isnan(new), old, new)
+
     rubs = any(pair in loading.friction for pair in step.pairs)
     flanks: Sequence[Scalar] = [0.0] * len(step.couplings)
     lines, reactions = solved(flanks)
@@ -210,13 +214,17 @@ def _meshed(
     # The flanks change the forces' signs only through friction, or the losses of a loop.
     if not rubs and (len(step.couplings) == 1 or not any(x.is_lossy for x in step.couplings)):
         return solved(borne(reactions))
-    for _ in range(_MOST_FLANKS):
-        lines, reactions = solved(flanks := borne(reactions))
+    # A trace cannot stop early. It takes the usual rounds, and leaves the rest to a solve.
+    traced = any(getattr(x.moment, "traced", False) for x in reactions)
+    for _ in range(_USUAL_FLANKS if traced else _MOST_FLANKS):
+        lines, reactions = solved(flanks := list(map(kept, borne(reactions), flanks)))
         sizes = [np.abs(x.moment) for x in reactions[len(step.pairs) :]]
         wrong = sum(x * (a != b) for x, a, b in zip(sizes, flanks, borne(reactions), strict=True))
-        if not np.any(unsettled := wrong > 1e-12 * sum(sizes)):
+        unsettled = wrong > 1e-12 * sum(sizes)
+        if not (traced or np.any(unsettled)):
             return lines, reactions
-    forces.locked[step.index] = unsettled | forces.locked.get(step.index, False)
+    if not traced:
+        forces.locked[step.index] = unsettled | forces.locked.get(step.index, False)
     return lines, [Wrench(blank(x.force, unsettled), blank(x.moment, unsettled)) for x in reactions]
 
 

@@ -136,7 +136,9 @@ class Constraints(Joints):
                 (contact.mate, contact.center, seat.center, seat.center_axis),
                 (contact.link, contact.joint, seat.joint, seat.joint_axis),
             ):
-                own = shoes.get((joint, link)) or Site(link, plan.points_on[link][joint])
+                site = plan.sites[joint]
+                own = site if site.link == link else shoes.get((joint, link))
+                own = own or Site(link, plan.points_on[link][joint])
                 ends.append((own, Site(seat.carrier, at, axis)))
         self.gauges = Joints(plan, ends)
         self.tying = np.array([i for i, x in enumerate(plan.couplings) if not x.shares], int)

@@ -55,7 +55,7 @@ class Engine(ABC):
         self.between: Engine | None = None
         if blueprint.loading.friction and not self._unloaded:
             rows, drives = between_samples(
-                evolve(blueprint.plan, fastest=blueprint.fastest), self.schedule
+                evolve(blueprint.plan, size=np.inf, fastest=blueprint.fastest), self.schedule
             )
             self.between = type(self)(blueprint, Schedule(drives)) if len(rows) > 1 else None
 

@@ -71,6 +71,8 @@ def placing(
     """Place every group, and watch each margin for its least value and its sharpest bend."""
     if plan.followed:
         raise Untraceable(f'the turns of "{min(plan.followed)}" need a survey')
+    if any(x.seat.center_axis is not None for step in plan.steps[:-1] for x in step.couplings):
+        raise Untraceable("the turns of a pinion that a rack drives need a survey")
     scene, watches = at_rest(plan), Watches()
     for step, branch in zip(plan.steps, branches, strict=True):
         placement = place(scene, step, at, branch)

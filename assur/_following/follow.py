@@ -9,6 +9,7 @@ from attrs import evolve
 
 from assur._analysis.requests import starting
 from assur._assembly import margins
+from assur._assembly.reach import TURNS
 from assur._chain.kinematics import Drive, Scene, move
 from assur._chain.outputs import Output, output_of
 from assur._chain.passes import quietly
@@ -27,6 +28,7 @@ from assur._model.values import Array, OutputName
 from assur._plane import Pose
 from assur._result.result import Result
 from assur._solver import verdict
+from assur._solver.course import Course
 from assur._solver.solve import Solution, solve
 
 
@@ -64,10 +66,14 @@ def follow(
     first = {name: float(x._in_units(plan.units).position[0]) for name, x in given.items()}
     if len(free) == 1 and not any(np.ptp(motion.position) for motion in given.values()):
         state = starting(mechanism, free[0], start | first, "follow")
-        courses = state.whole_courses(free[0], "follow")[: 1 if start else None]
+
+        def search(turns: int = TURNS) -> list[Course]:
+            return state.whole_courses(free[0], "follow", turns)[: 1 if start else None]
+
+        courses = search()
         wanted = [courses[0].aimed(wanted[0], "follow", only_straight=True)]
         targets = Targets.of(plan, wanted, list(outputs.values()), given)
-        found = one_target.positions(courses, targets, state.schedule.positions[free[0]][0])
+        found = one_target.positions(courses, search, targets, state.schedule.positions[free[0]][0])
     else:
         targets = Targets.of(plan, wanted, list(outputs.values()), given)
         at = {name: Motion.at(x) for name, x in (start | first).items()}

@@ -67,6 +67,7 @@ class Inverse:
         nowhere = dict.fromkeys(free, np.zeros(len(targets.schedule)))
         self.given = np.column_stack([*targets.driving(nowhere).positions.values()]) / self._units
         self.wanted = targets.wanted("position")
+        self._counted = [x.turns and x.counted for x in targets.outputs.values()]
 
     def named(self, at: Array) -> dict[str, Array]:
         return dict(zip(self.plan.drivers, (at * self._units).T, strict=True))
@@ -90,10 +91,15 @@ class Inverse:
         found = self.settled(at, wanted, guess, branch, FROM_AFAR)
         alike = found.sign * (near.sign if near else 0) >= 0
         found = found.rows(np.flatnonzero((found.margin >= 0) & alike))
-        turns = [self.plan.turns(name) for name in self.plan.drivers]
-        away = np.where(turns, wrap(found.at - origin), found.at - origin) * self.is_free
+        away = self.away(found.at, origin)
         found = evolve(found, at=np.where(self.is_free, origin + away, found.at))
         return found.rows(np.argsort(np.linalg.norm(away, axis=1)))
+
+    def away(self, at: Array, origin: Array) -> Array:
+        """Return the free drivers' way from `origin`; the short one where turns do not count."""
+        plan = self.plan
+        wraps = [not (x.slides or x.link in plan.counted) for x in plan.drivers.values()]
+        return np.asarray(np.where(wraps, wrap(at - origin), at - origin) * self.is_free)
 
     def _starts(self, around: Array, guess: Sequence[Pose] | None, branch: Branch) -> Array:
         """Return random states that close, drawing each driver for those that close so far."""
@@ -136,7 +142,9 @@ class Inverse:
         for done in range(most + 1):
             scene, least, branches = self._placed(np.vstack(at + nudges), guess, branch)
             still = Scene(self.plan, Movement(0j, 1 + 0j))
-            still.links = {k: Movement(x.position, x.direction) for k, x in scene.links.items()}
+            still.links = {
+                k: Movement(x.position, x.direction, angle=x.angle) for k, x in scene.links.items()
+            }
             outputs = targets.measured(still, "position") + np.zeros((every, 1))
             outputs, (least, *nudged) = (
                 outputs.reshape(len(nudges), count, -1),
@@ -146,7 +154,10 @@ class Inverse:
             miss = targets.missed(outputs[0], wanted)
             met = (np.abs(miss) <= noise * (1 + np.abs(wanted))).all(axis=1) & (least > -noise)
             change = -solve(jacobian, miss[..., None])[..., 0]
-            change *= np.minimum(1, _LONGEST_STEP / np.abs(change).max(axis=1, keepdims=True))
+            # A wheel's angle is straight in the drivers', however many turns away it is.
+            far = (np.abs(miss) * self._counted > 0.05).any(axis=1, keepdims=True)
+            longest = np.where(far, np.inf, _LONGEST_STEP)
+            change *= np.minimum(1, longest / np.abs(change).max(axis=1, keepdims=True))
             # A step that has left the chain's reach is taken back by half.
             sound = ((least > 0) & np.isfinite(change).all(axis=1))[:, None]
             change, step = np.where(sound, change, -step / 2), np.where(sound, change, step / 2)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 import numpy as np
 from attrs import frozen
 
+from assur._assembly.path import SAME
+from assur._assembly.period import MOST_TURNS
+from assur._assembly.reach import is_window, searched
 from assur._chain.outputs import Output
 from assur._chain.passes import quietly
 from assur._errors import AssemblyError
@@ -31,13 +35,37 @@ class Turn:
 
 
 @quietly
-def positions(courses: Sequence[Course], targets: Targets, start: float) -> Found:
-    """Return the driver's positions, on the stroke nearest `start` that holds all targets."""
+def positions(
+    courses: Sequence[Course],
+    wider: Callable[[int], Sequence[Course]],
+    targets: Targets,
+    start: float,
+) -> Found:
+    """Return the driver's positions, on the stroke nearest `start` that holds all targets.
+
+    `wider` gives the courses over so many turns, for an output that goes on past these.
+    """
+    for turns in (MOST_TURNS // 10, MOST_TURNS):
+        with suppress(_PastSearch):
+            return _positions(courses, targets, start)
+        courses = wider(turns)
+    try:
+        return _positions(courses, targets, start)
+    except _PastSearch as past:
+        advice = f"It was sought {searched(courses[0].solution.path)}; give near= closer to it."
+        raise targets.refusal(past.args[0], False, None, advice) from None
+
+
+class _PastSearch(Exception):
+    """The target of some row lies past the end of a stroke that only the search has cut short."""
+
+
+def _positions(courses: Sequence[Course], targets: Targets, start: float) -> Found:
     ((key, output),), refusals = targets.outputs.items(), []
     wanted, turns = targets.schedule.drives[key].position, _turns(targets, key)
     for course in courses:
         unit = course.solution.plan.unit(course.solution.path.driver)
-        curve = Curve(course, output, float(np.ptp(wanted)), len(turns))
+        curve = Curve(course, output, wanted, len(turns))
         for stroke in curve.strokes_near(start / unit):
             shifted = curve.shifted(wanted, stroke, start / unit, targets.schedule.continuous)
             found = _strokes(curve, stroke, shifted, turns, wanted[0] - shifted[0])
@@ -45,25 +73,32 @@ def positions(courses: Sequence[Course], targets: Targets, start: float) -> Foun
                 s, way = curve.inverse(shifted, found), course.solution
                 return {way.path.driver: s * unit}, way.unloaded(course.folded(s)).poses
             refusals.append((curve, *found))
+    curve, row, _, stroke, value = refusals[0]
+    path, place = curve.course.solution.path, curve.end_near(stroke, value)
+    if is_window(path) and min(place - path.low, path.high - place) < SAME:
+        raise _PastSearch(row)
     raise _refusal(targets, *max(refusals, key=lambda each: each[1]))
 
 
 class Curve:
     """An output against the driver's place, cut at its dead centres into strokes."""
 
-    def __init__(self, course: Course, output: Output, span: float, turns: int) -> None:
+    def __init__(self, course: Course, output: Output, wanted: Array, turns: int) -> None:
         self.course, self.output = course, output
         low, high = course.low, course.high
         dead = course.reversals(output, "follow")
         dead = dead if course.repeats else dead[(dead > low + 1e-6) & (dead < high - 1e-6)]
         s = np.append(course.scan[(course.scan > low) & (course.scan < high)], [low, high])
-        s = s[: len(s) - course.repeats]
+        s = np.append(course.dwells(output), s[: len(s) - course.repeats])
         s = np.union1d(s[np.abs(s[:, None] - dead).min(axis=1, initial=1) > 1e-6], dead)
         values = course.value(output, s)
         s, values = s[np.isfinite(values)], values[np.isfinite(values)]
         self._gain, periods = 0.0, np.zeros((1, 1))
         if course.repeats:
             self._gain = TURN * round(course.gain(output) / TURN) * output.turns
+            span = np.ptp(
+                wanted if output.wraps or not self._gain else np.append(wanted, values[0])
+            )
             most = 2 + turns + int(span / (abs(self._gain) or np.inf))
             periods = np.arange(-most, most + 1.0)[:, None]
         self.s, self.values = (
@@ -75,6 +110,10 @@ class Curve:
 
     def ends(self, stroke: int) -> Array:
         return np.asarray(self.values[self.cuts[stroke : stroke + 2]])
+
+    def end_near(self, stroke: int, value: float) -> float:
+        """Return the place of that end of a stroke which is nearer to a value."""
+        return float(self.s[self.cuts[stroke + np.abs(self.ends(stroke) - value).argmin()]])
 
     def extent(self, stroke: int) -> float:
         """Return a stroke's length, or less where it is endless: the scale for what is small."""
@@ -92,7 +131,7 @@ class Curve:
     def shifted(self, wanted: Array, stroke: int, start: float, continuous: bool) -> Array:
         """Return an angle's targets with the whole turns that they have on a stroke."""
         ends = self.ends(stroke)
-        if not self.output.turns:
+        if not self.output.wraps:
             return wanted
         if np.ptp(ends) <= TURN:
             around = ends.mean()
@@ -109,6 +148,9 @@ class Curve:
             own, sense = strokes == stroke, int(np.sign(np.diff(self.ends(stroke))[0])) or 1
             part = slice(self.cuts[stroke], self.cuts[stroke + 1] + 1)
             places, values = self.s[part][::sense], self.values[part][::sense]
+            # On a dwell, the driver stays at the end that is next to the stroke.
+            if (moving := np.flatnonzero(np.diff(values) > 0)).size:
+                places, values = (x[moving[0] : moving[-1] + 2] for x in (places, values))
             i = np.clip(np.searchsorted(values, wanted[own]), 1, len(values) - 1)
             below[own], above[own] = places[i - 1], places[i]
             s[own] = np.interp(wanted[own], values, places)
@@ -175,10 +217,9 @@ def _strokes(
 def _refusal(
     targets: Targets, curve: Curve, row: int, passed: bool, stroke: int, value: float
 ) -> AssemblyError:
-    ends = curve.ends(stroke)
-    place = curve.s[curve.cuts[stroke + np.abs(ends - value).argmin()]]
+    ends, place = curve.ends(stroke), curve.end_near(stroke, value)
     last = {k: x[0] for k, x in curve.course.solution.path.positions(np.array([place])).items()}
-    if curve.output.turns:
+    if curve.output.wraps:
         ends = ends - TURN * np.rint(ends.mean() / TURN)
     low, high = (targets.shown(curve.output, x) for x in np.sort(ends))
     advice = f'"{curve.output.name}" goes from {low} to {high}; keep its motion within that.'

@@ -61,7 +61,9 @@ def _any_start(chain: Inverse) -> States:
     """Return a state that meets the first targets, where there is none to start from."""
     if not (found := chain.answers(None, 0)):
         raise chain.targets.refusal(0, False, None, "Move the target.")
-    if (others := np.flatnonzero(np.abs(wrap(found.at - found.at[0])).max(axis=1) > 1e-3)).size:
+    if (
+        others := np.flatnonzero(np.abs(chain.away(found.at, found.at[0])).max(axis=1) > 1e-3)
+    ).size:
         taken, other = (wording.where(chain.plan, chain.named(found.at), i) for i in (0, others[0]))
         warn(f"follow starts from {taken}, and {other} would do too; choose with near=.")
     return found.rows([0])
@@ -76,9 +78,9 @@ class Way:
         wanted = np.vstack([start.outputs, chain.wanted[rows]])
         # Angles go the short way to the first sample, and between separate states.
         steps = np.diff(wanted, axis=0)
-        turns = np.rint((wrap(steps) - steps) / TURN) * chain.targets.turns
+        turns = np.rint((wrap(steps) - steps) / TURN) * chain.targets.wraps
         if self._continuous and row:
-            turns[0] = np.rint((wanted[0] - chain.wanted[row - 1]) / TURN) * chain.targets.turns
+            turns[0] = np.rint((wanted[0] - chain.wanted[row - 1]) / TURN) * chain.targets.wraps
         wanted[1:] += TURN * (turns[0] if self._continuous else turns.cumsum(axis=0))
         given = np.vstack([start.at, chain.given[rows]]) * ~chain.is_free
         self._corners = np.hstack([given, wanted])

@@ -75,12 +75,12 @@ class Targets:
         return self._table([getattr(x.state(scene), quantity) for x in self.outputs.values()])
 
     def missed(self, found: Array, wanted: Array) -> Array:
-        """Return how far some positions are past others; an angle within half a turn."""
-        return np.where(self.turns, wrap(found - wanted), found - wanted)
+        """Return how far some positions are past others; the short way, where they wrap."""
+        return np.where(self.wraps, wrap(found - wanted), found - wanted)
 
     @property
-    def turns(self) -> Mask:
-        return np.array([output.turns for output in self.outputs.values()])
+    def wraps(self) -> Mask:
+        return np.array([output.wraps for output in self.outputs.values()])
 
     def rests(self) -> Mask:
         """Tell at which samples nothing is to move."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import ClassVar
+from collections.abc import Mapping, Set
+from typing import ClassVar, Self
 
 import numpy as np
 from attrs import field, frozen
@@ -15,6 +15,7 @@ from assur._model import values
 from assur._model.lift import Lift
 from assur._model.links import Link
 from assur._plane import Scalar, Vector, Wrench, cross, dot, is_zero, unit
+from assur._units import System
 
 
 @frozen(eq=False)
@@ -63,7 +64,8 @@ class Lobe(Contact):
 
     def _reach(self, seat: Seat) -> Scalar:
         """Return the follower's travel, or angle, from the cam's centre on the base circle."""
-        span, radius = seat.center - seat.joint, self.base_radius + (self.roller or 0.0)
+        span = seat.center - seat.joint
+        radius = self.base_radius + (0.0 if self.roller is None else self.roller)
         distance = np.abs(span)
         if seat.joint_axis is not None:
             offset = 0.0 if self.roller is None else cross(seat.joint_axis, span)
@@ -156,6 +158,8 @@ class Lobe(Contact):
                 warn(
                     f"{self}: the lift's velocity jumps at {values.degrees(angle)}, and the "
                     "forces leave out that jolt."
+                    + " The follower would leave the cam there."
+                    * bool(jump < 0 and not self.grooved)
                 )
             if not is_zero(self.roller):
                 values.require(
@@ -209,6 +213,14 @@ class Cam(Driven):
 
     _joint_fields = ("center", "contact", "joint")
     _link_fields = ("follower",)
+
+    def _among(self, riders: Mapping[str, Set[str]], units: System) -> Self:
+        twin, kind = (
+            Driven._among(self, riders, units),
+            "length" if self.joint in riders else "angle",
+        )
+        values.settle(twin, lift=self.lift._in_units(units, kind, self))
+        return twin
 
     def _made(self) -> tuple[Link, Contact]:
         values.instance(self.lift, Lift, f"{self}: lift", "a Lift([(law, angle, change), ...])")

@@ -194,7 +194,7 @@ class Loops:
         for _ in range(iterations):
             directions[rows] = now = unit(angles[rows])
             miss = self._closure(self._spans(now, travels[rows]) - fixed[rows])
-            worst = np.abs(miss).max(axis=1)
+            worst = np.abs(miss).max(axis=1, initial=0)
             slid = np.abs(travels[rows]).sum(axis=1)
             noise = 2e-15 * (spread[rows] + slid)
             closed[rows], going = (worst <= noise) & (slid < _FARTHEST * size), worst > noise
@@ -211,7 +211,9 @@ class Loops:
         jacobian = self._scaled_jacobian(directions[closed], travels[closed], size)
         inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
         margin = np.full(count, -1.0)
-        margin[closed] = np.nan_to_num(jacobian.shape[1] / (inverse**2).sum(axis=(1, 2)))
+        # Where meshes alone fix every angle there is no loop, and nothing can be singular.
+        unknowns = jacobian.shape[1]
+        margin[closed] = np.nan_to_num(unknowns / (inverse**2).sum(axis=(1, 2))) if unknowns else 1
         counted = np.where(closed, angles.T, np.nan) if self.meshes else [None] * len(guess)
         columns = zip(origins.T, directions.T, counted, strict=True)
         return [Pose(origin, axis, angle=angle) for origin, axis, angle in columns], margin

@@ -58,7 +58,10 @@ class Planetary(BuiltIn):
 
     def __attrs_post_init__(self) -> None:
         if not isinstance(self.teeth, tuple | list) or len(self.teeth) != 3:
-            raise ModelError(f"{self}: teeth must be (the sun's, the planet's, the ring's).")
+            raise ModelError(
+                f"{self}: teeth must be (the sun's, the planet's, the ring's). A stepped planet "
+                "is an AssurGroup with a Mesh for each step."
+            )
         sun, planet, ring = (values.positive(x, f"{self}: teeth") for x in self.teeth)
         # Shifted profiles make up for a few teeth.
         values.require(

@@ -14,6 +14,7 @@ from assur._groups.contact import Contact, Seat, link_name
 from assur._model import values
 from assur._model.links import Guide, Link
 from assur._plane import XY, Movement, Pose, Scalar, Vector, Wrench, vector
+from assur._units import System
 
 
 @frozen
@@ -160,7 +161,7 @@ class Group(ABC):
         leave none, and adds them to the loads.
         """
 
-    def _among(self, riders: Mapping[str, Set[str]]) -> Self:
+    def _among(self, riders: Mapping[str, Set[str]], units: System) -> Self:
         """Return this group as it is in a chain that has these guides, with these links on them."""
         return self
 

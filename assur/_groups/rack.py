@@ -40,7 +40,7 @@ class RackMesh(Toothed):
             raise ModelError(f"{self} needs a pinion's centre and a guide.")
         values.require(
             np.abs(self.pinion(seat)[2]) > 1e-9 * np.abs(seat.joint - seat.center),
-            f"{self}: its guide is the pitch line; move it a pitch radius from the pinion's centre.",
+            f"{self}: its guide is the pitch line; move it a pitch radius from the centre.",
         )
 
     def __str__(self) -> str:
@@ -56,7 +56,8 @@ class Rack(Driven):
     `Rack("O", "mesh", "rail", "pinion", Link("table", mass=40))`.
 
     If `mate` slides on the guide, it is the rack, and `link` is the pinion that it drives about
-    `center`. `phase` is then that pinion's angle at zero travel (rad).
+    `center`. `phase` is then that pinion's angle at zero travel (rad). So it is if the guide is the
+    mate's own, as for a fixed rack: `center` is then on a carriage that slides on that guide.
     """
 
     center: str

@@ -109,16 +109,15 @@ class Mechanism:
 
         The columns are start and end (rad or m; infinite if a slider has no limit), for a crank
         start_deg and end_deg, and start_group and end_group, which set the limits. A crank that
-        turns fully has one row, 0° to 360° or to its `period`, with no groups.
-         `branch` and `near` hold in the
-        drawing, or else at the first regular position from `start` upwards: by default 0° for a
-        crank, and a slider's lowest.
+        turns fully has one row, 0° to 360° or to its `period`, with no groups. `branch` and `near`
+        hold in the drawing, or else at the first regular position from `start` upwards: by default
+        0° for a crank, and a slider's lowest.
 
         `drivers` holds any others, as in `reach(drivers={"tilt": 1.4})`.
         """
         driver, held = all_but_one(self._plan, drivers, "reach()")
         start = None if start is None else values.number(start, "reach: start")
-        return reach(whole_way(holding(self._plan, driver, held), driver, held, start))
+        return reach(whole_way(holding(self._plan, driver, held), driver, held, start), "reach()")
 
     def period(self, *, drivers: Mapping[str, float | Motion] | None = None) -> int | None:
         """Return after how many turns of the crank every link is back; None if over 2,000.
@@ -146,9 +145,9 @@ class Mechanism:
         states = {
             name: Motion.at(values.number(x, "assemblies: position")) for name, x in given.items()
         }
-        positions = {k: float(v[0]) for k, v in make_schedule(self._plan, states).positions.items()}
+        state = make_schedule(self._plan, states)
         with np.errstate(all="ignore"), doubts.at_most(0):
-            return [evolve(self, groups=groups) for groups in assemblies(self._plan, positions)]
+            return [evolve(self, groups=groups) for groups in assemblies(self._plan, state)]
 
     def structure(self) -> Structure:
         """Return the links, pairs, mobility, independent loops, class and structural formula."""

@@ -51,7 +51,7 @@ def make_plan(ground: Ground, groups: Sequence[Group], units: System) -> Plan:
 
 
 def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
-    group = groups[index]._among(riders(plan))
+    group = groups[index]._among(riders(plan), plan.units)
     scheme = group.scheme()
     outer = tuple(dict.fromkeys(p.name for p in scheme.pairs if p.name not in scheme.creates))
     for pair in scheme.pairs:

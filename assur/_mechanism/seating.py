@@ -15,8 +15,8 @@ from assur._plane import Vector
 
 
 def riders(plan: Plan) -> dict[str, set[str]]:
-    """Return each guide so far, with the links that slide on it."""
-    found: dict[str, set[str]] = {k: set() for k, x in plan.sites.items() if x.axis is not None}
+    """Return each guide so far, with its own link and those that slide on it."""
+    found = {k: {x.link} for k, x in plan.sites.items() if x.axis is not None}
     for pair in plan.pairs if found else ():
         if pair.slides:
             found[pair.name].add(pair.link)
@@ -35,6 +35,11 @@ def seated(plan: Plan, pairs: Sequence[Pair], contact: Contact, group: object) -
             f'{group}: there is no earlier link "{contact.mate}"; '
             + suggestion(contact.mate, [x for x in links if x != contact.link])
         )
+    if contact.mate in plan.planets:
+        raise ModelError(
+            f'{group}: "{contact.mate}" is one of several planets, which share their load equally, '
+            "and a mesh with one alone would undo that. Take planets=1, with the mass of them all."
+        )
     held = []
     for link, joint in ((contact.mate, contact.center), (contact.link, contact.joint)):
         if joint not in plan.sites:
@@ -43,13 +48,17 @@ def seated(plan: Plan, pairs: Sequence[Pair], contact: Contact, group: object) -
             )
         site = plan.sites[joint]
         shoes = [pair.own.at for pair in pairs if (pair.name, pair.link) == (joint, link)]
-        if not (shoes or joint in plan.points_on[link]):
+        owns = site.axis is not None and site.link == link
+        if not (shoes or owns or joint in plan.points_on[link]):
             raise ModelError(
                 f'{group}: link "{link}" does not move about or along "{joint}"; name its own '
                 f"joint there. It has {', '.join(plan.points_on[link]) or 'no pins'}."
             )
         if site.axis is None:
             holders = {x: (on[joint], None) for x, on in plan.points_on.items() if joint in on}
+        elif owns:  # a fixed rack, along which its carrier slides
+            holders = {x.link: (x.own.at, x.own.axis) for x in pairs if x.name == joint}
+            shoes = [site.at]
         else:
             holders = {site.link: (site.at, site.axis)}
         held.append((holders, shoes[0] if shoes else 0j))

@@ -35,7 +35,9 @@ def count_turns(plan: Plan) -> None:
             plan.followed.add(link)
     plan.fastest = _fastest(plan)
     if plan.followed and not values.in_a_sweep():
-        given = (step.drawn_at for step in plan.steps if step.couplings)
+        # A general group's own is that of its drawing, and only stands in.
+        ranked = sorted(plan.steps, key=lambda step: step.group.iterates)
+        given = (step.drawn_at for step in ranked if step.couplings)
         at = next((x for x in given if x is not None), None)
         zero = dict.fromkeys(plan.drivers, at) if isinstance(at, float) else at
         zero = zero or plan.drawn_at or _first_closing(plan)
@@ -65,7 +67,10 @@ def _first_closing(plan: Plan) -> dict[str, float]:
 
 
 def _fastest(plan: Plan) -> Scalar:
-    """Return about the most that a link on which others hang turns, for a unit of a driver."""
+    """Return about the most that a link turns for a unit of a driver.
+
+    A last wheel has no limit to meet, so it counts only if its loads could part a pair.
+    """
     speeds: dict[str, Scalar] = {GROUND: 0.0}
     fastest: Scalar = 1.0
     for step in plan.steps:
@@ -75,6 +80,8 @@ def _fastest(plan: Plan) -> Scalar:
         speeds |= dict.fromkeys(step.links, speed)
         for link in step.links:
             speeds[link] = speed * _ratio(plan, step, link)
+    if any(each.contact.parting for each in plan.couplings):
+        fastest = reduce(np.maximum, speeds.values(), fastest)
     return np.minimum(fastest, _FASTEST)
 
 

@@ -8,13 +8,14 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
-from assur._errors import ModelError
+from assur._errors import ModelError, warn
 from assur._files import units
 from assur._model import laws, values
 from assur._model.table import Table
 from assur._plane import TURN, Scalar
+from assur._units import System
 
 Segment = tuple[str, float] | tuple[str, float, float]
 
@@ -34,6 +35,7 @@ class Lift:
 
     A table has the lift over one turn, and the `unit` of its angle. A periodic spline goes through
     its points, so they must be smooth: the follower's acceleration is their second difference.
+    Its `y_unit` is converted: an angle's always, and a length's if the mechanism has `units`.
     """
 
     segments: Sequence[Segment] | Table
@@ -66,6 +68,23 @@ class Lift:
         for level in levels:
             low, high = np.minimum(low, level), np.maximum(high, level)
         values.settle(self, _lowest=low, _height=high - low)
+
+    def _in_units(self, system: System, kind: str, who: object) -> Lift:
+        """Return this lift as an angle or a length, with a table's `y_unit` converted."""
+        if not isinstance(table := self.segments, Table) or table.y_unit is None:
+            return self
+        if (unit := units.named(table.y_unit)).kind != kind:
+            raise ModelError(
+                f'{who}: its lift is in "{unit.name}", which is no {kind}; correct y_unit=.'
+            )
+        if kind == "length" and system.name is None:
+            if table._foreign_y:
+                warn(
+                    f"{who}: its lift is in {unit.name}, and is applied as written. Declare the "
+                    "mechanism's units= to have it converted."
+                )
+            return self
+        return Lift(evolve(table, y=table.y * unit.size / system.size(kind), y_unit=None))
 
     def _states(self, angle: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         """Return the lift above its lowest, and its two derivatives by the angle."""
@@ -140,13 +159,14 @@ def _spline(table: Table) -> Any:
             'Lift: its table is over the cam\'s angle, so give it unit="deg" or "rad".'
         )
     x, y, steps = table.x * unit.size, table.y, np.diff(table.x) * unit.size
-    missing = TURN - np.ptp(x)
-    if len(x) < 4 or not steps.all() or not -1e-6 < missing <= 2 * steps.max():
+    # A last angle of 6.28 rad is the first one again.
+    missing, rounding = TURN - np.ptp(x), min(steps[-1] / 4, 4e-3)
+    if len(x) < 4 or not steps.all() or not -rounding < missing <= 2 * steps.max():
         raise ModelError(
             f"Lift: its table must have four or more different angles over one turn, and runs over "
             f"{values.degrees(np.ptp(x))}."
         )
-    if missing < 1e-6:
+    if missing < rounding:
         if abs(y[-1] - y[0]) > 1e-6 * np.ptp(y):
             raise ModelError("Lift: its table ends at another value than it starts; correct one.")
         x, y = x[:-1], y[:-1]

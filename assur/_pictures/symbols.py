@@ -40,7 +40,7 @@ STYLES = {
     "frame": Style(1, 1.2),
     "support": Style(2, 1.2, fill="#ffffff"),
     "cam": Style(0, 1.6, fill="#f3e3c8"),
-    "pitch": Style(3, 1.1, BLUE),
+    "pitch": Style(4, 1.1, BLUE),
     "strand": Style(3, 1.6, "#8d5a2b"),
     "plate": Style(3, 2.0, fill="#c9d8ea"),
     "bar": Style(4, 2.4),

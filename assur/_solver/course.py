@@ -102,6 +102,20 @@ class Course:
         left_out = self.high if self.solution.path.left_out is None else self.solution.path.left_out
         return np.asarray(turns[np.abs(turns - left_out) > SAME] if self.repeats else turns)
 
+    @quietly
+    def dwells(self, output: Output) -> Array:
+        """Return the places where an output comes to stand still for a while, or sets off again."""
+        s = self.scan
+        if not self.solution.plan.couplings:
+            return s[:0]  # only a cam makes a true dwell
+        still = self.rate(output, s) == 0
+        still &= np.roll(still, 1) | np.roll(still, -1)
+        if not (i := np.flatnonzero(still[:-1] != still[1:])).size:
+            return s[:0]
+        inside, outside = s[i + ~still[i]], s[i + still[i]]
+        ends = margins.edge(lambda x: -np.abs(self.rate(output, x)), inside, outside)
+        return np.asarray(ends[(ends > self.low) & (ends < self.high)])
+
     def gain(self, output: Output) -> float:
         """Return how much further an output is after the course than before it."""
         first, second = (self.value(output, end + JUST_PAST) for end in (self.low, self.high))

@@ -114,12 +114,15 @@ def test_matrix_is_labelled_and_solves_to_the_published_forces():
 
 
 def test_it_shares_no_equations_with_the_groups():
+    # It reads the higher pairs' data, and calls only a user's own law and line of action.
+    pairs = {"Contact", "Seat", "Mesh", "RackMesh", "Strands", "Lobe"}
+    theirs = {"law", "touch", "shape", "tangents", "pinion", "readings", "_reach", "_coordinate"}
     for path in (ROOT / "assur" / "_check").glob("*.py"):
-        modules = [
-            x.module for x in ast.walk(ast.parse(path.read_text())) if isinstance(x, ast.ImportFrom)
-        ]
-        assert not [
-            x
-            for x in modules
-            if x.endswith(("_plane", "kinematics", "statics", "friction")) or "_groups" in x
-        ]
+        nodes = list(ast.walk(ast.parse(path.read_text())))
+        for x in (x for x in nodes if isinstance(x, ast.ImportFrom)):
+            assert not x.module.endswith(("_plane", "kinematics", "statics", "friction"))
+            assert "_groups" not in x.module or {each.name for each in x.names} <= pairs
+        for function in (x for x in nodes if isinstance(x, ast.FunctionDef)):
+            calls = (x.func for x in ast.walk(function) if isinstance(x, ast.Call))
+            if theirs & {getattr(x, "attr", "") for x in calls}:
+                assert function.name in ("_unknown", "_take_as_given", "wrenches")

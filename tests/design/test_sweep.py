@@ -124,7 +124,12 @@ def test_library_functions_are_builds(name):
     )
     metrics = {"effort": (lambda s: s.drive[driver].effort, "rms")}
     status = assert_agrees(
-        build, designs, motion, metrics, engines, "one by one" if "triad" in name else None
+        build,
+        designs,
+        motion,
+        metrics,
+        engines,
+        "one by one" if "triad" in name or name == "scissor_lift" else None,
     )
     assert status == ["ok", "ok", "invalid"]
 

@@ -239,3 +239,46 @@ def test_refusals(make, message):
 def test_a_knife_edge_on_a_corner_is_doubted():
     with pytest.warns(UserWarning, match="velocity jumps at 0°"):
         radial(RAMP, roller=0)
+
+
+def test_a_knife_edge_leaves_a_crest_at_any_speed():
+    with pytest.warns(UserWarning, match="velocity jumps") as caught:
+        machine = valve(
+            lift=Lift([("constant velocity", np.pi, x) for x in (0.01, -0.01)]), roller=0
+        )
+    assert ["would leave" in str(x.message) for x in caught] == [False, True]
+    assert assur.jump_speed(machine.solve(Motion.cycle(9)), "nose") == 0
+
+
+def test_a_tables_units_and_rounded_end():
+    angle = np.linspace(0, 2 * np.pi, 37)
+    rise = 1 - np.cos(angle)
+    lift = Lift(Table(np.append(angle[:-1], 6.283), rise, unit="rad", y_unit="in"))
+    with pytest.warns(UserWarning, match="in in, and is applied as written"):
+        machine = radial(lift, 300)
+    slid = attrs.evolve(machine, units="mm").solve(Motion.at([0, np.pi], 1)).slides["rail", "f"]
+    close(slid[["travel", "acceleration"]], [[300, 25.4], [350.8, -25.4]], 1e-3)
+    cam = Cam("O", "c", "Q", "in", Link("f"), lift, 0.3)
+    with pytest.raises(ModelError, match="which is no angle"):
+        pair(cam)
+    rocking = pair(attrs.evolve(cam, lift=Lift(Table(angle, rise, unit="rad", y_unit="deg"))))
+    close(np.ptp(rocking.solve(Motion.cycle(1)).links["f", "angle"]), deg(2))
+
+
+def test_analyses_on_a_dwell():
+    machine = valve()
+    found = assur.extremes(machine.solve(Motion.cycle(9)), "valve")
+    close(found.stroke, 0.01)
+    assert found.time_ratio is None
+    states = assur.follow(machine, {"valve": Motion.at([0.03, 0.035, 0.04])}, near=1)
+    close(states.drive["cam", "position"], deg(np.array([0, 60, 120])), 1e-4)
+    with pytest.raises(ModelError, match="on a cam's dwell"):
+        assur.equilibria(machine)
+
+
+def test_a_sweep_traces_the_roller():
+    metrics = {"force": (lambda s: s.contacts["nose"].normal, "max")}
+    designs = {"radius": [0.002, 0.01]}
+    assert_agrees(
+        lambda radius: radial(roller=radius), designs, Motion.cycle(9), metrics, ["numpy"]
+    )

@@ -8,6 +8,7 @@ import assur
 import assur_library as library
 from assur import (
     AssemblyError,
+    AssurGroup,
     Belt,
     Crank,
     Force,
@@ -27,6 +28,7 @@ from assur import (
     deg,
     rpm,
 )
+from assur.protocol import Mesh, Pin
 from tests.gearing import five_bar, gears, pair, sun_and_planet
 from tests.models import close, four_bar, place, quietly
 from tests.sweeps import assert_agrees
@@ -135,6 +137,42 @@ def test_a_planet_round_a_fixed_sun_and_a_compound_train():
     assert train.period() == 215
     assert str(train.structure()).startswith("4 links, 5 pairs (2 higher), mobility 1")
     close(assur.duty(train.solve(Motion.cycle(9))).mean_effort, 34)
+
+
+def test_a_stepped_planet_is_a_group_with_no_loop():
+    arm, planet = Link("arm", points={"P": (0.06, 0)}), Link("planet")
+    meshes = [
+        Mesh("a", planet, "in", "O", "P", (20, 40)),
+        Mesh("b", planet, "ground", "O", "P", (80, 20), internal=True),
+    ]
+    pairs = [Pin("O", arm), Pin("P", planet), *meshes]
+    drawing = {"arm": (0, 0, 0), "planet": (0.06, 0, 0)}
+    machine = pair(AssurGroup([arm, planet], pairs, drawing, drawn_at=0), Torque("arm", -90))
+    result = machine.solve(Motion.cycle(9, 12, turns=2))
+    close(result.links["arm", "omega"], 9 / (1 + 40 * 80 / (20 * 20)))
+    close(result.motor_moment, 10)
+    assert result.check().passed.all()
+
+
+def test_friction_can_lock_a_mesh():
+    # A journal of twice the pitch radius, with a coefficient of 0.8.
+    machine = gears((20, 60), Torque("out", 3), Friction("Q", 0.8, 1.5))
+    with pytest.raises(assur.SelfLockingError):
+        machine.solve(Motion.cycle(9, 4))
+    assert not quietly(machine, Motion.cycle(9, 4), errors="nan").valid.any()
+
+
+def test_a_pinion_rolls_along_a_fixed_rack():
+    carriage = Link("carriage", mass=5, points={"W": (0.3, 0.05)})
+    groups = [
+        Slider("rail", "A", carriage),
+        Rack("W", "mesh", "rail", "ground", Link("pinion", inertia=0.01)),
+    ]
+    machine = Mechanism(Ground({}, {"rail": Guide((1, 2), 0.4)}), groups)
+    result = machine.solve(Motion.at([2, 0.5], 1, 3))
+    close(result.links["pinion"], [[0.4 - 40, -20, -60], [0.4 - 10, -20, -60]])
+    close(result.drive["carriage", "effort"], 3 * (5 + 0.01 / 0.05**2))
+    assert result.check().passed.all()
 
 
 def test_khurmi_and_guptas_belt():
@@ -314,12 +352,19 @@ def test_sweeps_of_gears_belts_and_planets():
         belt, {"moment": [30.0, 50, 50], "pretension": [100.0, 100, 0]}, Motion.cycle(9), metrics
     ) == ["ok", "slack strand", "ok"]
     assert_agrees(
-        lambda m: planetary(Torque("arm", m), planets=3),
+        lambda m: planetary(Torque("arm", m), planets=3, efficiency=0.9),
         {"m": [1.0, -2]},
         Motion.cycle(9, 9),
         metrics,
         ["numpy"],
     )
+
+    def rubbing(mu):
+        rack = Rack("O", "mesh", "rail", "in", Link("rack", mass=3))
+        return pair(rack, Force("rack", (0, 0), (-7, 2)), Friction("rail", mu))
+
+    status = assert_agrees(rubbing, {"mu": [0.1, 1, 4]}, Motion.cycle(9, 9), metrics)
+    assert status == ["ok", "ok", "self-locking"]
 
 
 @pytest.mark.parametrize(
@@ -340,13 +385,27 @@ def test_sweeps_of_gears_belts_and_planets():
         (lambda: pair(Gear("O", "m", "A", "in", Link("w"), (1, 2))), "put both on one carrier"),
         (lambda: pair(Gear("O", "A", "Q", "in", Link("w"), (1, 2))), "already defined"),
         (lambda: pair(Gear("O", "m", "rail", "in", Link("w"), (1, 2))), "use Rack"),
-        (lambda: pair(Rack("O", "m", "Q", "in", Link("w"))), "rack's guide"),
+        (lambda: pair(Rack("O", "m", "Q", "in", Link("w"))), "centre and a guide"),
         (lambda: pair(Belt("O", "b", "Q", "in", Link("w"), (0.5, 0.6), pretension=1)), "overlap"),
         (
             lambda: Planetary("O", "P", "a", "b", Link("c", 1), Link("d"), (16, 64, 24)),
             "twice the planet",
         ),
         (lambda: planetary(planets=6), "overlap"),
+        (
+            lambda: assur.balance(planetary(planets=3).solve(Motion.cycle(9)), {"planet": 1}),
+            "all alike",
+        ),
+        (
+            lambda: attrs.evolve(
+                planetary(),
+                groups=[
+                    *planetary(planets=3).groups,
+                    Gear("P", "m", "O", "planet", Link("w"), (23, 63), internal=True),
+                ],
+            ),
+            "Take planets=1",
+        ),
         (lambda: assur.invert(gears(), "in"), "pins and guides only"),
         (lambda: attrs.evolve(sun_and_planet().groups[1], drawn_at=None), "give drawn_at"),
     ],
