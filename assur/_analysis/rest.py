@@ -68,9 +68,12 @@ def equilibria(
         courses = state.whole_courses(driver, "equilibria", turns)
     searches, path = [Statics(course) for course in courses], courses[0].solution.path
     found = pd.concat([search.rests() for search in searches])
-    doubt_window(path, found["position"].to_numpy() / plan.unit(driver), "equilibria")
     if found.empty and any(search.is_cut_short for search in searches):
         warn("equilibria found no rest as far as the loads' tables go; extend them.")
+    elif found.empty and is_window(path):
+        warn(f"equilibria found no rest {searched(path)}, and has searched no farther.")
+    else:
+        doubt_window(path, found["position"].to_numpy() / plan.unit(driver), "equilibria")
     found = found.sort_values("position", ignore_index=True)
     return found.assign(angle_deg=np.degrees(found["position"])) if plan.turns(driver) else found
 
@@ -119,7 +122,7 @@ class Statics:
         """Return after how many courses the effort repeats, or 0; and the turns to search."""
         course = self._course
         period = course.high - course.low
-        shifts = np.arange(-2, 3)
+        shifts = np.arange(-2, 2)
         found, size = self._loaded(
             np.add.outer(period * shifts, self._scan[self._scan < course.high]).ravel()
         )
@@ -142,8 +145,9 @@ class Statics:
         return 0, int(turns) + TURNS
 
     def unwinding(self) -> int:
-        """Return the turns to search, if the effort heads steadily for a zero far out; else 0."""
-        path, turns = self._way.path, 0.0
+        """Return the turns to search, if the effort has no zero yet or heads for one far out."""
+        path, effort = self._way.path, self.effort(self._scan)
+        turns = 50.0 if (effort > 0).all() or (effort < 0).all() else 0.0
         for s in np.array_split(self._scan - path.samples[0], 4)[::3]:
             if not np.isfinite(effort := self.effort(s + path.samples[0])).all():
                 continue
@@ -151,9 +155,8 @@ class Statics:
             steady = abs(slope) * np.ptp(s) > max(np.ptp(effort) / 2, _NONE * abs(level))
             if steady and -level / slope / s.mean() > 0.3:
                 turns = max(turns, abs(level / slope) / TURN)
-        if turns > MOST_TURNS:
-            warn(f"equilibria has searched {searched(path)}, and the effort heads for zero beyond.")
-        return int(4 * turns) * bool(turns <= MOST_TURNS)
+        # Four times as far, so that a rest there is plainly the last.
+        return int(4 * min(turns, MOST_TURNS / 2))
 
     @quietly
     def rests(self) -> pd.DataFrame:

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 
 from assur._assembly import margins, wording
+from assur._assembly.holding import holding
+from assur._assembly.path import Path
+from assur._assembly.reach import doubt_window, whole_way
 from assur._chain.plan import Plan
 from assur._errors import ModelError
 from assur._mechanism import doubts
@@ -87,7 +90,7 @@ def full_turn_range(
     )
     if not callable(build) or low >= high:
         raise ModelError("full_turn_range takes a function of the dimension, then low below high.")
-    refusals = []
+    refusals, paths = [], list[Path]()
 
     def turns(value: float) -> bool:
         try:
@@ -98,8 +101,10 @@ def full_turn_range(
         values.instance(mechanism, Mechanism, "full_turn_range: what build returns", "a Mechanism")
         crank, held = all_but_one(plan_of(mechanism), drivers, "full_turn_range")
         if plan_of(mechanism).couplings:
-            ranges = mechanism.reach(drivers=held)
-            return len(ranges) == 1 and not (ranges["start_group"][0] or ranges["end_group"][0])
+            way = whole_way(holding(plan_of(mechanism), crank, held), crank, held, None)
+            free = any(not (each.opened_by or each.ended_by) for each in way.ranges)
+            paths[:] = [way.path] if free else paths
+            return free
         motions = {name: Motion.at(x) for name, x in held.items()} | {crank: Motion.cycle(0, 1)}
         return not solution_for(mechanism, motions).meets_gap()
 
@@ -123,4 +128,6 @@ def full_turn_range(
         )
         for a, b in runs
     ]
+    for path in paths:
+        doubt_window(path, np.empty(0), "full_turn_range")
     return pd.DataFrame(rows, columns=["start", "end"], dtype=float)

@@ -10,6 +10,8 @@ import numpy as np
 
 from assur._assembly.assembly import Assembly
 from assur._assembly.path import JUST_PAST, core_length
+from assur._chain.plan import Plan
+from assur._model.links import GROUND
 from assur._plane import TURN, Scalar, spread
 
 MOST_TURNS = 2_000
@@ -42,6 +44,20 @@ def period(survey: Survey, most: int | None = None) -> tuple[int | None, int]:
             rounds = _rounds(survey, strays[0], turns, longest // turns if geared else _MOST_ROUNDS)
         if not 0 < (turns := turns * rounds) <= longest:
             return None, slow
+
+
+def beats(plan: Plan, driver: str) -> bool:
+    """Tell whether some loop closes on two wheels, so that their phase matters."""
+    wheels: dict[str, set[str]] = {GROUND: set()}
+    for step in plan.steps:
+        sided = [each for each in step.couplings if each.contact.sided and not step.group.iterates]
+        bearers = {pair.owner for pair in step.pairs} | set(() if sided else step.meets)
+        under = set[str]().union(*(wheels.get(x, ()) for x in bearers))
+        if len(under) > 1 and (step.group.iterates or not step.couplings):
+            return True
+        turns = (sided or step.driver == driver) and not step.pairs[0].slides
+        wheels |= {x: under | ({x} if turns else set()) for x in step.links}
+    return False
 
 
 def slowest(way: Assembly, turns: int = 1) -> int:

@@ -14,7 +14,7 @@ from assur._assembly.assembly import Assembly, Range
 from assur._assembly.finding import find_assembly
 from assur._assembly.holding import states_of
 from assur._assembly.path import Line, Path
-from assur._assembly.period import MOST_TURNS, period, slowest
+from assur._assembly.period import MOST_TURNS, beats, period, slowest
 from assur._chain.plan import Plan
 from assur._errors import warn
 from assur._model.values import MAX_POSITIONS, Array
@@ -44,7 +44,8 @@ def whole_way(
     first = middle - half if start is None else start
     if plan.winds(driver):
         if plan.turns(driver):
-            repeats, slow = period_of(plan, driver, held, first)
+            most = MOST_TURNS if beats(plan, driver) else None
+            repeats, slow = period_of(plan, driver, held, first, most)
         else:
             slow = slowest(_survey(plan, driver, held, first, 1))
         least = 2 * repeats + 1 if repeats else max(3 * slow, 24 * plan.turns(driver))
@@ -80,10 +81,10 @@ def is_window(path: Path) -> bool:
 
 
 def doubt_window(path: Path, found: Array, who: str) -> bool:
-    """Warn if some places that were `found` lie so far out that there may be more; tell whether."""
-    middle, length = (path.low + path.high) / 2, path.high - path.low
-    if doubtful := is_window(path) and bool((np.abs(found - middle) > length / 6).any()):
-        warn(f"{who} lists only those {searched(path)}; there may be more beyond.")
+    """Warn if there may be more places than were `found`, and tell whether."""
+    far = np.abs(found - (path.low + path.high) / 2) > (path.high - path.low) / 6
+    if doubtful := is_window(path) and (bool(far.any()) or beats(path.plan, path.driver)):
+        warn(f"{who} has searched only {searched(path)}; it may miss what lies beyond.")
     return doubtful
 
 
@@ -119,7 +120,7 @@ def reach(way: Assembly, who: str = "") -> pd.DataFrame:
     """Return a row for each range of a `whole_way`. If `who` asks, warn where there may be more."""
     path, ranges = way.path, distinct_ranges(way)
     limits = [e.s for x in ranges for e in (x.opened_by, x.ended_by) if e]
-    if who and doubt_window(path, np.array(limits), who):
+    if who and doubt_window(path, np.array(limits), who) and limits:
         ranges = [x for x in ranges if x.opened_by and x.ended_by]
     found = sorted((_shown(x, path) for x in ranges), key=lambda x: x.start)
     ends = path.positions(np.ravel([(x.start, x.end) for x in found]))[path.driver].reshape(-1, 2)

@@ -12,6 +12,7 @@ from attrs import define, field, frozen
 from assur._chain.plan import Pair, Site
 from assur._chain.sections import Kinematics
 from assur._errors import ModelError
+from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._model.table import Curve
 from assur._plane import Scalar, Vector, Wrench, dot, vector
@@ -119,8 +120,10 @@ def _torsional(
     first, second = (site.link for site in sites)
     free = 0.0 if spring.free_angle is None else spring.free_angle
     twist = kinematics.angle(second) - kinematics.angle(first) - free
-    motors = [{pair.link, pair.owner} for pair in kinematics.plan.drivers.values()]
-    if {first, second} not in motors:  # a crank's coordinate counts its own turns
+    plan, both = kinematics.plan, {first, second}
+    motors = [{pair.link, pair.owner} for pair in plan.drivers.values()]
+    geared = both & plan.wheels and both <= {GROUND, *plan.counted}
+    if not (both in motors or geared):  # a crank's coordinate counts its own turns, and a wheel's
         twist = wound(twist)
     links = kinematics.scene.links
     return Wrench(0j, 1.0), twist + free, twist, links[second].omega - links[first].omega

@@ -103,7 +103,7 @@ def output_of(plan: Plan, name: OutputName, who: object) -> Output:
         found = [pair for pair in slides if pair.link == name]
         if not found:
             pivoted = any(pair.link == name and pair.owner == GROUND for pair in plan.pairs)
-            counted = name in plan.counted and name not in plan.followed
+            counted = name in plan.wheels
             return Output(name, Site(name, 0j), unaimed="" if pivoted else "link", counted=counted)
     elif isinstance(name, str) and name in plan.points:
         return Output(name, plan.sites[name], unaimed="point")

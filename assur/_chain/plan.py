@@ -170,6 +170,12 @@ class Plan:
         shared = {each.shares for each in self.couplings}
         return {x.contact.link for x in self.couplings if x.shares or x.name in shared}
 
+    @property
+    def wheels(self) -> set[str]:
+        """The links of gears, belts and racks whose whole turns the drivers' positions fix."""
+        geared = {link for each in self.couplings if each.contact.sided for link in each.links}
+        return geared - self.followed - {GROUND}
+
     def joints(self) -> dict[str, list[Pair]]:
         """Return the pairs at each joint."""
         joints: dict[str, list[Pair]] = {}

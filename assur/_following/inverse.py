@@ -67,7 +67,6 @@ class Inverse:
         nowhere = dict.fromkeys(free, np.zeros(len(targets.schedule)))
         self.given = np.column_stack([*targets.driving(nowhere).positions.values()]) / self._units
         self.wanted = targets.wanted("position")
-        self._counted = [x.turns and x.counted for x in targets.outputs.values()]
 
     def named(self, at: Array) -> dict[str, Array]:
         return dict(zip(self.plan.drivers, (at * self._units).T, strict=True))
@@ -88,7 +87,12 @@ class Inverse:
                 "follow: these outputs do not fix the free drivers. Each driver must move one of "
                 'them; for a link that only translates, name a point, as in ("P", "y").'
             )
-        found = self.settled(at, wanted, guess, branch, FROM_AFAR)
+        # Behind gears, the drivers may have many turns to go.
+        for longest in _LONGEST_STEP * 10.0 ** np.arange(5 if self.plan.couplings else 1):
+            if (
+                (found := self.settled(at, wanted, guess, branch, FROM_AFAR, longest)).margin >= 0
+            ).any():
+                break
         alike = found.sign * (near.sign if near else 0) >= 0
         found = found.rows(np.flatnonzero((found.margin >= 0) & alike))
         away = self.away(found.at, origin)
@@ -131,7 +135,13 @@ class Inverse:
         return scene, least, branches
 
     def settled(
-        self, at: Array, wanted: Array, guess: Sequence[Pose] | None, branch: Branch, most: int
+        self,
+        at: Array,
+        wanted: Array,
+        guess: Sequence[Pose] | None,
+        branch: Branch,
+        most: int,
+        longest: float = _LONGEST_STEP,
     ) -> States:
         """Return the states that meet `wanted`, within `most` steps from the positions `at`."""
         targets, free, at, count = self.targets, self.is_free, at.copy(), len(at)
@@ -154,9 +164,6 @@ class Inverse:
             miss = targets.missed(outputs[0], wanted)
             met = (np.abs(miss) <= noise * (1 + np.abs(wanted))).all(axis=1) & (least > -noise)
             change = -solve(jacobian, miss[..., None])[..., 0]
-            # A wheel's angle is straight in the drivers', however many turns away it is.
-            far = (np.abs(miss) * self._counted > 0.05).any(axis=1, keepdims=True)
-            longest = np.where(far, np.inf, _LONGEST_STEP)
             change *= np.minimum(1, longest / np.abs(change).max(axis=1, keepdims=True))
             # A step that has left the chain's reach is taken back by half.
             sound = ((least > 0) & np.isfinite(change).all(axis=1))[:, None]

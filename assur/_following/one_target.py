@@ -65,7 +65,7 @@ def _positions(courses: Sequence[Course], targets: Targets, start: float) -> Fou
     wanted, turns = targets.schedule.drives[key].position, _turns(targets, key)
     for course in courses:
         unit = course.solution.plan.unit(course.solution.path.driver)
-        curve = Curve(course, output, wanted, len(turns))
+        curve = Curve(course, output, wanted, len(turns), targets.schedule.continuous)
         for stroke in curve.strokes_near(start / unit):
             shifted = curve.shifted(wanted, stroke, start / unit, targets.schedule.continuous)
             found = _strokes(curve, stroke, shifted, turns, wanted[0] - shifted[0])
@@ -81,15 +81,23 @@ def _positions(courses: Sequence[Course], targets: Targets, start: float) -> Fou
 
 
 class Curve:
-    """An output against the driver's place, cut at its dead centres into strokes."""
+    """An output against the driver's place, cut at its dead centres and dwells into strokes."""
 
-    def __init__(self, course: Course, output: Output, wanted: Array, turns: int) -> None:
+    def __init__(
+        self, course: Course, output: Output, wanted: Array, turns: int, continuous: bool
+    ) -> None:
         self.course, self.output = course, output
         low, high = course.low, course.high
-        dead = course.reversals(output, "follow")
+        dead, self.dwells = course.reversals(output, "follow"), course.dwells(output)
+        if self.dwells.size:
+            # No motion gets over a dwell. Separate states may lie either side of one halfway.
+            level = np.isclose(
+                course.value(output, self.dwells)[:, None], course.value(output, dead)
+            )
+            dead = np.union1d(dead, self.dwells[level.any(axis=1) | continuous])
         dead = dead if course.repeats else dead[(dead > low + 1e-6) & (dead < high - 1e-6)]
         s = np.append(course.scan[(course.scan > low) & (course.scan < high)], [low, high])
-        s = np.append(course.dwells(output), s[: len(s) - course.repeats])
+        s = s[: len(s) - course.repeats]
         s = np.union1d(s[np.abs(s[:, None] - dead).min(axis=1, initial=1) > 1e-6], dead)
         values = course.value(output, s)
         s, values = s[np.isfinite(values)], values[np.isfinite(values)]
@@ -111,6 +119,11 @@ class Curve:
     def ends(self, stroke: int) -> Array:
         return np.asarray(self.values[self.cuts[stroke : stroke + 2]])
 
+    def moves(self, stroke: int) -> bool:
+        """Tell whether there is such a stroke, and it is no dwell."""
+        unit = self.output.unit(self.course.solution.plan)
+        return 0 <= stroke < len(self.cuts) - 1 and np.ptp(self.ends(stroke)) > 1e-12 * unit
+
     def end_near(self, stroke: int, value: float) -> float:
         """Return the place of that end of a stroke which is nearer to a value."""
         return float(self.s[self.cuts[stroke + np.abs(self.ends(stroke) - value).argmin()]])
@@ -126,7 +139,7 @@ class Curve:
         ends = self.s[self.cuts] - (start + 1e-5)
         away = np.maximum(ends[:-1], -ends[1:])
         most = self.course.high - self.course.low if self.course.repeats else np.inf
-        return [int(i) for i in np.argsort(away) if away[i] < most / 2]
+        return [int(i) for i in np.argsort(away) if away[i] < most / 2 and self.moves(i)]
 
     def shifted(self, wanted: Array, stroke: int, start: float, continuous: bool) -> Array:
         """Return an angle's targets with the whole turns that they have on a stroke."""
@@ -148,9 +161,6 @@ class Curve:
             own, sense = strokes == stroke, int(np.sign(np.diff(self.ends(stroke))[0])) or 1
             part = slice(self.cuts[stroke], self.cuts[stroke + 1] + 1)
             places, values = self.s[part][::sense], self.values[part][::sense]
-            # On a dwell, the driver stays at the end that is next to the stroke.
-            if (moving := np.flatnonzero(np.diff(values) > 0)).size:
-                places, values = (x[moving[0] : moving[-1] + 2] for x in (places, values))
             i = np.clip(np.searchsorted(values, wanted[own]), 1, len(values) - 1)
             below[own], above[own] = places[i - 1], places[i]
             s[own] = np.interp(wanted[own], values, places)
@@ -207,7 +217,7 @@ def _strokes(
             side = int(np.abs(ends - value).argmin())
             if abs(ends[side] - value) <= _TOUCHES * extent:
                 onward = stroke + (2 * side - 1) * turn.briskly
-                stroke = int(np.clip(onward, 0, len(curve.cuts) - 2))
+                stroke = onward if curve.moves(onward) else stroke
             elif not ends.min() < value < ends.max():
                 return after, True, stroke, value
         first = after
@@ -222,5 +232,6 @@ def _refusal(
     if curve.output.wraps:
         ends = ends - TURN * np.rint(ends.mean() / TURN)
     low, high = (targets.shown(curve.output, x) for x in np.sort(ends))
-    advice = f'"{curve.output.name}" goes from {low} to {high}; keep its motion within that.'
+    way = f"from {low} to {high}" + " without a dwell" * bool(curve.dwells.size)
+    advice = f'"{curve.output.name}" goes {way}; keep its motion within that.'
     return targets.refusal(row, passed, last, advice)

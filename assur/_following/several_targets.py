@@ -60,7 +60,7 @@ def positions(state: Solution | None, targets: Targets, free: Sequence[str]) -> 
 def _any_start(chain: Inverse) -> States:
     """Return a state that meets the first targets, where there is none to start from."""
     if not (found := chain.answers(None, 0)):
-        raise chain.targets.refusal(0, False, None, "Move the target.")
+        raise chain.targets.refusal(0, False, None, "Move the target, or give near=.")
     if (
         others := np.flatnonzero(np.abs(chain.away(found.at, found.at[0])).max(axis=1) > 1e-3)
     ).size:

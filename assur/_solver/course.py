@@ -93,11 +93,22 @@ class Course:
             raise ModelError(
                 f'{who}: "{output.name}" does not move; name a slider, a rocker or a moving point.'
             )
-        moves = np.abs(found) > 1e-12
-        s, rising = s[moves], found[moves] > 0
+        moves, own = np.abs(found) > 1e-12, (s >= self.low) & (s < self.high)
+        # The turn on a dwell that lies across the cycle's start is seen only by going round.
+        across = self.repeats and self.dwells(output).size and not moves[own][[0, -1]].all()
+        rows = np.flatnonzero(moves & own if across else moves)
+        s, rising = s[rows], found[rows] > 0
+        if across:
+            s, rising = np.append(s, s[0] + self.high - self.low), np.append(rising, rising[0])
         if not (i := np.flatnonzero(rising[:-1] != rising[1:])).size:
             return np.empty(0)
-        turns = margins.edge(lambda x: self.rate(output, x), s[i + ~rising[i]], s[i + rising[i]])
+        turns = margins.edge(
+            lambda x: self.rate(output, self.folded(x) if across else x),
+            s[i + ~rising[i]],
+            s[i + rising[i]],
+        )
+        if across:
+            return np.sort(self.folded(turns))
         turns = turns[(turns > self.low - SAME) & (turns < self.high + SAME)]
         left_out = self.high if self.solution.path.left_out is None else self.solution.path.left_out
         return np.asarray(turns[np.abs(turns - left_out) > SAME] if self.repeats else turns)
@@ -114,7 +125,7 @@ class Course:
             return s[:0]
         inside, outside = s[i + ~still[i]], s[i + still[i]]
         ends = margins.edge(lambda x: -np.abs(self.rate(output, x)), inside, outside)
-        return np.asarray(ends[(ends > self.low) & (ends < self.high)])
+        return np.asarray(ends[(ends >= self.low) & (ends < self.high)])
 
     def gain(self, output: Output) -> float:
         """Return how much further an output is after the course than before it."""

@@ -12,11 +12,11 @@ from assur._assembly import wording
 from assur._assembly.assembly import CHANGE_POINT, LIMIT
 from assur._assembly.holding import holding
 from assur._assembly.path import Path
-from assur._assembly.reach import reach, whole_way
+from assur._assembly.reach import TURNS, reach, whole_way
 from assur._chain.plan import Step
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._model.values import Array
-from assur._plane import Mask
+from assur._plane import TURN, Mask
 from assur._solver.solve import SELF_LOCKING, Solution
 
 SINGULAR_SAMPLE = "singular sample"
@@ -60,7 +60,11 @@ def assembly_error(solution: Solution) -> AssemblyError | None:
         first = {name: float(x[0]) for name, x in solution.schedule.positions.items()}
         start = first.pop(driver)
         sense = float(np.sign(solution.schedule.headings()[driver][0])) if first else path.sense
-        way = whole_way(holding(plan, driver, first), driver, first, start, sense)
+        # Where wheels never repeat, the search must get as far as the motion did.
+        away = abs(positions[driver][row] - start) / plan.unit(driver) / TURN * plan.winds(driver)
+        way = whole_way(
+            holding(plan, driver, first), driver, first, start, sense, TURNS + int(away)
+        )
         gap = _gap(way.path, ranges := reach(way), float(positions[driver][row]))
         message += f"{gap} {wording.ranges(plan, driver, ranges)}"
     message += ' Change the dimensions or the motion, or solve with errors="nan".'

@@ -282,3 +282,22 @@ def test_a_sweep_traces_the_roller():
     assert_agrees(
         lambda radius: radial(roller=radius), designs, Motion.cycle(9), metrics, ["numpy"]
     )
+
+
+@pytest.mark.parametrize(
+    ("start", "angle"), [(130, 60), (170, 240), (310, 240), (359, 420), (361, 420)]
+)
+def test_a_start_on_a_dwell(start, angle):
+    found = assur.follow(valve(), {"valve": Motion.at(0.035)}, near=deg(start))
+    close(found.drive["cam", "position"], deg(angle))
+    ends = assur.extremes(valve().solve(Motion.cycle(9, start=deg(start))), "valve")
+    close([ends.low, ends.high, len(ends.reversals)], [0.03, 0.04, 2])
+
+
+def test_no_motion_is_led_across_a_dwell():
+    steps = [[("cycloidal", deg(60), x), ("dwell", deg(30))] * 2 for x in (0.005, -0.005)]
+    machine = valve(0.05, lift=Lift(steps[0] + steps[1]))
+    with pytest.raises(assur.AssemblyError, match=r"from 0\.05 to 0\.055 without a dwell"):
+        assur.follow(machine, {"valve": Motion.between(0.051, 0.058, 1)})
+    found = assur.follow(machine, {"valve": Motion.at([0.0525, 0.0575])})
+    close(found.drive["cam", "position"], [deg(30), deg(120)])

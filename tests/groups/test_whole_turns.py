@@ -24,6 +24,7 @@ from assur import (
     SingularityWarning,
     Slider,
     Spring,
+    Table,
     Torque,
     deg,
 )
@@ -100,10 +101,10 @@ def pinion(*groups, radius=0.02, center=(0, 0), **options):
 
 
 def test_a_list_that_goes_on_without_end_says_so():
-    with pytest.warns(UserWarning, match="equilibria lists only those .* more beyond"):
+    with pytest.warns(UserWarning, match="equilibria has searched only .* beyond"):
         rests = assur.equilibria(pinion(center=(0, -0.05), gravity=(0, -9.81)))
     close(np.diff(rests.position), 0.02 * np.pi)
-    with pytest.warns(UserWarning, match=r"reach\(\) lists only those"):
+    with pytest.warns(UserWarning, match=r"reach\(\) has searched only"):
         ranges = pinion(RRR("C", "E", "Q", bar("a", 0.15), bar("b", 0.15))).reach()
     close(ranges.end - ranges.start, 2 * 0.02 * np.arccos(1 / 6))
     close(np.diff(ranges.start), 0.02 * 2 * np.pi)
@@ -145,3 +146,58 @@ def test_a_torque_that_goes_with_a_slow_wheel_needs_its_whole_turn():
     shaking = attrs.evolve(gears(), groups=[Crank("O", "A", bar("in", 0.2)), gears().groups[1]])
     with pytest.warns(UserWarning, match="balance has only a part"):
         assur.balance(shaking.solve(Motion.cycle(9)), {"out": 1})
+
+
+def test_a_spring_on_a_wheel_counts_its_turns():
+    machine = gears((20, 60), Spring("Q", stiffness=1))
+    for motion in (Motion.at(20), Motion.between(20, 0, 1)):
+        close(machine.solve(motion).motor_moment.iloc[0], 20 / 9)
+
+
+def belted(radius, coupler=0.16):
+    wheel = Link("w", points={"K": (0.05, 0)})
+    groups = [
+        Crank("O", "A", Link("in", 0.05)),
+        Belt("O", "b", "Q", "in", wheel, (0.03, radius), pretension=0),
+        RRR("A", "B", "K", Link("c", coupler), Link("d", 0.2)),
+    ]
+    return Mechanism(Ground({"O": (0, 0), "Q": (0.3, 0)}), groups)
+
+
+def test_a_jam_that_comes_only_as_two_wheels_drift_apart():
+    ranges = belted(0.0301).reach()
+    assert ranges.start_group.all() and np.isfinite(ranges.end).all()
+    with pytest.warns(UserWarning, match="has searched only"):
+        belted(0.03001 + 1e-9).reach()
+    with pytest.raises(AssemblyError, match="The gap runs from"):
+        belted(0.0301 + 1e-9).solve(Motion.cycle(1, 1, turns=99))
+
+
+def test_a_rest_far_along_a_rack_and_none_at_all():
+    push = Table([3.9, 4.1], [100, -100], outside="hold").against("points", "R", "x")
+    close(assur.equilibria(winch(loads=[Force("rack", "R", (push, 0))])).position, [400])
+    with pytest.warns(UserWarning, match="found no rest with"):
+        assert assur.equilibria(winch(loads=[Force("rack", "R", (1, 0))])).empty
+
+
+def test_each_rest_of_a_wheel_behind_a_drag_link_stands_once():
+    drag, wheel = four_bar(1, 3, 3.5, 3), Link("w", mass=1, center=(0.1, 0))
+    ground = Ground({**drag.ground.points, "Q": (4, 0)})
+    groups = [Crank("O2", "A", Link("2", 3)), RRR("A", "B", "O4", Link("3", 3.5), Link("4", 3))]
+    groups += [Gear("O4", "m", "Q", "4", wheel, (20, 40))]
+    rests = assur.equilibria(Mechanism(ground, groups, gravity=(0, -9.81)))
+    assert sorted(rests.stable) == [False, True]
+
+
+def test_follow_finds_geared_drivers_many_turns_away():
+    ground = Ground(
+        {"O": (0, 0), "Q": (0, 0.3)}, {"x": Guide((0, -0.01)), "y": Guide((0.02, 0), deg(90))}
+    )
+    groups = [
+        Crank("O", "A", Link("a", 0.02)),
+        Rack("O", "m", "x", "a", Link("table")),
+        Crank("Q", "B", Link("b", 0.02)),
+        Rack("Q", "n", "y", "b", Link("head")),
+    ]
+    found = assur.follow(Mechanism(ground, groups), dict.fromkeys(("table", "head"), Motion.at(3)))
+    close(found.drive.xs("position", axis=1, level=1), [[300, 150]])
