@@ -70,9 +70,10 @@ def balance(
     masses = {
         name: values.positive(x, f'balance: the mass on "{name}"') for name, x in masses.items()
     }
-    for name in solution.plan.planets & set(masses):
+    if planets := solution.plan.planets & set(masses):
         raise ModelError(
-            f'balance: "{name}" is one of several planets, which are all alike; choose their arm.'
+            f'balance: "{min(planets)}" is one of several planets, which are all alike; '
+            "choose their arm."
         )
     if len(solution.schedule) <= 2 * len(masses):
         raise ModelError("balance needs more positions than these; solve a whole cycle.")

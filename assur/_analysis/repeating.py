@@ -22,21 +22,18 @@ def unrepeated(solution: Solution) -> str:
     if not (plan.couplings and solution.schedule.spans and solution.driver):
         return ""
     # A balanced wheel is the same in any position.
-    wheels = {x for each in plan.couplings if each.contact.sided for x in each.links}
-    wheels -= {each.contact.mate for each in plan.couplings if not each.contact.sided}
-    wheels -= {
+    balanced = plan.wheels - {x.contact.mate for x in plan.couplings if not x.contact.sided}
+    balanced -= {
         x.link
         for load, sites in solution.loading.applied.values()
         if not isinstance(load, Torque)
         for x in sites
     }
-    wheels -= {name for name, link in plan.links.items() if link.mass and any(link.center)}
-    strays = sorted(solution.on_line("").strays(), key=wheels.__contains__)
-    if strays and strays[0] in wheels and _loads_repeat(solution):
+    balanced -= {name for name, link in plan.links.items() if link.mass and any(link.center)}
+    strays = sorted(solution.on_line("").strays(), key=balanced.__contains__)
+    if not strays or (strays[0] in balanced and _loads_repeat(solution)):
         return ""
-    return (
-        f'link "{strays[0]}" is not back after this cycle. {more_turns(solution)}' if strays else ""
-    )
+    return f'link "{strays[0]}" is not back after this cycle. {more_turns(solution)}'
 
 
 def _loads_repeat(solution: Solution) -> bool:

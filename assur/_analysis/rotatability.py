@@ -90,9 +90,11 @@ def full_turn_range(
     )
     if not callable(build) or low >= high:
         raise ModelError("full_turn_range takes a function of the dimension, then low below high.")
-    refusals, paths = [], list[Path]()
+    refusals = []
+    searched: Path | None = None  # the way of the last geared machine that turned
 
     def turns(value: float) -> bool:
+        nonlocal searched
         try:
             mechanism = build(value)
         except ModelError as error:
@@ -103,7 +105,7 @@ def full_turn_range(
         if plan_of(mechanism).couplings:
             way = whole_way(holding(plan_of(mechanism), crank, held), crank, held, None)
             free = any(not (each.opened_by or each.ended_by) for each in way.ranges)
-            paths[:] = [way.path] if free else paths
+            searched = way.path if free else searched
             return free
         motions = {name: Motion.at(x) for name, x in held.items()} | {crank: Motion.cycle(0, 1)}
         return not solution_for(mechanism, motions).meets_gap()
@@ -128,6 +130,6 @@ def full_turn_range(
         )
         for a, b in runs
     ]
-    for path in paths:
-        doubt_window(path, np.empty(0), "full_turn_range")
+    if searched:
+        doubt_window(searched, np.empty(0), "full_turn_range")
     return pd.DataFrame(rows, columns=["start", "end"], dtype=float)

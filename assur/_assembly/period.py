@@ -30,11 +30,12 @@ def period(survey: Survey, most: int | None = None) -> tuple[int | None, int]:
     turns, slow = 1, 1
     while True:
         way = survey(turns)
-        slow = max(slow, slowest(way, turns))
+        gains = _gains(way, turns)
+        slow = max(slow, _slowest(way.path.plan, turns, *gains))
         if not (strays := way.strays(way.path.samples[0], turns * TURN)):
             return turns, slow
         longest = most or min(max(200, 3 * slow), MOST_TURNS)
-        turned, slid = (x.get(strays[0], 0.0) for x in _gains(way, turns))
+        turned, slid = (x.get(strays[0], 0.0) for x in gains)
         gain = Fraction(turned).limit_denominator(MOST_TURNS)
         if abs(gain - turned) > 1e-9 or slid:
             return None, slow
@@ -60,10 +61,14 @@ def beats(plan: Plan, driver: str) -> bool:
     return False
 
 
-def slowest(way: Assembly, turns: int = 1) -> int:
+def slowest(survey: Survey) -> int:
     """Return the turns in which each wheel goes round once, and each rack past all the chain."""
-    turned, slid = _gains(way, turns)
-    shares = [*turned.values(), *(x / (2 * core_length(way.path.plan)) for x in slid.values())]
+    way = survey(1)
+    return _slowest(way.path.plan, 1, *_gains(way, 1))
+
+
+def _slowest(plan: Plan, turns: int, turned: Mapping[str, float], slid: Mapping[str, float]) -> int:
+    shares = [*turned.values(), *(x / (2 * core_length(plan)) for x in slid.values())]
     return max((ceil(turns / abs(x) - 1e-9) for x in shares), default=1)
 
 

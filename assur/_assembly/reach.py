@@ -43,13 +43,8 @@ def whole_way(
     middle, half = (x * unit for x in line([0.0]).core()) if not plan.turns(driver) else (0.0, 0.0)
     first = middle - half if start is None else start
     if plan.winds(driver):
-        if plan.turns(driver):
-            most = MOST_TURNS if beats(plan, driver) else None
-            repeats, slow = period_of(plan, driver, held, first, most)
-        else:
-            slow = slowest(_survey(plan, driver, held, first, 1))
-        least = 2 * repeats + 1 if repeats else max(3 * slow, 24 * plan.turns(driver))
-        turns = max(turns, least if repeats else min(least, MOST_TURNS))
+        repeats, least = _geared_turns(plan, driver, held, first)
+        turns = max(turns, least)
         turns = min(turns, int(0.4 * MAX_POSITIONS * line([0.0]).spacing / TURN))
         ends = first + unit * TURN * np.array([-turns, turns])
     elif plan.turns(driver):
@@ -59,6 +54,17 @@ def whole_way(
     path = line([first, first + sense * 1e-6 * (half or 1), *ends])
     path.period = repeats and repeats * TURN
     return find_assembly(path)
+
+
+def _geared_turns(
+    plan: Plan, driver: str, held: Mapping[str, float], start: float
+) -> tuple[int | None, int]:
+    """Return a geared chain's period, if it has one, and the turns to search each way."""
+    if not plan.turns(driver):
+        return None, min(3 * slowest(partial(_survey, plan, driver, held, start)), MOST_TURNS)
+    most = MOST_TURNS if beats(plan, driver) else None
+    repeats, slow = period_of(plan, driver, held, start, most)
+    return repeats, 2 * repeats + 1 if repeats else min(max(3 * slow, 24), MOST_TURNS)
 
 
 def period_of(

@@ -94,16 +94,7 @@ def between_samples(plan: Plan, schedule: Schedule) -> tuple[Array, dict[str, Dr
         for k, x in schedule.positions.items()
     }
     corners = {name: np.append(x, ends[name]) for name, x in schedule.positions.items()}
-    # A length's whole stroke counts as one turn, or as more where it turns a pinion.
-    shares = [
-        np.abs(np.diff(x))
-        / (
-            TURN
-            if plan.turns(k)
-            else min(np.ptp(x) or 1, TURN * plan.size if plan.winds(k) else np.inf)
-        )
-        for k, x in corners.items()
-    ]
+    shares = [np.abs(np.diff(x)) / _turn(plan, k, x) for k, x in corners.items()]
     pieces = (
         np.ceil(360 * plan.fastest * np.max(shares, axis=0) - 1e-6).astype(int)
         * schedule.continuous
@@ -117,6 +108,14 @@ def between_samples(plan: Plan, schedule: Schedule) -> tuple[Array, dict[str, Dr
         )
         for name, x in corners.items()
     }
+
+
+def _turn(plan: Plan, driver: str, positions: Array) -> float:
+    """Return what counts as a turn: of a length its whole stroke, or less if it turns a pinion."""
+    if plan.turns(driver):
+        return TURN
+    stroke = float(np.ptp(positions)) or 1.0
+    return min(stroke, TURN * float(plan.size)) if plan.winds(driver) else stroke
 
 
 def _compact(rate: Scalar) -> Scalar:

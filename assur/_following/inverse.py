@@ -89,9 +89,8 @@ class Inverse:
             )
         # Behind gears, the drivers may have many turns to go.
         for longest in _LONGEST_STEP * 10.0 ** np.arange(5 if self.plan.couplings else 1):
-            if (
-                (found := self.settled(at, wanted, guess, branch, FROM_AFAR, longest)).margin >= 0
-            ).any():
+            found = self.settled(at, wanted, guess, branch, FROM_AFAR, longest)
+            if (found.margin >= 0).any():
                 break
         alike = found.sign * (near.sign if near else 0) >= 0
         found = found.rows(np.flatnonzero((found.margin >= 0) & alike))

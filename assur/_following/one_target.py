@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 
 import numpy as np
 from attrs import frozen
@@ -45,22 +44,18 @@ def positions(
 
     `wider` gives the courses over so many turns, for an output that goes on past these.
     """
+    found = _positions(courses, targets, start)
     for turns in (MOST_TURNS // 10, MOST_TURNS):
-        with suppress(_PastSearch):
-            return _positions(courses, targets, start)
-        courses = wider(turns)
-    try:
-        return _positions(courses, targets, start)
-    except _PastSearch as past:
+        if isinstance(found, int):
+            found = _positions(courses := wider(turns), targets, start)
+    if isinstance(found, int):
         advice = f"It was sought {searched(courses[0].solution.path)}; give near= closer to it."
-        raise targets.refusal(past.args[0], False, None, advice) from None
+        raise targets.refusal(found, False, None, advice)
+    return found
 
 
-class _PastSearch(Exception):
-    """The target of some row lies past the end of a stroke that only the search has cut short."""
-
-
-def _positions(courses: Sequence[Course], targets: Targets, start: float) -> Found:
+def _positions(courses: Sequence[Course], targets: Targets, start: float) -> Found | int:
+    """Return the positions, or the first row whose target lies past the end of the search."""
     ((key, output),), refusals = targets.outputs.items(), []
     wanted, turns = targets.schedule.drives[key].position, _turns(targets, key)
     for course in courses:
@@ -76,7 +71,7 @@ def _positions(courses: Sequence[Course], targets: Targets, start: float) -> Fou
     curve, row, _, stroke, value = refusals[0]
     path, place = curve.course.solution.path, curve.end_near(stroke, value)
     if is_window(path) and min(place - path.low, path.high - place) < SAME:
-        raise _PastSearch(row)
+        return row
     raise _refusal(targets, *max(refusals, key=lambda each: each[1]))
 
 

@@ -61,9 +61,8 @@ def _any_start(chain: Inverse) -> States:
     """Return a state that meets the first targets, where there is none to start from."""
     if not (found := chain.answers(None, 0)):
         raise chain.targets.refusal(0, False, None, "Move the target, or give near=.")
-    if (
-        others := np.flatnonzero(np.abs(chain.away(found.at, found.at[0])).max(axis=1) > 1e-3)
-    ).size:
+    apart = np.abs(chain.away(found.at, found.at[0])).max(axis=1)
+    if (others := np.flatnonzero(apart > 1e-3)).size:
         taken, other = (wording.where(chain.plan, chain.named(found.at), i) for i in (0, others[0]))
         warn(f"follow starts from {taken}, and {other} would do too; choose with near=.")
     return found.rows([0])

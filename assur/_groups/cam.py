@@ -215,10 +215,8 @@ class Cam(Driven):
     _link_fields = ("follower",)
 
     def _among(self, riders: Mapping[str, Set[str]], units: System) -> Self:
-        twin, kind = (
-            Driven._among(self, riders, units),
-            "length" if self.joint in riders else "angle",
-        )
+        twin = Driven._among(self, riders, units)
+        kind = "length" if self.joint in riders else "angle"
         values.settle(twin, lift=self.lift._in_units(units, kind, self))
         return twin
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from copy import copy
 
 import numpy as np
@@ -24,8 +24,7 @@ MAX_ASSEMBLIES = 4_096
 
 def assemblies(plan: Plan, schedule: Schedule) -> list[tuple[Group, ...]]:
     """Return the groups of each assembly, at a schedule's one state."""
-    positions = {name: float(x[0]) for name, x in schedule.positions.items()}
-    at = Named(positions) if len(positions) > 1 else next(iter(positions.values()))
+    at = _as_drawn_at({name: float(x[0]) for name, x in schedule.positions.items()})
     zero, drivers = margins.tolerance(plan), schedule.positions
     found: list[tuple[tuple[Group, ...], Scene[Pose]]] = [((), at_rest(plan))]
     for step in plan.steps:
@@ -51,6 +50,10 @@ def assemblies(plan: Plan, schedule: Schedule) -> list[tuple[Group, ...]]:
     return [_with_zero(plan, *each) if plan.followed else each[0] for each in found]
 
 
+def _as_drawn_at(positions: Mapping[str, float]) -> float | Mapping[str, float]:
+    return Named(positions) if len(positions) > 1 else next(iter(positions.values()))
+
+
 def _counted(plan: Plan, groups: Sequence[Group], schedule: Schedule) -> dict[str, Scalar]:
     """Return the angles of the last group's links, with the whole turns that a solve gives them."""
     steps = [evolve(step, group=x) for step, x in zip(plan.steps, groups, strict=False)]
@@ -63,7 +66,7 @@ def _with_zero(plan: Plan, groups: Sequence[Group], scene: Scene[Pose]) -> tuple
     zero, groups = next(step.zero for step in plan.steps if step.zero), list(groups)
     if step := next((x for x in plan.steps if x.couplings and not x.group.iterates), None):
         groups[step.index] = twin = copy(groups[step.index])
-        settle(twin, drawn_at=Named(zero) if len(zero) > 1 else next(iter(zero.values())))
+        settle(twin, drawn_at=_as_drawn_at(zero))
     elif wound := [x for x in sorted(plan.followed) if abs(scene.links[x].angle) > np.pi]:
         raise ModelError(
             f'assemblies: link "{wound[0]}" has made whole turns, which a new drawing would lose; '

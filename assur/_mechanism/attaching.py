@@ -87,11 +87,8 @@ def _check_curves(load: Force | Torque | Spring, plan: Plan) -> None:
             plain = curve.scale is None or (
                 not values.varies(curve.scale) and abs(curve.scale) == 1
             )
-            if plain and (unit := curve.table._foreign_y):
-                warn(
-                    f"{load}: its y is in {unit}, and is applied as written. Declare the "
-                    "mechanism's units= to have it converted."
-                )
+            if plain:
+                curve.table._doubt_unconverted(f"{load}: its y")
 
 
 def _check_table(load: Force | Torque | Spring, curve: Curve, plan: Plan) -> None:

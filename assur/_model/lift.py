@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve, field, frozen
 
-from assur._errors import ModelError, warn
+from assur._errors import ModelError
 from assur._files import units
 from assur._model import laws, values
 from assur._model.table import Table
@@ -78,11 +78,7 @@ class Lift:
                 f'{who}: its lift is in "{unit.name}", which is no {kind}; correct y_unit=.'
             )
         if kind == "length" and system.name is None:
-            if table._foreign_y:
-                warn(
-                    f"{who}: its lift is in {unit.name}, and is applied as written. Declare the "
-                    "mechanism's units= to have it converted."
-                )
+            table._doubt_unconverted(f"{who}: its lift")
             return self
         return Lift(evolve(table, y=table.y * unit.size / system.size(kind), y_unit=None))
 

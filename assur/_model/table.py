@@ -149,6 +149,13 @@ class Table:
             return unit.name
         return ""
 
+    def _doubt_unconverted(self, what: str) -> None:
+        if unit := self._foreign_y:
+            warn(
+                f"{what} is in {unit}, and is applied as written. Declare the mechanism's units= "
+                "to have it converted."
+            )
+
     def _doubt_y(self) -> None:
         if unit := self._foreign_y:
             warn(

@@ -95,7 +95,7 @@ class Course:
             )
         moves, own = np.abs(found) > 1e-12, (s >= self.low) & (s < self.high)
         # The turn on a dwell that lies across the cycle's start is seen only by going round.
-        across = self.repeats and self.dwells(output).size and not moves[own][[0, -1]].all()
+        across = self.repeats and not moves[own][[0, -1]].all() and self.dwells(output).size
         rows = np.flatnonzero(moves & own if across else moves)
         s, rising = s[rows], found[rows] > 0
         if across:
