@@ -62,6 +62,16 @@ def test_efficiency_acts_against_the_flow_of_power(speed, factor, internal):
         close(result.efficiency, 0.9)
 
 
+def test_the_matrix_has_one_unknown_for_a_mesh():
+    matrix = gears((20, 60), Torque("out", 30)).solve(Motion.at(1)).matrix()
+    assert matrix.shape == (6, 7)
+    solved = np.linalg.solve(matrix.iloc[:, :-1], matrix.iloc[:, -1])
+    found = dict(zip(matrix.columns, solved, strict=False))
+    # 30 N·m at a pitch radius of 0.75 m.
+    close([found["Q", "out", x] for x in ("fx", "fy")], [-40 * TAN, -40])
+    close([found["mesh", "out", "moment"], found["O", "in", "effort"]], [-30, 10])
+
+
 def planetary(*loads, **options):
     group = Planetary(
         "O",
