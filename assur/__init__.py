@@ -15,6 +15,8 @@ from assur._analysis.transmission import mechanical_advantage, transmission
 from assur._design.sweep import sweep
 from assur._drawing.decomposition import decompose
 from assur._drawing.inversion import invert
+from assur._dynamics.simulate import simulate
+from assur._dynamics.steady import steady
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._following.follow import follow
 from assur._groups.belt import Belt
@@ -38,6 +40,7 @@ from assur._model.lift import Lift
 from assur._model.links import Ground, Guide, Link
 from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
+from assur._model.motor import Motor
 from assur._model.table import Table
 from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
@@ -67,6 +70,7 @@ __all__ = [
     "Mechanism",
     "ModelError",
     "Motion",
+    "Motor",
     "Planetary",
     "Rack",
     "Result",
@@ -98,6 +102,8 @@ __all__ = [
     "point_path",
     "polar",
     "rpm",
+    "simulate",
+    "steady",
     "sweep",
     "transmission",
     "write_csv",

@@ -52,6 +52,16 @@ class SelfLockingError(AssemblyError):
     """Friction jams a group, so that no single finite set of forces gives the motion."""
 
 
+def reworded(error: AssemblyError, who: str, remedy: str) -> AssemblyError:
+    """Return a solve's error for another call, which has a remedy of its own and no errors=."""
+    text = (
+        str(error)
+        .partition(" Change the dimensions")[0]
+        .replace(', or solve with errors="nan"', "")
+    )
+    return type(error)(f"{who}: {text} {remedy}".strip(), error.group, error.position, error.reach)
+
+
 class SingularityWarning(UserWarning):
     """A solve met something that `result.events` lists, such as a change point or lost contact."""
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +11,7 @@ from numpy.typing import NDArray
 def solve(matrix: NDArray[np.float64], known: NDArray[np.float64]) -> NDArray[np.float64]:
     """Solve a stack of linear systems, with NaN for any that is singular."""
     try:
-        return np.asarray(np.linalg.solve(matrix, known), float)
+        return cast(NDArray[np.float64], np.linalg.solve(matrix, known))
     except np.linalg.LinAlgError:
         regular = np.abs(np.linalg.slogdet(matrix)[0]) == 1
         found = np.full(known.shape, np.nan)

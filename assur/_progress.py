@@ -4,7 +4,10 @@ from __future__ import annotations
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
+from time import monotonic
+
+_PATIENCE = 1.0
 
 
 @contextmanager
@@ -17,3 +20,20 @@ def progress(total: int, unit: str) -> Iterator[Callable[[int], object]]:
 
     with tqdm(total=total, unit=unit, leave=False) as bar:
         yield bar.update
+
+
+@contextmanager
+def progress_of_a_run() -> Iterator[Callable[[float], None]]:
+    """Give a function to call with the share that is done. A bar shows only after a second."""
+    begun, shown, update = monotonic(), 0, None
+    with ExitStack() as stack:
+
+        def report(share: float) -> None:
+            nonlocal shown, update
+            if update is None and monotonic() - begun > _PATIENCE:
+                update = stack.enter_context(progress(100, "%"))
+            if update and int(100 * share) > shown:
+                update(int(100 * share) - shown)
+                shown = int(100 * share)
+
+        yield report

@@ -7,6 +7,7 @@ A function that draws one panel takes `ax=`, and returns the Axes: save it with
 from assur._pictures.animation import animate
 from assur._pictures.bodies import force_polygon, free_body
 from assur._pictures.charts import bearing, plot
+from assur._pictures.motors import motor
 from assur._pictures.polygons import acceleration_polygon, velocity_polygon
 from assur._pictures.scheme import scheme
 
@@ -16,6 +17,7 @@ __all__ = [
     "bearing",
     "force_polygon",
     "free_body",
+    "motor",
     "plot",
     "scheme",
     "velocity_polygon",

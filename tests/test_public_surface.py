@@ -65,7 +65,7 @@ def test_import_is_light():
 
 
 LAYERS = [
-    ("_plane", "_linear", "_errors", "_progress", "_units", "_text"),
+    ("_plane", "_linear", "_errors", "_progress", "_units", "_text", "_elementwise"),
     ("_model", "_files"),
     ("_groups", "protocol", "_tracing"),
     ("_chain",),
@@ -73,7 +73,7 @@ LAYERS = [
     ("_solver",),
     ("_result", "_check"),
     ("_mechanism",),
-    ("_analysis", "_following", "_design", "_drawing"),
+    ("_analysis", "_following", "_design", "_drawing", "_dynamics"),
     ("_pictures", "_output", "draw"),
     ("_cli", "__main__", "__init__", "_starter"),
 ]

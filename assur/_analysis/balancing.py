@@ -9,7 +9,6 @@ import attrs
 import pandas as pd
 
 from assur._analysis.counterweights import against_effort, against_shaking
-from assur._analysis.repeating import doubt_period
 from assur._analysis.requests import whole
 from assur._errors import ModelError, suggestion
 from assur._mechanism import doubts
@@ -22,6 +21,7 @@ from assur._result.frames import frame_of
 from assur._result.result import Result
 from assur._result.summary import figures, statistics
 from assur._solver import verdict
+from assur._solver.repeating import doubt_period
 from assur._solver.solve import Solution, solve
 from assur._text import Labelled, printable
 

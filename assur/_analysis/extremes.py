@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from attrs import field, frozen
 
-from assur._analysis.repeating import more_turns
 from assur._analysis.requests import asked
 from assur._errors import ModelError
 from assur._model.values import OutputName
 from assur._result.result import Result
+from assur._solver.repeating import more_turns
 from assur._text import printable
 from assur._units import System
 

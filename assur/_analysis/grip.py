@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 import pandas as pd
 
-from assur._analysis.repeating import doubt_period
 from assur._errors import ModelError
 from assur._groups.belt import Strands
 from assur._groups.cam import Lobe
@@ -13,6 +12,7 @@ from assur._mechanism.door import solution_of
 from assur._result.frames import index_of, series_of
 from assur._result.result import Result
 from assur._solver.parting import NO_PULL, Grip
+from assur._solver.repeating import doubt_period
 
 
 def jump_speed(result: Result, contact: str) -> float:
@@ -34,7 +34,7 @@ def jump_speed(result: Result, contact: str) -> float:
     if solution.forces.pressed[contact].grip is None:
         raise ModelError(f"jump_speed: {coupling.contact} holds both ways, and cannot part.")
     speed = float(solution.schedule.drives[driver].velocity[0])
-    if not (solution.schedule.spans and speed) or solution.meets_gap():
+    if solution.schedule.run or not (solution.schedule.spans and speed) or solution.meets_gap():
         raise ModelError("jump_speed needs whole turns at some speed; solve Motion.cycle(speed).")
     doubt_period(solution, "jump_speed")
     if isinstance(cam := coupling.contact, Lobe) and any(x < 0 for _, x in cam.lift._corners()):

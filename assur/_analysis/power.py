@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import pandas as pd
 
-from assur._analysis.repeating import doubt_period
 from assur._analysis.requests import whole
 from assur._errors import ModelError
 from assur._result.result import Result
 from assur._result.summary import statistics
+from assur._solver.repeating import doubt_period
 from assur._text import Labelled
 from assur._units import SI
 
@@ -18,6 +18,7 @@ def duty(result: Result) -> pd.DataFrame:
 
     A peak keeps its sign. `work` (J) is over the whole motion, all of a cycle's turns included,
     and is positive when the driver does it. All are as accurate as the motion's steps.
+    A `Motor` adds its own figures, as `rms_motor_torque` (N·m) and `peak_motor_speed` (rad/s).
     In units other than SI, further columns such as `peak_effort [N·m]` give SI too.
     """
     solution = whole(result, "duty")
@@ -28,17 +29,17 @@ def duty(result: Result) -> pd.DataFrame:
     summary = statistics(solution)
     for name, pair in solution.plan.drivers.items():
         figures = summary.loc[f"driver {name}"].loc[pair.link]
-        row = {
-            f"{x}_{q}": figures[x][q] for q in ("effort", "power") for x in ("mean", "peak", "rms")
-        }
-        if schedule.spans:
+        row = {f"{x}_{q}": figures[x][q] for q in figures.index for x in ("mean", "peak", "rms")}
+        if schedule.run:
+            row["work"] = row["mean_power"] * schedule.run.end
+        elif schedule.spans:
             row["work"] = row["mean_effort"] * schedule.spans[name]
         else:
             assert schedule.time is not None
             row["work"] = row["mean_power"] * (schedule.time[-1] - schedule.time[0])
         for column, value in list(row.items())[:-1]:
             kind, units = (
-                solution.plan.kind_of("drive", (name, column.split("_")[1])),
+                solution.plan.kind_of("drive", (name, column.split("_", 1)[1])),
                 solution.plan.units,
             )
             if units.differs_from_si(kind):

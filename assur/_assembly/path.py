@@ -115,9 +115,10 @@ class Line(Path):
             self.left_out = self.samples[0] + schedule.spans[self.driver] / self.unit
             ends.append(self.left_out)
         elif schedule.time is not None:
-            ends += list(
+            passed = (
                 _turning_points(schedule)[1][:, list(schedule.drives).index(driver)] / self.unit
             )
+            ends += [passed.min(), passed.max()] if passed.size else []
         if reaching is not None:
             ends.append(reaching / self.unit)
         self.low, self.high = float(min(ends)), float(max(ends))
@@ -193,6 +194,7 @@ class Polyline(Path):
         starts = np.append(np.arange(len(lead)), sampled - 1 if star else sampled[:0])
         self._starts, self.samples = (s[starts], corners[starts]), s[sampled]
         self.low, self.high = float(self.samples[0]), float(s[-1])
+        self._passed, self._units = s[len(lead) :], units
         self.left_out = self.high if schedule.spans else None
         moved = np.append(True, np.diff(s) > 0)
         self._s, self._corners = s[moved], corners[moved]
@@ -215,6 +217,18 @@ class Polyline(Path):
     def locate(self, drawn_at: Drawn) -> Array:
         s, corners = self._starts
         return np.unique(s[(corners == self._row(drawn_at)).all(axis=1)])
+
+    def passed_at(self, time: Array, positions: Mapping[str, Array]) -> Array:
+        """Return the places of some states of a simulation."""
+        rows, run = self.schedule.time, self.schedule.run
+        assert run and rows is not None
+        corners = run.way[0][(run.way[0] > rows[0]) & (run.way[0] < rows[-1])]
+        corners = (
+            np.append(rows, run.end) if self.schedule.spans else np.sort(np.append(corners, rows))
+        )
+        s = np.interp(time, corners, self._passed)
+        miss = np.column_stack([positions[k] - x for k, x in self.positions(s).items()])
+        return np.asarray(s + (miss * self._slopes[self._leg(s)] / self._units**2).sum(axis=1))
 
     def _row(self, drawn_at: Drawn) -> list[float]:
         if isinstance(drawn_at, Mapping):
@@ -251,7 +265,12 @@ def _turning_points(schedule: Schedule) -> tuple[np.ndarray, Array]:
     """Estimate where the drivers are when one turns back between two samples.
 
     Returns the sample before each, in order, and a row of coordinates from cubics through both.
+    A simulation knows its whole way.
     """
+    if schedule.simulated and schedule.time is not None:
+        time, corners = schedule.simulated.way
+        between = (time > schedule.time[0]) & (time < schedule.time[-1])
+        return np.searchsorted(schedule.time, time[between]) - 1, corners[between]
     position, velocity = (
         np.column_stack([getattr(drive, name) for drive in schedule.drives.values()])
         for name in ("position", "velocity")

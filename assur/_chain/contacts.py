@@ -34,7 +34,7 @@ class Line:
         _, mate, carrier = (kinematics.scene.links[name] for name in coupling.links)
         x, speed = seat._coordinate(mate, carrier), seat._rates(mate, carrier)[0]
         speed = speed / (1.0 if seat.center_axis is None else plan.size)
-        touch = contact.touch(x, seat, flank, friction.sense(speed, kinematics.pace()))
+        touch = contact.touch(x, seat, flank, kinematics.sense((contact.name,), speed))
         unit, idle = (
             Wrench(x.force * carrier.direction, x.moment) for x in (touch.unit, touch.idle)
         )

@@ -14,8 +14,9 @@ from itertools import islice, product
 import numpy as np
 from attrs import frozen
 
+from assur._elementwise import constant, denoised, doubt, is_traced, iterate, stepwise
 from assur._model.loads import Friction
-from assur._plane import Mask, Scalar, Vector, Wrench, dot
+from assur._plane import Mask, Scalar, Vector, Wrench, dot, is_zero
 
 # A relative speed this far below the drivers' is rounding, as at a dead centre.
 _STILL = 1e-11
@@ -29,7 +30,9 @@ Matrix = list[list[Scalar]]
 
 def sense(speed: Scalar, pace: Scalar) -> Scalar:
     """Return the sign of a relative speed, and 0 where that is only rounding."""
-    return np.sign(speed) * (np.abs(speed) > _STILL * pace)
+    speed = denoised(speed, _STILL * pace)
+    with stepwise(speed):
+        return np.sign(speed)
 
 
 @frozen(eq=False)
@@ -41,9 +44,9 @@ class Contact:
     length: Scalar | None
 
     @classmethod
-    def of(cls, friction: Friction, axis: Vector | None, speed: Scalar, pace: Scalar) -> Contact:
+    def of(cls, friction: Friction, axis: Vector | None, sense: Scalar) -> Contact:
         lever = 1.0 if friction.radius is None else friction.radius
-        return cls(-sense(speed, pace) * friction.coefficient * lever, axis, friction.length)
+        return cls(-sense * friction.coefficient * lever, axis, friction.length)
 
     def side(self, reaction: Wrench) -> Wrench:
         """Return weights that turn this reaction, and any near it, into the pressing force."""
@@ -64,7 +67,8 @@ class Contact:
 
 def combined(base: Wrench, responses: Sequence[Wrench], efforts: Sequence[Scalar]) -> Wrench:
     """Return a reaction with friction, from the one without and its responses to unit friction."""
-    return sum((each * effort for each, effort in zip(responses, efforts, strict=True)), base)
+    parts = zip(responses, efforts, strict=True)
+    return sum((each * effort for each, effort in parts if not is_zero(effort)), base)
 
 
 def solve(
@@ -76,25 +80,29 @@ def solve(
     """
     locked = _locks(contacts, responses)
     free = np.where(locked, np.nan, 1.0)
-    reactions = smooth
-    efforts: list[Scalar] = [0.0] * len(contacts)
-    for _ in range(_MOST_ITERATIONS):
-        sides = [c.side(reaction) for c, reaction in zip(contacts, reactions, strict=True)]
+
+    def improved(efforts: Sequence[Scalar]) -> tuple[list[Scalar], Mask]:
+        borne = (combined(r, row, efforts) for r, row in zip(smooth, responses, strict=True))
+        sides = [_kept(c.side(reaction)) for c, reaction in zip(contacts, borne, strict=True)]
         known = [
             c.effort(side, r) * free for c, side, r in zip(contacts, sides, smooth, strict=True)
         ]
-        previous, (efforts, _) = efforts, eliminate(_matrix(contacts, sides, responses), known)
-        if len(contacts) == 1 and contacts[0].axis is not None and contacts[0].length is None:
-            return efforts, locked  # a lone slider stays on the side that it has without friction
-        change = sum(np.abs(new - old) for new, old in zip(efforts, previous, strict=True))
-        unsettled = change > 1e-13 * sum(np.abs(effort) for effort in efforts)
-        if not np.any(unsettled):
-            break
-        reactions = [combined(r, row, efforts) for r, row in zip(smooth, responses, strict=True)]
-    else:
-        # Rounding alone may keep the last digits moving; anything more is no solution.
-        unsettled = change > 1e-9 * sum(np.abs(effort) for effort in efforts)
+        found, _ = eliminate(_matrix(contacts, sides, responses), known)
+        change = sum(np.abs(new - old) for new, old in zip(found, efforts, strict=True))
+        # Newton's next step would be the square of this one.
+        return found, change > 1e-9 * sum(np.abs(effort) for effort in found)
+
+    if len(contacts) == 1 and contacts[0].axis is not None and contacts[0].length is None:
+        return improved([0.0])[0], locked  # a lone slider stays on its side without friction
+    efforts, unsettled = iterate(improved, [0.0] * len(contacts), _MOST_ITERATIONS)
     return [np.where(unsettled, np.nan, effort) for effort in efforts], locked | unsettled
+
+
+def _kept(side: Wrench) -> Wrench:
+    """A side that turns with the reaction adds nothing to the pressing force's derivative."""
+    if not is_traced(side.force):
+        return side
+    return Wrench(constant(side.force.real) + 1j * constant(side.force.imag), side.moment)
 
 
 def _matrix(
@@ -128,6 +136,9 @@ def _locks(contacts: Sequence[Contact], responses: Sequence[Sequence[Wrench]]) -
         for j, c in enumerate(contacts)
     ]
     doubtful = eliminate(bound, zeros)[1] < _JAMMED
+    if count > 1 and is_traced(doubtful):
+        doubt(doubtful)  # a trace leaves the search below to a solve
+        return False
     if count == 1 or not np.any(doubtful):
         return doubtful
     locked = np.zeros(np.shape(doubtful), bool)

@@ -9,6 +9,7 @@ import numpy as np
 
 from assur._chain.outputs import Gauge
 from assur._chain.sections import Key, Kinematics, Section
+from assur._elementwise import denoised
 from assur._errors import ModelError, suggestion
 from assur._model.loads import Force, Torque, kind_of_value
 from assur._model.quantities import magnitude
@@ -54,7 +55,7 @@ class Quantities:
         if key[0] == "drive" or key[-1] not in ("vx", "vy", "velocity", "omega"):
             return value
         scale = kinematics.pace() * (1.0 if key[-1] == "omega" else kinematics.plan.size)
-        return np.where(np.abs(value) <= _ROUNDING * scale, 0.0, value)
+        return denoised(value, _ROUNDING * scale)
 
 
 class View:

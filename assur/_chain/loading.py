@@ -10,7 +10,7 @@ import numpy as np
 from attrs import define, field, frozen
 
 from assur._chain.plan import Pair, Site
-from assur._chain.sections import Kinematics
+from assur._chain.sections import Key, Kinematics
 from assur._errors import ModelError
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
@@ -49,7 +49,13 @@ class Loading:
     rubbing: dict[str, list[Pair]] = field(factory=dict)
 
 
-def apply(loading: Loading, kinematics: Kinematics, call: Call, wound: Wound) -> list[Action]:
+def apply(
+    loading: Loading,
+    kinematics: Kinematics,
+    call: Call,
+    wound: Wound,
+    settled: Callable[[Key, Scalar], Scalar],
+) -> list[Action]:
     """Evaluate every load."""
     actions: list[Action] = []
     for name, (load, sites) in loading.applied.items():
@@ -67,6 +73,7 @@ def apply(loading: Loading, kinematics: Kinematics, call: Call, wound: Wound) ->
             for part, count in parts_of(load)
             for amount in (call(load, part, count) if callable(part) else [part])
         ]
+        amounts = [settled(("load", name, "xy"[i]), x) for i, x in enumerate(amounts)]
         if isinstance(load, Torque):
             actions.append(Action(name, load, sites[0], Wrench(0j, amounts[0])))
         else:
@@ -99,8 +106,7 @@ def _tension(
         tension = tension + curve.at(x, units)
     except ModelError as error:
         raise ModelError(f"{spring}: {error}") from error
-    area = x.through(table._area) if getattr(x, "traced", False) else table._area(x)
-    return tension, energy + area * curve.y_factor(units) / factor
+    return tension, energy + table._area(x) * curve.y_factor(units) / factor
 
 
 def _linear(spring: Spring, sites: Sequence[Site], kinematics: Kinematics) -> Strain:

@@ -86,12 +86,13 @@ class Output:
 
 @frozen(eq=False)
 class Gauge:
-    """An output as a card reads it: its value, −1 where it falls, and any stroke."""
+    """An output as a card reads it: its value, −1 where it falls, any stroke, and its rate."""
 
     value: Scalar
     heading: Scalar
     kind: str
     stroke: Scalar
+    rate: Scalar
 
 
 def output_of(plan: Plan, name: OutputName, who: object) -> Output:

@@ -13,9 +13,10 @@ from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Drive, Scene, move
 from assur._chain.loading import Action, Loading, apply
 from assur._chain.outputs import Gauge, Output, output_of
-from assur._chain.sections import Kinematics, Section
+from assur._chain.sections import Key, Kinematics, Section
 from assur._chain.statics import Forces, balance
 from assur._chain.totals import Totals
+from assur._elementwise import denoised
 from assur._model.values import OutputName
 from assur._plane import Mask, Movement, Pose, Scalar, Vector, wrap
 
@@ -31,6 +32,9 @@ class Medium(Protocol):
 
     def wound(self, angle: Scalar) -> Scalar:
         """Return an angle, less the whole turns that it has when its history starts."""
+
+    def settled(self, key: Key, value: Scalar) -> Scalar:
+        """Return a joint's sense or a load's value. On a step, a simulation may know better."""
 
     def headings(self) -> Mapping[str, Scalar]:
         """Return the drivers' velocities, or where they rest the way that they are going."""
@@ -65,7 +69,7 @@ class Passes:
     def kinematics(self) -> Kinematics:
         """The forward pass."""
         scene = move(self.poses, self._drives, self._undefined)
-        return Kinematics(scene, self._drives, self._medium.follow)
+        return Kinematics(scene, self._drives, self._medium.follow, self._medium.settled)
 
     @cached_property
     @quietly
@@ -75,7 +79,7 @@ class Passes:
         def call(who: object, function: Function, parts: int) -> Sequence[Scalar]:
             return self._medium.call(who, function, parts, self._offer(self.kinematics.sections))
 
-        return apply(self.loading, self.kinematics, call, self._medium.wound)
+        return apply(self.loading, self.kinematics, call, self._medium.wound, self._medium.settled)
 
     @cached_property
     @quietly
@@ -128,6 +132,7 @@ class Passes:
         going = output.state(self.geared(headings))
         pace = sum(abs(x) / self.plan.unit(k) for k, x in headings.items()) * output.unit(self.plan)
         # At a dead centre, it is the way that comes next.
-        rate = np.where(np.abs(going.velocity) <= 1e-12 * pace, going.acceleration, going.velocity)
-        self._gauges[name, share] = Gauge(value, np.sign(rate), output.kind, stroke)
+        slope = denoised(going.velocity, 1e-12 * pace)
+        rate = np.where(slope == 0, going.acceleration, slope)
+        self._gauges[name, share] = Gauge(value, np.sign(rate), output.kind, stroke, slope)
         return self._gauges[name, share]

@@ -9,6 +9,7 @@ from attrs import frozen
 
 from assur._chain.kinematics import Drive
 from assur._chain.plan import Plan
+from assur._chain.run import Run
 from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN, Scalar, spread
@@ -23,6 +24,9 @@ class Schedule:
         spans: for a cycle, how far each driver has gone at its left-out end point; else empty.
         motions: those over time that the drives come from, which know them between samples.
         anchored: whether a torsional spring's turns count from the first of some separate states.
+        settled: by key, what a simulation found where the states alone do not tell, and else NaN:
+            the share of friction that holds a machine at rest, or a load that is on a step.
+        run: that simulation, which knows the drives between samples.
     """
 
     drives: Mapping[str, Drive]
@@ -31,6 +35,8 @@ class Schedule:
     spans: Mapping[str, float] = {}
     motions: Mapping[str, Motion] = {}
     anchored: bool = False
+    settled: Mapping[tuple[str, ...], Array] = {}
+    run: Run | None = None
 
     def __len__(self) -> int:
         return len(next(iter(self.drives.values())).position)
@@ -38,6 +44,11 @@ class Schedule:
     @property
     def positions(self) -> dict[str, Array]:
         return {name: drive.position for name, drive in self.drives.items()}
+
+    @property
+    def simulated(self) -> Run | None:
+        """The run, if it is one over time, which has its own events. A steady one is a cycle."""
+        return None if self.spans else self.run
 
     def compact(self) -> dict[str, Drive]:
         """Return the drives with each constant rate as one number, which spares whole arrays."""
@@ -78,6 +89,9 @@ class Schedule:
 
     def weights(self) -> Array:
         """Return each sample's share of the time, for means. They sum to 1."""
+        if self.spans and self.run:
+            slowness = 1 / np.abs(self.drives[self.moving()[0]].velocity)
+            return np.asarray(slowness / slowness.sum())
         if self.time is None or self.spans or len(self) == 1:
             return np.full(len(self), 1 / len(self))
         halves = np.diff(self.time) / (2 * (self.time[-1] - self.time[0]))

@@ -7,6 +7,7 @@ from collections.abc import Callable, Mapping
 import numpy as np
 from attrs import frozen
 
+from assur._chain import friction
 from assur._chain.kinematics import Drive, Scene, Sliding, sliding
 from assur._chain.plan import Pair
 from assur._model.links import GROUND
@@ -41,15 +42,17 @@ class Section:
 
 
 class Kinematics:
-    """The motion of a mechanism. `follow` turns a link's direction into its continuous angle."""
+    """The motion of a mechanism. `follow` and `settled` are those of the medium."""
 
     def __init__(
         self,
         scene: Scene[Movement],
         drives: Mapping[str, Drive],
         follow: Callable[[str, Vector], Scalar],
+        settled: Callable[[Key, Scalar], Scalar],
     ) -> None:
         self.scene, self.plan, self.drives, self._follow = scene, scene.plan, drives, follow
+        self._settled = settled
         self._slidings: dict[Pair, Sliding] = {}
 
     def angle(self, link: str) -> Scalar:
@@ -67,6 +70,10 @@ class Kinematics:
     def pace(self) -> Scalar:
         """Return how fast the drivers go, in radians or sizes a second."""
         return sum(abs(x.velocity) / self.plan.unit(name) for name, x in self.drives.items())
+
+    def sense(self, joint: Key, speed: Scalar) -> Scalar:
+        """Return the way that a joint moves, from its speed in radians or sizes a second."""
+        return self._settled(("sense", *joint), friction.sense(speed, self.pace()))
 
     def sliding(self, pair: Pair) -> Sliding:
         if pair not in self._slidings:

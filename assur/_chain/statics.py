@@ -13,10 +13,11 @@ from assur._chain.kinematics import Scene, blank
 from assur._chain.loading import Action, Loading
 from assur._chain.plan import Pair, Step
 from assur._chain.sections import DRIVE, LOCAL, REACTION, Key, Kinematics, Section, reaction_reader
+from assur._elementwise import is_traced, iterate
 from assur._model.links import GROUND, Link
 from assur._plane import Mask, Movement, Scalar, Vector, Wrench, dot, is_zero, vector
 
-_USUAL_FLANKS, _MOST_FLANKS = 2, 8
+_MOST_FLANKS = 30
 
 
 @define(eq=False, slots=False)
@@ -207,24 +208,26 @@ def _meshed(
         return np.where(np.isnan(new), old, new)
 
     rubs = any(pair in loading.friction for pair in step.pairs)
-    flanks: Sequence[Scalar] = [0.0] * len(step.couplings)
-    lines, reactions = solved(flanks)
+    neither = [0.0] * len(step.couplings)
     if not any(each.contact.sided for each in step.couplings):
-        return lines, reactions
+        return solved(neither)
     # The flanks change the forces' signs only through friction, or the losses of a loop.
     if not rubs and (len(step.couplings) == 1 or not any(x.is_lossy for x in step.couplings)):
-        return solved(borne(reactions))
-    # A trace cannot stop early. It takes the usual rounds, and leaves the rest to a solve.
-    traced = any(getattr(x.moment, "traced", False) for x in reactions)
-    for _ in range(_USUAL_FLANKS if traced else _MOST_FLANKS):
-        lines, reactions = solved(flanks := list(map(kept, borne(reactions), flanks)))
+        return solved(borne(solved(neither)[1]))
+    lines: list[contacts.Line] = []
+    reactions: Sequence[Wrench] = []
+
+    def improved(flanks: Sequence[Scalar]) -> tuple[list[Scalar], Mask]:
+        nonlocal lines, reactions
+        lines, reactions = solved(flanks)
         sizes = [np.abs(x.moment) for x in reactions[len(step.pairs) :]]
         wrong = sum(x * (a != b) for x, a, b in zip(sizes, flanks, borne(reactions), strict=True))
-        unsettled = wrong > 1e-12 * sum(sizes)
-        if not (traced or np.any(unsettled)):
-            return lines, reactions
-    if not traced:
-        forces.locked[step.index] = unsettled | forces.locked.get(step.index, False)
+        return list(map(kept, borne(reactions), flanks)), wrong > 1e-12 * sum(sizes)
+
+    _, unsettled = iterate(improved, neither, _MOST_FLANKS)
+    if not (is_traced(unsettled) or np.any(unsettled)):
+        return lines, reactions
+    forces.locked[step.index] = unsettled | forces.locked.get(step.index, False)
     return lines, [Wrench(blank(x.force, unsettled), blank(x.moment, unsettled)) for x in reactions]
 
 
@@ -242,7 +245,6 @@ def _rubbed(
     kinematics = forces.kinematics
     scene, size = kinematics.scene, kinematics.plan.size
     rows = [i for i, pair in enumerate(step.pairs) if pair in loading.friction]
-    pace = kinematics.pace()
     rubbing, responses = [], []
     for row in rows:
         pair = step.pairs[row]
@@ -254,7 +256,8 @@ def _rubbed(
         responses.append(react(list(loads.values())))
         speed = kinematics.relative_speed(pair) / (size if pair.slides else 1.0)
         axis = along.force if pair.slides else None
-        rubbing.append(friction.Contact.of(loading.friction[pair], axis, speed, pace))
+        sense = kinematics.sense((pair.name, pair.link), speed)
+        rubbing.append(friction.Contact.of(loading.friction[pair], axis, sense))
     borne = [
         [_without_effort(scene, step.pairs[i], each[i]) for each in (smooth, *responses)]
         for i in rows

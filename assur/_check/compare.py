@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from assur._assembly import margins
-from assur._check import newton
+from assur._check import history, newton
 from assur._check.constraints import ALONG, Constraints, Places, inner
 from assur._check.newton_euler import NewtonEuler, unknowns
 from assur._linear import solve
@@ -53,10 +53,16 @@ class Comparison:
                 miss, scale, condition = (np.concatenate(x) for x in zip(*found, strict=True))
                 scale = np.fmax(scale, np.median(np.nan_to_num(scale), axis=0))
                 errors = np.where(miss == 0, 0.0, miss / scale)
-            noise = 10 * margins.rounding(self._plan) * condition[:, None] ** _SENSITIVITY
+            # Where a run comes to a limit, the effort is what is left of the reactions' terms.
+            powers = _SENSITIVITY + (np.arange(6) > 3) * bool(self._solution.schedule.simulated)
+            noise = 10 * margins.rounding(self._plan) * condition[:, None] ** powers
             error = errors.max(axis=0)
             passed = (errors <= np.minimum(_STRICTEST + noise, _LOOSEST)).all(axis=0)
-        index = pd.MultiIndex.from_tuples(_ROWS, names=["method", "quantity"])
+        names = _ROWS
+        if self._solution.schedule.run:
+            more = history.verdict(self._solution, self._frames)
+            names, error, passed = names + history.ROWS, *map(np.append, (error, passed), more)
+        index = pd.MultiIndex.from_tuples(names, names=["method", "quantity"])
         return pd.DataFrame({"error": error, "passed": passed}, index)
 
     def matrix(self, row: int) -> pd.DataFrame:

@@ -23,6 +23,8 @@ from assur._model.values import Array
 class ContactForce:
     """One higher pair at some samples. `claimed` is the result's reaction on its link.
 
+    `at_rest` is the sense that a simulation has settled, where it is not NaN.
+
     Attributes:
         unit, idle: its wrench for a unit of the unknown, and with none.
         points: those about which the link's reaction and the mate's are given; None on the line.
@@ -30,7 +32,13 @@ class ContactForce:
     """
 
     def __init__(
-        self, constraints: Constraints, index: int, q: Array, v: Array, claimed: Array
+        self,
+        constraints: Constraints,
+        index: int,
+        q: Array,
+        v: Array,
+        claimed: Array,
+        at_rest: Array | None,
     ) -> None:
         plan, gauges = constraints.plan, constraints.gauges
         self.coupling: Coupling = plan.couplings[index]
@@ -58,8 +66,12 @@ class ContactForce:
         self.points: tuple[Array, Array] | None = None
         self.drag, self.idle = np.zeros(len(q)), np.zeros((len(q), 3))
         if not isinstance(contact, Mesh | RackMesh | Strands | Lobe):
+            speed = (
+                speed if at_rest is None else np.where(np.isnan(at_rest), np.sign(speed), at_rest)
+            )
             self._take_as_given(
-                constraints.coordinates(gauges.relative(q))[0][:, index], np.sign(speed)
+                constraints.coordinates(gauges.relative(q))[0][:, index],
+                np.sign(speed) if at_rest is None else speed,
             )
             return
         row, per_unit, always = self._direction(contact)
@@ -70,6 +82,10 @@ class ContactForce:
             more = np.select(
                 [flow > 0, flow < 0], [1 / contact.efficiency, contact.efficiency], 1.0
             )
+            if at_rest is not None:
+                # While friction holds a simulated machine, any loss up to the full one is right.
+                held = contact.efficiency ** -(np.sign(borne * slope) * at_rest)
+                more = np.where(np.abs(at_rest) <= 1, held, more)
             self.drag = (1 - more) * slope * borne
         known = np.zeros((len(q), 3, 2))
         known[:, 0, 0], known[:, 1, 0], known[:, 2, 0], known[:, 2, 1] = (

@@ -60,8 +60,10 @@ class NewtonEuler:
         self._held = np.stack([np.where(slides, across, fx), np.where(slides, couple, fy)], axis=2)
         self._driven = [plan.pairs.index(pair) for pair in plan.drivers.values()]
         claimed, higher = np.split(claimed, [len(plan.pairs)], axis=1)
+        senses = [solution.schedule.settled.get(("sense", x.name)) for x in plan.couplings]
         self.contacts = [
-            ContactForce(constraints, i, q, self._v, x) for i, x in enumerate(higher.swapaxes(0, 1))
+            ContactForce(constraints, i, q, self._v, x, None if sense is None else sense[rows])
+            for i, (x, sense) in enumerate(zip(higher.swapaxes(0, 1), senses, strict=True))
         ]
         names = [plan.couplings[i].name for i in constraints.tying]
         self._unknown = [names.index(each.shares or each.name) for each in plan.couplings]
@@ -164,5 +166,5 @@ class NewtonEuler:
             speed, full = speeds[:, i, constraints.free[i]], law.coefficient * pressing
             # Where the speed is lost in rounding, any friction up to the full value is right.
             still = np.clip(inner(claimed[:, i], self._free[:, i]), -full, full)
-            friction[:, i] = np.where(np.abs(speed) < 1e-9 * pace, still, -np.sign(speed) * full)
+            friction[:, i] = np.where(np.abs(speed) <= 1e-9 * pace, still, -np.sign(speed) * full)
         return friction

@@ -17,7 +17,6 @@ from assur._chain.loading import Loading
 from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.schedule import Schedule, between_samples
-from assur._chain.sections import Key
 from assur._design.blueprint import Blueprint, Columns, Job, design, functions_of
 from assur._design.strokes import stroke_ends
 from assur._design.watching import Designs, outcomes, placing
@@ -26,6 +25,7 @@ from assur._model.card import CardValue
 from assur._model.table import Curve, Table
 from assur._model.values import Array
 from assur._plane import Scalar, unwrap
+from assur._solver.recorded import call_on_traces
 from assur._tracing import graph
 from assur._tracing.compiled import Kernel
 from assur._tracing.program import Program, Rows
@@ -77,6 +77,7 @@ class Tracing(Designs):
     def __init__(self, blueprint: Blueprint, schedule: Schedule) -> None:
         super().__init__(schedule.continuous)
         self._graph, self.samples = blueprint.graph, dict[graph.Node, Array]()
+        self._graph.doubts = self.doubts
         self._schedule, self._zeros = schedule, self._input(np.zeros(len(schedule)))
         self.time = None if schedule.time is None else self._input(schedule.time)
         self.drives = {
@@ -109,17 +110,7 @@ class Tracing(Designs):
     def call(
         self, who: object, function: Function, parts: int, quantities: Quantities
     ) -> Sequence[Scalar]:
-        def present(key: Key) -> Traced:
-            with self._graph.recording(verbatim=False):
-                value = quantities.read(key)
-            # In a solve even a constant is an array, of which .size or .sum() is no constant.
-            return (value if Traced.by_sample(value) else self._zeros + value).read_only()  # type: ignore[no-any-return]
-
-        with self._graph.recording(verbatim=True):
-            found = call(who, function, State(quantities, present), parts)
-        self._graph.raise_refusal()
-        terms = [number_term(x) for x in found]
-        return [Traced(self._graph, x) if isinstance(x, graph.Node) else x for x in terms]
+        return call_on_traces(who, function, parts, quantities, quantities.read, self._zeros)
 
     def _input(self, series: Array) -> Any:
         node = self._graph.input(graph.BY_SAMPLE)

@@ -67,6 +67,8 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
     for (role, *_), value in [*found.items(), *between.items()]:
         if role == "locked":
             locked |= value > 0
+        elif role == "doubt":
+            unsure |= value > 0
         elif role == "load":
             unsure |= ~np.isfinite(value)
         elif role == "angle" and (engine.schedule.continuous or blueprint.drawn):

@@ -13,8 +13,9 @@ from assur._chain.kinematics import Scene, at_rest, place
 from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
+from assur._chain.sections import Key
 from assur._design.blueprint import Metrics
-from assur._plane import Pose, Scalar, Vector, wrap
+from assur._plane import Mask, Pose, Scalar, Vector, wrap
 from assur._tracing.graph import Untraceable
 from assur._tracing.reductions import parts
 
@@ -35,6 +36,7 @@ class Designs(ABC):
 
     def __init__(self, continuous: bool) -> None:
         self._continuous, self.followed = continuous, list[Scalar]()
+        self.doubts: list[Mask] = []
 
     @abstractmethod
     def unwrap(self, angle: Scalar) -> Scalar:
@@ -53,6 +55,9 @@ class Designs(ABC):
     @abstractmethod
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         """Return an output and the ends of its stroke, or refuse."""
+
+    def settled(self, key: Key, value: Scalar) -> Scalar:
+        return value
 
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self._followed(np.angle(direction))
@@ -98,6 +103,7 @@ def outcomes(passes: Passes, medium: Designs, metrics: Metrics) -> Watches:
     for role, kind, watched in (
         ("load", "peak", [x for w in wrenches for x in (w.force.real, w.force.imag, w.moment)]),
         ("locked", "max", [1.0 * mask for mask in passes.forces.locked.values()]),
+        ("doubt", "max", [1.0 * mask for mask in medium.doubts]),
         ("angle", "leap", medium.followed),
     ):
         varying = (

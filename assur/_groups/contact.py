@@ -93,7 +93,10 @@ class Contact(ABC):
 
     @abstractmethod
     def touch(self, x: Scalar, seat: Seat, flank: Scalar, sense: Scalar) -> Touch:
-        """Return the line of action. `flank` is the sign of the force, and `sense` that of ẋ."""
+        """Return the line of action. `flank` is the sign of the force, and `sense` that of ẋ.
+
+        While friction holds a simulated machine at rest, `sense` lies between −1 and 1.
+        """
 
     def readings(self, x: Scalar, seat: Seat, force: Scalar) -> Mapping[str, Scalar]:
         """Return the `quantities`."""

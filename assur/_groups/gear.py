@@ -86,7 +86,7 @@ class Mesh(Toothed):
         couple = 0.0
         if not is_zero(self.efficiency - 1):
             # The mate's moment is `more` times what it would be with no loss.
-            more = np.exp(-np.log(self.efficiency) * np.sign(flank * arm * ratio * sense))
+            more = np.exp(-np.log(self.efficiency) * np.sign(flank * arm * ratio) * sense)
             couple = arm * ratio * (more - 1) / (1 - more * ratio)
         return Touch(seat.joint + arm * along, Wrench((parting + 1j) * along, couple))
 

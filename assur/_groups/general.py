@@ -11,6 +11,7 @@ from typing import ClassVar, Self
 import numpy as np
 from attrs import evolve, field, frozen
 
+from assur._elementwise import is_traced
 from assur._errors import ModelError, suggestion
 from assur._groups import members
 from assur._groups.contact import Seat
@@ -64,8 +65,8 @@ class Drawn(Group):
                 *self._loops.place(outer, given, self._drawing(outer), _FROM_A_DRAWING)
             )
         # Most of a long scan may be out of reach, where the guess is NaN.
-        rows = np.isfinite(np.atleast_1d(given.guess[0].direction))
-        if rows.all():
+        first = given.guess[0].direction
+        if is_traced(first) or (rows := np.isfinite(np.atleast_1d(first))).all():
             return Placement(*self._loops.place(outer, given, given.guess, _FROM_A_GUESS))
 
         def some(pose: Pose) -> Pose:

@@ -13,27 +13,45 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from assur._elementwise import is_traced, iterate
 from assur._errors import ModelError
 from assur._groups.contact import Seat
 from assur._groups.protocol import Given, Scheme, Slide
 from assur._linear import solve
 from assur._model.links import Guide
-from assur._plane import TURN, Movement, Pose, Scalar, Wrench, cross, dot, unit, vector
+from assur._plane import TURN, Mask, Movement, Pose, Scalar, Wrench, cross, dot, unit, vector
 
-Table = NDArray[Any]
+# An array, or in a trace what stands for one.
+Table = Any
 
 _LONGEST_STEP = 0.5
+# After a Newton step this short, the next would be rounding.
+_LAST_STEP = 1e-8
 # A travel of this many sizes is on its way to infinity, between guides that turn parallel.
 _FARTHEST = 1e6
 
 
 def table(columns: Sequence[Scalar], count: int, kind: type = complex) -> Table:
+    for column in filter(is_traced, columns):
+        return column.stacked(columns)
     found: Table = np.empty((count, len(columns)), kind)
     for i, column in enumerate(columns):
         found[:, i] = column
     return found
+
+
+def _columns(table: Table) -> list[Scalar]:
+    return list(table.items[0] if is_traced(table) else table.T)
+
+
+def _viewed(table: Table, kind: type) -> Table:
+    """Return complex columns as pairs of real ones, or the other way round."""
+    return (table if is_traced(table) else np.ascontiguousarray(table)).view(kind)
+
+
+def _count(*values: Scalar) -> int:
+    return 1 if any(map(is_traced, values)) else max(map(np.size, values))
 
 
 def _newton_step(jacobian: Table, miss: Table, angles: int) -> Table:
@@ -104,16 +122,6 @@ class Loops:
         # By link, what a turn of each set adds to each loop.
         self.swings = (1j * self.sets[..., None] * self.loop_arms[:, None]).reshape(len(index), -1)
 
-    def count(self, outer: Mapping[str, Pose], given: Given) -> int:
-        sizes = [
-            np.size(x)
-            for pose in (*outer.values(), *given.links.values())
-            for x in (pose.position, pose.direction)
-        ]
-        return max(
-            *sizes, np.size(given.position), np.size(given.velocity), np.size(given.acceleration)
-        )
-
     def _outside(self, outer: Mapping[str, Pose], quantity: str, count: int) -> Table:
         columns = [
             getattr(outer[p.name], quantity) if out else 0
@@ -125,7 +133,7 @@ class Loops:
         self, turning: Table, coordinate: Scalar, given: Given, quantity: str
     ) -> tuple[Table, Table]:
         """Return the angles and travels, or their rates, with every unknown at zero."""
-        drive = np.multiply.outer(np.broadcast_to(coordinate, len(turning)), self.driven)
+        drive = table([coordinate], len(turning), float) * self.driven
         meshed = [
             phase * (quantity == "angle")
             - sum(x * getattr(given.links[k], quantity) for k, x in earlier.items())
@@ -137,12 +145,13 @@ class Loops:
         return known @ self.to_angles.T, drive * self.slides
 
     def _changed(self, angles: Table, travels: Table, change: Table) -> tuple[Table, Table]:
-        travels = travels.copy()
-        travels[:, self.sliding] += change[:, self.sets.shape[1] :]
-        return angles + change[:, : self.sets.shape[1]] @ self.sets.T, travels
+        sets = self.sets.shape[1]
+        if self.sliding.size:
+            travels = travels + change[:, sets:] @ np.eye(len(self.pairs))[self.sliding]
+        return angles + change[:, :sets] @ self.sets.T, travels
 
     def _slid(self, directions: Table, travels: Table) -> Table:
-        return np.asarray(-travels * directions[:, self.own] * self.axes)
+        return -travels * directions[:, self.own] * self.axes
 
     def _spans(self, directions: Table, travels: Table) -> Table:
         spans: Table = directions @ self.arms.T
@@ -150,11 +159,13 @@ class Loops:
 
     def _closure(self, spans: Table) -> Table:
         """Return each loop's x and y."""
-        return np.ascontiguousarray(spans @ self.loops).view(float)
+        return _viewed(spans @ self.loops, float)
 
     def _transposed_jacobian(self, directions: Table, travels: Table) -> Table:
         count, sets = len(directions), self.sets.shape[1]
-        rows = np.zeros((count, sets + len(self.sliding), self.loops.shape[1]), complex)
+        rows = np.zeros(
+            (count, sets + len(self.sliding), self.loops.shape[1]), complex, like=directions
+        )
         rows[:, :sets] = (directions @ self.swings).reshape(count, sets, self.loops.shape[1])
         for pair in np.flatnonzero(self.slides):
             along = -directions[:, self.own[pair], None] * (self.axes[pair] * self.loops[pair])
@@ -165,14 +176,15 @@ class Loops:
 
     def _travels(self, origins: Table, directions: Table, fixed: Scalar) -> Table:
         gap = origins @ self.incidence.T + directions @ self.arms.T - fixed
-        return np.asarray(dot(directions[:, self.own] * self.axes, gap))
+        return dot(directions[:, self.own] * self.axes, gap)
 
     def place(
         self, outer: Mapping[str, Pose], given: Given, guess: Sequence[Pose], iterations: int
     ) -> tuple[list[Pose], Table]:
         """Return the poses by Newton–Raphson, and the margin: −1 where it does not converge."""
-        count = np.size(guess[0].direction) and max(
-            self.count(outer, given), np.size(guess[0].direction)
+        held = [*outer.values(), *given.links.values(), guess[0]]
+        count = _count(guess[0].direction) and _count(
+            given.position, *(x for pose in held for x in (pose.position, pose.direction))
         )
         fixed, size = self._outside(outer, "position", count), given.size
         turning = np.angle(self._outside(outer, "direction", count)) + self.twists
@@ -188,9 +200,26 @@ class Loops:
             turns = (rough - angles) @ self.sets
         start = np.hstack([turns, drawn[:, self.sliding]])
         angles, travels = self._changed(angles, travels, start)
+        close = self._closed_in_a_trace if is_traced(angles) else self._closed
+        angles, directions, travels, closed = close(angles, travels, fixed, size, iterations)
+        origins = (self._spans(directions, travels) - fixed) @ self.to_origins.T
+        if is_traced(closed):
+            margin = np.where(closed, _columns(self._margin(directions, travels, size))[0], -1.0)
+        else:
+            margin = np.full(count, -1.0)
+            found = self._margin(directions[closed], travels[closed], size)
+            margin[closed] = np.nan_to_num(found[:, 0])
+        counted = [np.where(closed, x, np.nan) if self.meshes else None for x in _columns(angles)]
+        columns = zip(_columns(origins), _columns(directions), counted, strict=True)
+        return [Pose(origin, axis, angle=angle) for origin, axis, angle in columns], margin
+
+    def _closed(
+        self, angles: Table, travels: Table, fixed: Table, size: float, iterations: int
+    ) -> tuple[Table, Table, Table, Mask]:
+        """Return the angles, directions and travels that close the loops, and where they do."""
         scale = np.append(np.ones(self.sets.shape[1]), np.full(len(self.sliding), size))
-        spread = size + np.abs(fixed).sum(axis=1)
-        rows, closed = np.arange(count), np.zeros(count, bool)
+        spread, directions = size + np.abs(fixed).sum(axis=1), np.empty(angles.shape, complex)
+        rows, closed = np.arange(len(angles)), np.zeros(len(angles), bool)
         for _ in range(iterations):
             directions[rows] = now = unit(angles[rows])
             miss = self._closure(self._spans(now, travels[rows]) - fixed[rows])
@@ -206,17 +235,35 @@ class Loops:
             )
             angles[rows], travels[rows] = self._changed(angles[rows], travels[rows], change)
         directions[~closed] = np.nan
-        origins = (self._spans(directions, travels) - fixed) @ self.to_origins.T
-        # The determinant would do for one loop, but is a product that dwindles with each further.
-        jacobian = self._scaled_jacobian(directions[closed], travels[closed], size)
-        inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
-        margin = np.full(count, -1.0)
+        return angles, directions, travels, closed
+
+    def _closed_in_a_trace(
+        self, angles: Table, travels: Table, fixed: Table, size: Scalar, iterations: int
+    ) -> tuple[Table, Table, Table, Mask]:
+        """The same for one state whose guess is close, so that no step needs damping."""
+        scales = [1.0] * self.sets.shape[1] + [1 / size] * len(self.sliding)
+
+        def improved(change: Sequence[Scalar]) -> tuple[list[Scalar], Mask]:
+            turned, slid = self._changed(angles, travels, angles.of(change))
+            miss = self._closure(self._spans(unit(turned), slid) - fixed)
+            jacobian = self._transposed_jacobian(unit(turned), slid).swapaxes(1, 2)
+            step = solve(jacobian, -miss[..., None])[..., 0]
+            length = sum(abs(x) * k for x, k in zip(_columns(step), scales, strict=True))
+            return _columns(step + angles.of(change)), length > _LAST_STEP
+
+        change, unsettled = iterate(improved, [0.0] * len(scales), iterations)
+        angles, travels = self._changed(angles, travels, angles.of(change))
+        closed = np.isfinite(sum(_columns(angles))) & np.logical_not(unsettled)
+        return angles, unit(angles) * np.where(closed, 1.0, np.nan), travels, closed
+
+    def _margin(self, directions: Table, travels: Table, size: float) -> Table:
+        """Return a column. A determinant would be a product that dwindles with each loop."""
+        jacobian = self._scaled_jacobian(directions, travels, size)
         # Where meshes alone fix every angle there is no loop, and nothing can be singular.
-        unknowns = jacobian.shape[1]
-        margin[closed] = np.nan_to_num(unknowns / (inverse**2).sum(axis=(1, 2))) if unknowns else 1
-        counted = np.where(closed, angles.T, np.nan) if self.meshes else [None] * len(guess)
-        columns = zip(origins.T, directions.T, counted, strict=True)
-        return [Pose(origin, axis, angle=angle) for origin, axis, angle in columns], margin
+        if not (unknowns := jacobian.shape[1]):
+            return table([1.0 + 0 * _columns(directions)[0].real], len(directions), float)
+        inverse = solve(jacobian, np.broadcast_to(np.eye(unknowns), jacobian.shape))
+        return unknowns / (inverse * inverse).sum(axis=(1, 2))[:, None]
 
     def _scaled_jacobian(self, directions: Table, travels: Table, size: float) -> Table:
         """Return the transposed Jacobian, with each row over its usual length."""
@@ -224,11 +271,11 @@ class Loops:
         squares = (np.abs(self.loop_arms) ** 2).sum(axis=1)
         squares = squares + np.bincount(self.own, self.slides * share * size**2, len(squares))
         lengths = np.sqrt(np.append(squares @ self.sets**2, share[self.sliding]))
-        return np.asarray(self._transposed_jacobian(directions, travels) / lengths[:, None])
+        return self._transposed_jacobian(directions, travels) / lengths[:, None]
 
     def _levers(self, poses: Sequence[Pose]) -> tuple[Table, Table]:
         """Return the directions and travels. An outer guide's is no lever on any link, so is 0."""
-        count = len(poses[0].direction)
+        count = _count(*(pose.direction for pose in poses), *(pose.position for pose in poses))
         directions = table([pose.direction for pose in poses], count)
         travels = self._travels(table([pose.position for pose in poses], count), directions, 0j)
         return directions, travels * np.logical_not(self.outer)
@@ -237,7 +284,7 @@ class Loops:
         self, outer: Mapping[str, Movement], poses: Sequence[Pose], given: Given
     ) -> list[Movement]:
         """Return the exact rates: the loops stay closed, so their derivatives are zero."""
-        count = len(poses[0].direction)
+        count = _count(*(pose.direction for pose in poses), *(pose.position for pose in poses))
         directions = table([pose.direction for pose in poses], count)
         origins = table([pose.position for pose in poses], count)
         travels = self._travels(origins, directions, self._outside(outer, "position", count))
@@ -245,7 +292,7 @@ class Loops:
 
         def rates(angular: str, coordinate: Scalar, known: Table) -> tuple[Table, Table, Table]:
             def spans(turning: Table, sliding: Table) -> Table:
-                return np.asarray(
+                return (
                     self._spans(1j * turning * directions, travels)
                     + self._slid(directions, sliding)
                     + known
@@ -269,7 +316,7 @@ class Loops:
             "alpha", given.acceleration, known - self._outside(outer, "acceleration", count)
         )
         columns = (origins, directions, velocity, omega, acceleration, alpha)
-        return [Movement(*link) for link in zip(*(each.T for each in columns), strict=True)]
+        return [Movement(*link) for link in zip(*map(_columns, columns), strict=True)]
 
     def balance(self, links: Sequence[Movement], loads: Sequence[Wrench]) -> list[Wrench]:
         """Return the reactions: forces that balance each link, plus one round each loop."""
@@ -280,16 +327,16 @@ class Loops:
 
         def moments(forces: Table) -> Table:
             on_owners = cross(slid, forces) @ (self.incidence < 0)
-            return np.asarray(applied + cross(directions, forces @ self.arms.conj()) + on_owners)
+            return applied + cross(directions, forces @ self.arms.conj()) + on_owners
 
         forces = table([load.force for load in loads], count) @ self.to_origins
         along = dot(directions[:, self.own] * self.axes, forces)[:, self.sliding]
         unbalanced = np.hstack([-moments(forces) @ self.sets, along])
         round_loops = solve(self._transposed_jacobian(directions, travels), unbalanced[..., None])
-        forces = forces + np.ascontiguousarray(round_loops[..., 0]).view(complex) @ self.loops.T
-        couples = np.zeros(forces.shape)
+        forces = forces + _viewed(round_loops[..., 0], complex) @ self.loops.T
+        couples = np.zeros(forces.shape, like=forces)
         couples[:, self.fixing], left = np.hsplit(
             -moments(forces) @ self.to_angles, [len(self.fixing)]
         )
-        pairs = [Wrench(*pair) for pair in zip(forces.T, couples.T, strict=True)]
-        return pairs + [Wrench(0j, moment) for moment in left.T]
+        pairs = [Wrench(*pair) for pair in zip(_columns(forces), _columns(couples), strict=True)]
+        return pairs + [Wrench(0j, moment) for moment in _columns(left)]

@@ -74,8 +74,10 @@ def all_but_one(plan: Plan, drivers: object, who: str) -> tuple[str, dict[str, f
     return free[0], {k: float(x._in_units(plan.units).position[0]) for k, x in motions.items()}
 
 
-def aligned(plan: Plan, motions: Mapping[str, Motion], turns: Mapping[str, bool]) -> Schedule:
-    """Return the motions of drivers, or of outputs, at one series of samples."""
+def vetted(
+    plan: Plan, motions: Mapping[str, Motion], turns: Mapping[str, bool]
+) -> dict[str, Motion]:
+    """Return motions in the mechanism's units, if each is an angle or a length as it must be."""
     for name, motion in motions.items():
         part = f'{"Driver" if name in plan.drivers else "Output"} "{name}"'
         if motion._span and not turns[name]:
@@ -83,32 +85,41 @@ def aligned(plan: Plan, motions: Mapping[str, Motion], turns: Mapping[str, bool]
         if motion._is_angle not in (None, turns[name]):
             read, needed = ("angles", "a length") if motion._is_angle else ("lengths", "an angle")
             raise ModelError(f"{part} needs {needed}, but its motion's file has {read}.")
-    motions = {name: motion._in_units(plan.units) for name, motion in motions.items()}
+    return {name: motion._in_units(plan.units) for name, motion in motions.items()}
+
+
+def aligned(plan: Plan, motions: Mapping[str, Motion], turns: Mapping[str, bool]) -> Schedule:
+    """Return the motions of drivers, or of outputs, at one series of samples."""
+    motions = vetted(plan, motions, turns)
     timed = {name: motion for name, motion in motions.items() if motion.time is not None}
     time = _time_axis(list(timed.values()))
     count = max(map(len, motions.values())) if time is None else len(time)
-    if count * len(plan.links) > MAX_LINK_POSITIONS:
-        raise ModelError(
-            f"{count:,} positions of {len(plan.links):,} links are over the limit of "
-            f"{MAX_LINK_POSITIONS:,} positions × links; solve the motion in parts."
-        )
+    require_room(plan, count)
     flows = bool(timed) or any(motion._span for motion in motions.values())
     drives = {}
     for name, motion in motions.items():
         if name not in timed:
             _check_untimed(name, motion, count, flows)
         if time is not None:
-            _check_velocity(motion, time if motion.time is None else motion.time, name)
+            check_velocity(motion, time if motion.time is None else motion.time, name)
         if time is None or motion.time is None or _same(motion.time, time):
             states = motion.position, motion.velocity, motion.acceleration
             drives[name] = Drive(*(spread(x, count) for x in states))
         else:
-            _doubt_jolts(name, motion, time)
+            doubt_jolts(name, motion, time)
             drives[name] = Drive(*motion._states_at(time))
     spans = {name: motion._span or 0.0 for name, motion in motions.items()}
     held = all(motion._span or len(motion) == 1 for motion in motions.values())
     cyclic = held and any(spans.values()) and (not timed or _one_period(list(timed.values())))
     return Schedule(drives, time, flows, spans if cyclic else {}, timed)
+
+
+def require_room(plan: Plan, count: int) -> None:
+    if count * len(plan.links) > MAX_LINK_POSITIONS:
+        raise ModelError(
+            f"{count:,} positions of {len(plan.links):,} links are over the limit of "
+            f"{MAX_LINK_POSITIONS:,} positions × links; solve the motion in parts."
+        )
 
 
 def _time_axis(motions: list[Motion]) -> Array | None:
@@ -149,7 +160,7 @@ def _check_untimed(name: str, motion: Motion, count: int, flows: bool) -> None:
         )
 
 
-def _doubt_jolts(name: str, motion: Motion, time: Array) -> None:
+def doubt_jolts(name: str, motion: Motion, time: Array) -> None:
     """Warn if a motion that is shorter than the others starts or stops at speed."""
     assert motion.time is not None
     slack, fast = SAME_TIME * np.ptp(time), 1e-2 * np.abs(motion.velocity).max()
@@ -165,7 +176,7 @@ def _doubt_jolts(name: str, motion: Motion, time: Array) -> None:
             )
 
 
-def _check_velocity(motion: Motion, time: Array, driver: str) -> None:
+def check_velocity(motion: Motion, time: Array, driver: str) -> None:
     """Refuse, or for arrays over time doubt, a velocity that does not lead to the positions."""
     if len(time) < 2 or (motion._span and motion.time is not None):
         return

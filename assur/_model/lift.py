@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import partial
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
 from attrs import evolve, field, frozen
 
+from assur._elementwise import stepwise
 from assur._errors import ModelError
 from assur._files import units
 from assur._model import laws, values
+from assur._model.pieces import Pieces
 from assur._model.table import Table
 from assur._plane import TURN, Scalar
 from assur._units import System
@@ -40,6 +41,7 @@ class Lift:
 
     segments: Sequence[Segment] | Table
     _spline: Any = field(init=False, default=None, eq=False, repr=False)
+    _pieces: Pieces | None = field(init=False, default=None, eq=False, repr=False)
     # The lift's lowest value and its height above that.
     _lowest: Scalar = field(init=False, eq=False, repr=False)
     _height: Scalar = field(init=False, eq=False, repr=False)
@@ -49,7 +51,7 @@ class Lift:
             spline = _spline(self.segments)
             turns = spline.derivative().roots(extrapolate=False)
             levels = spline(np.append(turns[np.isfinite(turns)], spline.x[0]))
-            values.settle(self, _spline=spline)
+            values.settle(self, _spline=spline, _pieces=Pieces.of_spline(spline))
         else:
             values.instance(self.segments, (list, tuple), "Lift: segments", "a list, or a Table")
             segments = tuple(map(_checked, self.segments))
@@ -84,12 +86,15 @@ class Lift:
 
     def _states(self, angle: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         """Return the lift above its lowest, and its two derivatives by the angle."""
-        if isinstance(self.segments, Table):
-            curves = (partial(self._spline, nu=order) for order in range(3))
-            lift, slope, bend = (
-                angle.through(x) if getattr(angle, "traced", False) else x(angle) for x in curves
-            )
-            return lift - self._lowest, slope, bend
+        with stepwise(angle):
+            return self._by_laws(angle) if self._pieces is None else self._by_spline(angle)
+
+    def _by_spline(self, angle: Scalar) -> tuple[Scalar, Scalar, Scalar]:
+        assert self._pieces is not None
+        angle = angle - TURN * np.floor((angle - self._spline.x[0]) / TURN)
+        return self._pieces(angle) - self._lowest, self._pieces(angle, 1), self._pieces(angle, 2)
+
+    def _by_laws(self, angle: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         angle = angle - TURN * np.floor((angle + _SLACK) / TURN)
         lift, slope, bend = -self._lowest + 0 * angle, 0 * angle, 0 * angle
         for start, (law, span, change) in self._placed():

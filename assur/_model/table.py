@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from os import PathLike
 from typing import Any, Literal
 
@@ -9,11 +10,13 @@ import numpy as np
 from attrs import field, frozen
 from numpy.typing import ArrayLike
 
+from assur._elementwise import doubt, is_traced, stepwise
 from assur._errors import ModelError, warn
 from assur._files import curves, units
 from assur._files.columns import Sheet
 from assur._files.units import Unit
 from assur._model import values
+from assur._model.pieces import Pieces
 from assur._model.quantities import magnitude
 from assur._model.values import SAME_ARRAY, Array
 from assur._plane import Mask, Scalar
@@ -171,45 +174,46 @@ class Table:
             return Curve(self, (), None)(x)
         if has_unit(x):
             return self._at_quantity(x)
-        if getattr(x, "traced", False) is True:
-            return x.through(self)
         try:
-            at = np.asarray(x, float)
+            at = x if is_traced(x) else np.asarray(x, float)
         except ValueError:
             raise ModelError(f"A table is read at numbers, not at {x!r}.") from None
-        xs, ys, slack = self.x, self.y, 1e-9 * np.ptp(self.x)
         if self.period is not None:
-            at = at - self.period * np.floor((at - xs[0] + slack) / self.period)
-            if self.outside == "error":
-                xs, ys = np.append(xs, max(xs[0] + self.period, xs[-1])), np.append(ys, ys[0])
-        # Rounding must not pick the side of a step.
-        for step in xs[1:][np.diff(xs) == 0]:
-            at = np.where(np.abs(at - step) <= slack, step, at)
-        found = np.interp(at, xs, ys)
-        beyond = (at < xs[0] - slack) | (at > xs[-1] + slack)
-        if self.outside == "hold" or not beyond.any():
-            return found
+            with stepwise(at):
+                at = at - self.period * np.floor((at - self.x[0] + self._slack) / self.period)
+        found = self._pieces(at)
         if self.outside == "error":
-            raise BeyondTable(
-                f"The table runs from {xs[0]:g} to {xs[-1]:g}, and is read at "
-                f"{at[beyond].flat[0]:g}. "
-                'Extend it, or give it period= or outside="hold", "zero" or "extend".',
-                beyond,
-            )
-        if self.outside == "zero":
-            return np.where(beyond, 0.0, found)[()]
-        slopes = np.diff(ys)[np.diff(xs) > 0] / np.diff(xs)[np.diff(xs) > 0]
-        return (
-            found + slopes[0] * np.minimum(at - xs[0], 0) + slopes[-1] * np.maximum(at - xs[-1], 0)
-        )
+            beyond = np.isnan(found) & ~np.isnan(at)
+            if is_traced(beyond):
+                doubt(beyond)
+            elif beyond.any():
+                raise BeyondTable(
+                    f"The table runs from {self.x[0]:g} to {self.x[-1]:g}, and is read at "
+                    f"{at[beyond].flat[0]:g}. "
+                    'Extend it, or give it period= or outside="hold", "zero" or "extend".',
+                    beyond,
+                )
+        return found
 
-    def _area(self, x: Array) -> Array:
-        """Return the area under a table with no period, from its first x."""
-        xs, ys = self.x, self.y
-        areas = np.append(0, (np.diff(xs) * (ys[1:] + ys[:-1]) / 2).cumsum())
-        row = np.maximum(np.searchsorted(xs, x, "right") - 1, 0)
-        # Beyond the ends too the curve is straight, so its mean is its middle value.
-        return np.asarray(areas[row] + (x - xs[row]) * self((x + xs[row]) / 2))
+    @cached_property
+    def _slack(self) -> float:
+        """Rounding must not pick the side of a step, or pass an end."""
+        return float(1e-9 * np.ptp(self.x))
+
+    @cached_property
+    def _pieces(self) -> Pieces:
+        x, y = self.x, self.y
+        if self.period is not None and self.outside == "error":
+            x, y = np.append(x, max(x[0] + self.period, x[-1])), np.append(y, y[0])
+        rises = np.diff(y)[np.diff(x) > 0] / np.diff(x)[np.diff(x) > 0]
+        beyond = y[[0, -1]] * {"error": np.nan, "zero": 0.0}.get(self.outside, 1.0)
+        slopes = rises[[0, -1]] * (self.outside == "extend")
+        return Pieces.straight(x, y, beyond, slopes, self._slack)
+
+    @cached_property
+    def _area(self) -> Pieces:
+        """The area under a table with no period, from its first x."""
+        return self._pieces.integral()
 
     def _at_quantity(self, x: Any) -> Any:
         """Return y at a pint quantity, as a quantity if y has a unit."""

@@ -15,6 +15,7 @@ import numpy as np
 from attrs import cmp_using, fields
 from numpy.typing import NDArray
 
+from assur._elementwise import is_traced
 from assur._errors import ModelError
 from assur._plane import XY, Mask, Scalar
 from assur._units import has_unit
@@ -48,7 +49,7 @@ def in_a_sweep() -> bool:
 
 def varies(value: object) -> bool:
     """Tell whether a value is traced, and so stands for many designs."""
-    return in_a_sweep() and getattr(value, "traced", False) is True
+    return in_a_sweep() and is_traced(value)
 
 
 def require(condition: Mask, message: str) -> None:

@@ -128,8 +128,15 @@ def _contents(held: Result) -> dict[str, Any]:
         "reaction_headers": reaction_headers(solution),
         "model": _model(result),
         "events": [
-            (kind, group, f"{rest[0]:.6g}°" if rest else str(np.round(position, 6)))
-            for kind, group, position, *rest in result.events.head(200).itertuples(index=False)
+            (
+                event["kind"],
+                event["group"],
+                f"{event['angle_deg']:.6g}°"
+                if "angle_deg" in event
+                else str(np.round(event["position"], 6)),
+                *([f"{event['time']:.6g} s"] if "time" in event else []),
+            )
+            for event in result.events.head(200).to_dict("records")
         ],
         "more_events": max(0, len(result.events) - 200),
         "check": list(check.itertuples()),

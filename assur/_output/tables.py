@@ -48,7 +48,7 @@ def _flat(result: Result) -> dict[str, pd.DataFrame]:
     tables["summary"] = result.summary.reset_index().rename(columns={"peak_at": f"peak at {first}"})
     units = ", ".join(unit_of(solution, "drive", (x, "position")) for x in solution.plan.drivers)
     tables["events"] = result.events.rename(
-        columns={"position": f"position [{units}]", "angle_deg": "angle [deg]"}
+        columns={"position": f"position [{units}]", "angle_deg": "angle [deg]", "time": "time [s]"}
     )
     for name in (
         "loads",

@@ -41,6 +41,7 @@ class Animation:
         count, time = len(solution.schedule), solution.schedule.time
         time = np.arange(count, dtype=float) if time is None else time
         last = time[-1] + (time[1] - time[0]) * bool(solution.schedule.spans)
+        last = solution.schedule.run.end if solution.schedule.run else last
         ticks = np.linspace(time[0], last, min(frames, count), endpoint=not solution.schedule.spans)
         self._rows = np.rint(np.interp(ticks, time, np.arange(count))).astype(int)
         self._shapes = shapes = Shapes(solution)

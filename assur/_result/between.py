@@ -55,7 +55,9 @@ def rows_at(
     time = (
         None if schedule.time is None or added.time is None else widened(schedule.time, added.time)
     )
-    found = solution.at(widened(solution.places, s), evolve(schedule, drives=wider, time=time))
+    settled = {key: widened(x, added.settled[key]) for key, x in schedule.settled.items()}
+    schedule = evolve(schedule, drives=wider, time=time, settled=settled)
+    found = solution.at(widened(solution.places, s), schedule)
     order = widened(np.arange(count, dtype=float), new)
     if loads:
         require_agreement(
@@ -86,7 +88,7 @@ def _place(solution: Solution, at: float | None) -> float:
         end = labels[0] + np.degrees(sum(schedule.spans.values())) if turns else end_time(solution)
         labels = np.append(labels, np.nan if end is None else end)
     steady = not any(np.ptp(x) for d in schedule.drives.values() for x in astuple(d)[1:])
-    fillable = index.name == "time" or (steady and index.name != "sample")
+    fillable = index.name == "time" or bool(schedule.run) or (steady and index.name != "sample")
     miss = labels - at
     for folded in (miss, (miss + 180) % 360 - 180)[: 1 + (turns and not solution.plan.couplings)]:
         rows = folded[: len(index)]

@@ -44,15 +44,16 @@ class Result:
     def motion(self) -> Motion | dict[str, Motion]:
         """The driver's motion at the rows, or a dict by driver: what `solve` and `script` take."""
         schedule = self._solution.schedule
+        spans = {} if schedule.run else schedule.spans  # a steady run is no cycle at one speed
         found = {
             name: Motion(
                 schedule.time,
                 x.position,
                 x.velocity,
                 x.acceleration,
-                _span=schedule.spans.get(name) or None,
+                _span=spans.get(name) or None,
             )
-            if not schedule.spans or schedule.spans[name]
+            if not spans or spans[name]
             else Motion.at(x.position[0])
             for name, x in schedule.drives.items()
         }
@@ -111,7 +112,10 @@ class Result:
 
     @cached_property
     def drive(self) -> pd.DataFrame:
-        """By driver: position, velocity, acceleration, effort (N·m or N, along it), power (W)."""
+        """By driver: position, velocity, acceleration, effort (N·m or N, along it), power (W).
+
+        One that a `Motor` moves also has its `motor_torque` (N·m) and `motor_speed` (rad/s).
+        """
         return self._frame("drive")
 
     @cached_property
@@ -169,7 +173,7 @@ class Result:
         "lost contact" and "slack strand" have a row where each such stretch begins.
 
         The columns are kind, group, position (rad or m; a tuple for several drivers), and for a
-        single crank angle_deg.
+        single crank angle_deg. A result of `simulate` also has the time, and the event that ended it.
         """
         return events(self._solution)
 
@@ -178,7 +182,8 @@ class Result:
 
         Returns a row per method and quantity. `error` is the largest difference, relative to the
         largest value of its kind. `passed` allows 1e-9, and near a singular position what rounding
-        can explain there.
+        can explain there. After `simulate` or `steady`, further rows test that positions and speeds
+        are the integrals of their rates, and that the energy is the work done.
         """
         return self._comparison().verdict()
 
@@ -201,6 +206,8 @@ class Result:
 
     def _comparison(self) -> Comparison:
         held = {x: getattr(self, x) for x in ("points", "links", "slides", "reactions", "drive")}
+        if self._solution.schedule.run:
+            held["totals"] = self.totals
         if "motor_moment" in vars(self):
             crank = self._solution.plan.only_crank()
             # The user holds the effort twice, and a change to either must show.

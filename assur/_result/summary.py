@@ -51,7 +51,7 @@ def statistics(solution: Solution) -> pd.DataFrame:
         unit = solution.plan.units.label(kind_of_value(action.load))
         columns[name, action.site.link, "tension"] = tension, unit
     for name, pair in solution.plan.drivers.items():
-        for quantity in ("effort", "power"):
+        for quantity in list(drive[name])[3:]:
             unit = unit_of(solution, "drive", (name, quantity))
             columns[f"driver {name}", pair.link, quantity] = drive[name, quantity], unit
     weights = solution.schedule.weights()
@@ -123,14 +123,20 @@ class Sheet:
             self._many_positions(solution, index_unit(solution, index))
         if undefined := int((~solution.valid()).sum()):
             self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
-        if solution.events or solution.jams:
+        run = solution.schedule.simulated
+        for event in (x for x in run.events if x.ends) if run else ():
+            why = f"{event.group}: {event.kind}" if event.group else event.kind
+            self.notes.append(f"The run ends at {event.time:.6g} s ({why}).")
+        if any(not x.ends for x in run.events) if run else solution.events or solution.jams:
             self.notes.append("The motion meets limits, change points or jams: see result.events.")
         for kind in dict.fromkeys(event.kind for event in solution.partings):
             self.notes.append(
                 f"{kind.capitalize()}: the figures are as if it held. See result.events."
             )
-        if solution.loading.friction and not any(
-            x.velocity.any() for x in solution.schedule.drives.values()
+        if (
+            solution.loading.friction
+            and not run
+            and not any(x.velocity.any() for x in solution.schedule.drives.values())
         ):
             self.notes.append(
                 "There is no friction at rest; for motion about to start, give a small speed."

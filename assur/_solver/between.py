@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from attrs import astuple
 
+from assur._assembly.path import Polyline
 from assur._chain.kinematics import Drive
 from assur._chain.schedule import Schedule
 from assur._model.timing import states_at
@@ -19,6 +20,11 @@ if TYPE_CHECKING:
 def states_between(solution: Solution, rows: Array) -> tuple[Array, Schedule]:
     """Return the places on the path, and the drivers' states there."""
     schedule, path = solution.schedule, solution.path
+    if schedule.run and schedule.time is not None:
+        time = _between(schedule.time, end_time(solution), rows)
+        if schedule.spans:
+            time = schedule.run.when(_drive_between(solution, solution.driver, rows).position)
+        return _states_at(solution, time)
     drives = {name: _drive_between(solution, name, rows) for name in schedule.drives}
     if path.driver:
         s = drives[path.driver].position / solution.plan.unit(path.driver)
@@ -28,10 +34,26 @@ def states_between(solution: Solution, rows: Array) -> tuple[Array, Schedule]:
     return s, Schedule(drives, time, anchored=schedule.continuous)
 
 
+def solution_at(solution: Solution, time: Array) -> Solution:
+    """Return a simulation's states at other times."""
+    return solution.at(*_states_at(solution, time))
+
+
+def _states_at(solution: Solution, time: Array) -> tuple[Array, Schedule]:
+    path, run = solution.path, solution.schedule.run
+    assert run
+    states = run.states(time)
+    if isinstance(path, Polyline):
+        return path.passed_at(time, states.positions), states
+    return states.positions[path.driver] / solution.plan.unit(path.driver), states
+
+
 def end_time(solution: Solution) -> float | None:
     time = solution.schedule.time
     if time is None or not solution.schedule.spans:
         return None
+    if solution.schedule.run:
+        return solution.schedule.run.end
     name, span = max(solution.schedule.spans.items(), key=lambda item: abs(item[1]))
     return float(time[0] + span / solution.schedule.drives[name].velocity[0])
 

@@ -34,6 +34,10 @@ class Samples:
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self.assembly.angle(link, self.places, self.layout)
 
+    def settled(self, key: Key, value: Scalar) -> Scalar:
+        known = self.schedule.settled.get(key)
+        return value if known is None else np.where(np.isnan(known), value, known)
+
     def headings(self) -> dict[str, Array]:
         return self.schedule.headings()
 

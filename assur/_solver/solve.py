@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cached_property, partial
 
 import numpy as np
@@ -13,20 +13,24 @@ from assur._assembly.finding import find_assembly
 from assur._assembly.holding import holding, redrawn
 from assur._assembly.path import Line, make_path
 from assur._assembly.reach import TURNS, distinct_ranges, whole_way
+from assur._chain.functions import Quantities
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples
+from assur._chain.sections import Key
 from assur._errors import ModelError
 from assur._model.values import Array
-from assur._plane import Mask
+from assur._plane import Mask, Scalar
 from assur._solver.course import Course
 from assur._solver.parting import partings
 from assur._solver.samples import Samples
 from assur._solver.strokes import Strokes
+from assur._units import kind_of
 
 SELF_LOCKING = "self-locking"
+MOTOR = ("motor_torque", "motor_speed")
 
 
 def solve(
@@ -60,7 +64,7 @@ class Solution(Passes):
             partial(Solution, assembly, Loading(0j), self.path.schedule)
         )
         samples = Samples(assembly, self.places, layout, schedule, self._strokes)
-        self.where = samples.where
+        self.where, self.stroke = samples.where, samples.stroke
         drives, undefined = schedule.compact(), layout.undefined()
         # Outputs that are followed leave a driver without rates at their dead centres.
         for step in self.path.plan.steps:
@@ -77,6 +81,22 @@ class Solution(Passes):
         """The only driver, or the only one that moves; else empty."""
         moving = [self.path.driver] if self.path.driver else self.path.schedule.moving()
         return moving[0] if len(moving) == 1 else ""
+
+    @property
+    def quantities(self) -> Quantities:
+        """A driver that a motor moves also has that motor's own torque and speed."""
+        found, known = super().quantities, self.schedule.settled
+        if not (motors := [key[1] for key in known if key[0] == MOTOR[0]]):
+            return found
+        plain = found.sections["drive"]
+
+        def reader(name: str) -> Callable[[str], Scalar]:
+            read = plain.reader(name)
+            return lambda key: known[key, name] if key in MOTOR else read(key)
+
+        further: dict[Key, dict[str, str]] = {(x,): {k: kind_of(k) for k in MOTOR} for x in motors}
+        found.sections = {**found.sections, "drive": evolve(plain, reader=reader, further=further)}
+        return found
 
     def only_driver(self, who: object) -> str:
         """Return `driver`, which `who` needs."""
@@ -122,6 +142,11 @@ class Solution(Passes):
         """Return other states of this assembly, which lie at these places of its path."""
         return Solution(self._assembly, self.loading, schedule, places, self._strokes)
 
+    def loaded(self, loading: Loading) -> Solution:
+        """Return these states under other loads."""
+        places = None if self.places is self.path.samples else self.places
+        return Solution(self._assembly, loading, self.schedule, places, self._strokes)
+
     def unloaded(self, places: Array, drives: Mapping[str, Drive] | None = None) -> Solution:
         """Return this assembly with friction but no loads, by default at unit speed."""
         at = self.path.positions(places).items()
@@ -162,12 +187,15 @@ class Solution(Passes):
     @cached_property
     def partings(self) -> list[Event]:
         """Where a follower would leave its cam, or a strand go slack."""
-        return partings(self) if self.plan.couplings else []
+        return partings(self) if self.plan.couplings and not self.schedule.simulated else []
 
     @cached_property
     def jams(self) -> list[Event]:
         """Where friction starts to jam a group between two samples that are themselves free."""
-        if not (self.loading.friction and self.schedule.continuous and self.path.moves):
+        schedule = self.schedule
+        if schedule.simulated or not (
+            self.loading.friction and schedule.continuous and self.path.moves
+        ):
             return []
         rows, drives = between_samples(self.plan, self.schedule)
         corners = np.append(self.places, self.path.left_out or 0.0)

@@ -14,6 +14,7 @@ from assur._assembly.holding import holding
 from assur._assembly.path import Path
 from assur._assembly.reach import TURNS, reach, whole_way
 from assur._chain.plan import Step
+from assur._chain.run import UNTIL, Run
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
 from assur._model.values import Array
 from assur._plane import TURN, Mask
@@ -119,12 +120,14 @@ def _warning(solution: Solution) -> str | None:
     """Return one message that names every event, if there are any."""
     plan, lines = solution.plan, []
     kinds: dict[tuple[Step, str], list[float]] = {}
-    for event in solution.events + solution.jams + solution.partings:
+    run = solution.schedule.simulated
+    for event in [] if run else solution.events + solution.jams + solution.partings:
         kinds.setdefault((event.step, event.kind), []).append(event.s)
     for (step, kind), places in kinds.items():
         positions = solution.path.positions(np.sort(places))
         where = wording.listing(wording.where(plan, positions, i) for i in range(len(places)))
         lines.append(f"{step.group}: {kind} at {where}" + _AS_IF * (kind not in _OF_POSITION))
+    lines += _happenings(run) if run else []
     for kind, step, rows in marked(solution):
         where = wording.runs(plan, solution.schedule.positions, rows)
         lines.append(f"{step.group}: {kind} at {where}, where what is undefined is NaN")
@@ -132,6 +135,19 @@ def _warning(solution: Solution) -> str | None:
         return None
     more = f"; and {len(lines) - 12} more" if len(lines) > 12 else ""
     return "; ".join(lines[:12]) + more + ". See result.events."
+
+
+def _happenings(run: Run) -> list[str]:
+    times: dict[tuple[str, str, bool], list[str]] = {}
+    for event in sorted(run.events, key=lambda event: not event.ends):
+        if event.kind != UNTIL:
+            times.setdefault((event.group, event.kind, event.ends), []).append(
+                f"{event.time:.6g} s"
+            )
+    return [
+        f"{group}: {kind} at {wording.listing(each)}" + ", which ends the run" * ends
+        for (group, kind, ends), each in times.items()
+    ]
 
 
 def marked(solution: Solution) -> list[tuple[str, Step, Mask]]:

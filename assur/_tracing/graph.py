@@ -34,15 +34,24 @@ class Untraceable(TypeError, AttributeError):
     """Code asked a traced value for something that needs its number."""
 
 
-@define(eq=False, on_setattr=setters.NO_OP)
+@define(eq=False, repr=False, on_setattr=setters.NO_OP)
 class Node:
-    """An input (`function` is None), or an element-wise function of nodes and constants."""
+    """An input (`function` is None), or an element-wise function of nodes and constants.
+
+    A value that a loop carries has its start for an argument. Its `feedback` is its next value, the
+    test on which the loop goes on, and whatever else belongs to that loop.
+    """
 
     order: int
     function: Callable[..., Any] | None
     arguments: tuple[Node | float, ...]
     varies: int
     is_test: bool = False
+    feedback: tuple[Node | float, ...] = ()
+
+    @property
+    def sources(self) -> tuple[Node | float, ...]:
+        return self.arguments + self.feedback
 
 
 Term = Node | float
@@ -50,6 +59,10 @@ Term = Node | float
 
 def as_number(test: Any) -> Any:
     return np.asarray(test, float)
+
+
+def carried(start: Any) -> Any:
+    return start
 
 
 def unwrap(angle: Any) -> Any:
@@ -63,6 +76,11 @@ class Graph:
         self.verbatim = False
         # The last use of a traced value that failed, which the code that asked may have caught.
         self.refusal: Exception | None = None
+        # Tests that hold where the record cannot stand in for the code.
+        self.doubts: list[Any] = []
+        # The nodes whose steps and kinks, if they have any, an integrator is to locate.
+        self.located: set[Node] = set()
+        self._stepwise = False
 
     @contextmanager
     def recording(self, *, verbatim: bool) -> Iterator[None]:
@@ -72,6 +90,14 @@ class Graph:
             yield
         finally:
             self.verbatim = before
+
+    @contextmanager
+    def stepwise(self, on: bool = True) -> Iterator[None]:
+        self._stepwise, before = on, self._stepwise
+        try:
+            yield
+        finally:
+            self._stepwise = before
 
     @contextmanager
     def noting(self) -> Iterator[None]:
@@ -96,6 +122,12 @@ class Graph:
         self._known[(node,)] = node
         return node
 
+    def carry(self, start: Term) -> Node:
+        """Return a loop's value, whose `feedback` is yet to be set."""
+        node = self.input(BY_BOTH)
+        node.function, node.arguments = carried, (start,)
+        return node
+
     def apply(self, function: Callable[..., Any], *terms: Term) -> Term:
         varies = 0
         for term in terms:
@@ -112,6 +144,8 @@ class Graph:
             node = self._known[key] = Node(
                 len(self._known), function, terms, varies, function in TESTS
             )
+        if self._stepwise:
+            self.located.add(node)
         return node
 
     def minus(self, term: Term) -> Term:
@@ -166,13 +200,19 @@ def _difference(graph: Graph, a: Term, b: Term) -> Term | None:
     return graph.minus(b) if a == 0 else None
 
 
+def _choice(_: Graph, test: Term, a: Term, b: Term) -> Term | None:
+    if isinstance(test, Node):
+        return a if a == b else None
+    return a if test else b
+
+
 _RULES: dict[Any, Callable[..., Term | None]] = {
     np.negative: lambda _, a: _negated(a),
     np.multiply: _product,
     np.divide: lambda graph, a, b: _sign_first(graph, np.divide, a, b),
     np.add: _sum,
     np.subtract: _difference,
-    np.where: lambda _, test, a, b: None if isinstance(test, Node) else a if test else b,
+    np.where: _choice,
 }
 
 
@@ -183,5 +223,5 @@ def needed(outputs: Iterable[Term]) -> list[Node]:
     while waiting:
         if isinstance(node := waiting.pop(), Node) and node not in found:
             found.add(node)
-            waiting += node.arguments
+            waiting += node.sources
     return sorted(found, key=lambda node: node.order)

@@ -12,10 +12,12 @@ from attrs import frozen
 from assur._model.values import Array
 from assur._plane import unwrap as unwrapped
 from assur._tracing.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
+from assur._tracing.loops import Loop, Replay, in_order
 from assur._tracing.reductions import KINDS
 from assur._tracing.traced import NUMBERS
 
 T = TypeVar("T")
+Call = tuple[Any, list[Any]]
 
 # Values in one chunk: small enough that the live arrays stay in the processor's cache.
 CHUNK = 12_000
@@ -38,11 +40,7 @@ def follow(angle: Array, restart: int | None = None) -> Array:
 
 def evaluate(terms: Sequence[Term], inputs: Mapping[Node, Array]) -> list[Any]:
     """Return values that vary by design alone, or by sample alone."""
-    known: dict[Term, Any] = dict(inputs.items())
-    for node in needed(terms):
-        if node.function:
-            known[node] = node.function(*(known.get(x, x) for x in node.arguments))
-    return [known.get(term, term) for term in terms]
+    return Replay(terms)(inputs)
 
 
 def filled(model: T, inputs: Mapping[Node, Array], kept: Sequence[object]) -> T:
@@ -61,7 +59,8 @@ class Program:
     def __init__(self, outputs: Sequence[tuple[str, Term]]) -> None:
         self.outputs = outputs
         self.body = [node for node in needed(term for _, term in outputs) if node.varies == BY_BOTH]
-        used = [x for node in self.body for x in node.arguments] + [term for _, term in outputs]
+        self.order = in_order(self.body)
+        used = [x for node in self.body for x in node.sources] + [term for _, term in outputs]
         nodes = list(dict.fromkeys(term for term in used if isinstance(term, Node)))
         self.by_design = [node for node in nodes if node.varies == BY_DESIGN]
         self.by_sample = [node for node in nodes if node.varies == BY_SAMPLE]
@@ -91,29 +90,60 @@ class Program:
 
     def _bound(
         self, columns: Array, by_sample: Array, shape: tuple[int, int], restart: int
-    ) -> tuple[list[tuple[Any, list[Any]]], list[Array]]:
+    ) -> tuple[list[Call], list[Array]]:
         """Tie each operation to buffers, which are used again once their value is dead."""
         held: dict[Term, Any] = dict(zip(self.by_design, columns, strict=True))
         held |= dict(zip(self.by_sample, by_sample, strict=True))
-        last_use: dict[Term, Node | None] = {x: node for node in self.body for x in node.arguments}
+        # What a loop reads must outlive all its rounds.
+        last_use: dict[Term, object] = {
+            x: item for item in self.order for node in _nodes(item) for x in node.sources
+        }
         last_use |= {term: None for _, term in self.outputs}
         spare: dict[bool, list[Any]] = {False: [], True: []}
-        calls = []
-        for node in self.body:
-            arguments = [held.get(x, x) for x in node.arguments]
-            for x in set(node.arguments):
-                if isinstance(x, Node) and x.varies == BY_BOTH and last_use[x] is node:
+
+        def release(item: Node | Loop) -> None:
+            for x in {x for node in _nodes(item) for x in node.sources}:
+                if isinstance(x, Node) and x.varies == BY_BOTH and last_use[x] is item:
                     spare[x.is_test].append(held[x])
-            free = spare[node.is_test]
+
+        def bound(node: Node) -> Call:
+            arguments, free = [held.get(x, x) for x in node.arguments], spare[node.is_test]
             held[node] = free.pop() if free else np.empty(shape, bool if node.is_test else float)
             function: Any = node.function
             if function is unwrap:
                 function, arguments = follow, [np.broadcast_to(arguments[0], shape), restart]
             if isinstance(function, np.ufunc):
-                calls.append((_KEYWORD_OUT.get(function, function), [*arguments, held[node]]))
-            else:
-                calls.append((_into, [held[node], function, *arguments]))
+                return _KEYWORD_OUT.get(function, function), [*arguments, held[node]]
+            return _into, [held[node], function, *arguments]
+
+        calls: list[Call] = []
+        for item in self.order:
+            if isinstance(item, Node):
+                release(item)
+                calls.append(bound(item))
+                continue
+            calls += map(bound, item.carries)
+            body = [*map(bound, item.body)]
+            parts = (
+                [held.get(x, x) for x in each] for each in (item.going, item.carries, item.updates)
+            )
+            calls.append((_repeat, [body, *parts]))
+            release(item)
         return calls, [np.broadcast_to(held.get(x, x), shape) for _, x in self.outputs]
+
+
+def _nodes(item: Node | Loop) -> Sequence[Node]:
+    return item.nodes if isinstance(item, Loop) else [item]
+
+
+def _repeat(body: list[Call], going: list[Any], carries: list[Array], updates: list[Any]) -> None:
+    while True:
+        for function, arguments in body:
+            function(*arguments)
+        if not any(map(np.any, going)):
+            return
+        for carry, update in zip(carries, [*map(np.copy, updates)], strict=True):
+            carry[...] = update
 
 
 def _into(out: Array, function: Any, *arguments: Any) -> None:

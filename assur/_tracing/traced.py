@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from copy import copy
-from functools import partial, partialmethod
+from functools import partialmethod
 from numbers import Complex
 from typing import Any, NoReturn
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from assur._elementwise import Round
 from assur._tracing.graph import BY_SAMPLE, Graph, Node, Term, Untraceable, as_number
-from assur._tracing.ufuncs import BITWISE, LOGIC, REWRITTEN, WHOLE
+from assur._tracing.stack import Stack
+from assur._tracing.ufuncs import BITWISE, LOGIC, REWRITTEN, SPELLED_OUT, WHOLE
 from assur._units import has_unit
 
 # In the memo of a deep copy, a function that gives the number for a term.
@@ -61,11 +63,11 @@ class Traced(NDArrayOperatorsMixin):
 
     @property
     def real(self) -> Any:
-        return _wrapped(self.graph, self.term)
+        return wrapped(self.graph, self.term)
 
     @property
     def imag(self) -> Any:
-        return _wrapped(self.graph, 0.0 if self.imaginary is None else self.imaginary)
+        return wrapped(self.graph, 0.0 if self.imaginary is None else self.imaginary)
 
     def conjugate(self) -> Any:
         return (
@@ -76,9 +78,23 @@ class Traced(NDArrayOperatorsMixin):
 
     conj = conjugate
 
-    def through(self, function: Callable[..., Any]) -> Any:
-        """Return an element-wise function of this value that only NumPy can run."""
-        return _wrapped(self.graph, self.graph.apply(function, number_term(self)))
+    def through(self, function: Callable[..., Any], *others: Any) -> Any:
+        """Return an element-wise function of this value and others, as one operation."""
+        return wrapped(self.graph, self.graph.apply(function, *map(number_term, (self, *others))))
+
+    stacked = staticmethod(Stack.of)
+
+    def looped(self, improve: Round, start: Sequence[Any], most: int) -> tuple[Sequence[Any], Any]:
+        """Record what `iterate` does."""
+        graph = self.graph
+        counter, *carries = (graph.carry(number_term(x)) for x in (1.0, *start))
+        found, moving = improve([Traced(graph, node) for node in carries])
+        rounds, updates = Traced(graph, counter), [number_term(x) for x in found]
+        going = _term(moving & (rounds < most))
+        counter.feedback = (number_term(rounds + 1), going, *carries)
+        for node, update in zip(carries, updates, strict=True):
+            node.feedback = (update, going, counter)
+        return found, moving & (rounds >= most)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         try:  # as `noting` does, but this is most of a trace
@@ -115,7 +131,7 @@ class Traced(NDArrayOperatorsMixin):
         if function in REWRITTEN:
             return REWRITTEN[function](*inputs)
         read = _term if function in LOGIC.values() else number_term
-        return _wrapped(self.graph, self.graph.apply(function, *map(read, inputs)))
+        return wrapped(self.graph, self.graph.apply(function, *map(read, inputs)))
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> Any:
         with self.graph.noting():
@@ -157,7 +173,7 @@ class Traced(NDArrayOperatorsMixin):
     __ior__ = partialmethod(_in_place, np.bitwise_or)
 
 
-def _wrapped(graph: Graph, term: Term) -> Any:
+def wrapped(graph: Graph, term: Term) -> Any:
     return Traced(graph, term) if isinstance(term, Node) else np.float64(term)
 
 
@@ -222,7 +238,7 @@ def _arithmetic(graph: Graph, function: np.ufunc, first: Any, second: Any) -> An
     (a, b), (c, d), apply = _parts(first), _parts(second), graph.apply
     real = apply(function, a, c)
     if b is None and d is None:
-        return _wrapped(graph, real)
+        return wrapped(graph, real)
     if function is not np.multiply:
         imaginary = apply(function, b or 0.0, d or 0.0)
     elif b is None or d is None:
@@ -250,7 +266,7 @@ def _where(test: Any, a: Any, b: Any) -> Any:
         return _joined(np.where(test, a.real, b.real), np.where(test, a.imag, b.imag))
     graph = next(each.graph for each in (test, a, b) if isinstance(each, Traced))
     condition = _term(test if _is_test(test) else test != 0)
-    found = _wrapped(graph, graph.apply(np.where, condition, number_term(a), number_term(b)))
+    found = wrapped(graph, graph.apply(np.where, condition, number_term(a), number_term(b)))
     if isinstance(found, Traced):
         found.whole = _is_whole(a) and _is_whole(b)
     return found
@@ -267,10 +283,6 @@ def _full_like(x: Any, value: Any) -> Any:
     return np.where(np.isnan(x.real), value, value) if x.graph.verbatim else np.float64(0) + value
 
 
-def _interp(x: Any, xp: Any, fp: Any, **options: Any) -> Any:
-    return x.through(partial(np.interp, xp=np.array(xp), fp=np.array(fp), **options))
-
-
 _COMPLEX: dict[Any, Callable[..., Any]] = {
     np.divide: lambda a, b: a * _inverse(b),
     np.reciprocal: _inverse,
@@ -283,7 +295,7 @@ _COMPLEX: dict[Any, Callable[..., Any]] = {
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,
     np.clip: _clip,
-    np.interp: _interp,
+    **SPELLED_OUT,
     np.angle: lambda z: np.arctan2(z.imag, z.real),
     np.real: lambda z: z.real,
     np.imag: lambda z: z.imag,

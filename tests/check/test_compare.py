@@ -77,9 +77,7 @@ def test_planted_sign_error_fails(index, kind, quantity):
 
 def test_friction_that_helps_the_motion_fails(monkeypatch):
     right = friction.Contact.of
-    monkeypatch.setattr(
-        friction.Contact, "of", lambda law, axis, speed, pace: right(law, axis, -speed, pace)
-    )
+    monkeypatch.setattr(friction.Contact, "of", lambda law, axis, sense: right(law, axis, -sense))
     name = "engine_with_friction"
     assert failures(reference.mechanism(name).solve(reference.motion(name))) == {
         "reactions",

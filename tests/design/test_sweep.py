@@ -183,16 +183,6 @@ UNTRACEABLE = {
         lambda x: slider_crank(x, 4, loads=[Torque("2", lambda s: SPLINE(s.points["B"].x))]),
         "numpy",
     ),
-    "pin friction": (
-        lambda x: slider_crank(x, 4, loads=[Friction(p, 0.1, 0.1) for p in "AB"]),
-        "numpy",
-    ),
-    "look-up": (
-        lambda x: slider_crank(
-            x, 4, loads=[Torque("2", lambda s: np.interp(s.points["B"].x, [0, 9], [0, 1]))]
-        ),
-        "numpy",
-    ),
 }
 
 
@@ -202,6 +192,21 @@ def test_what_cannot_be_traced_falls_back_or_is_refused(kind):
     assert assert_agrees(build, designs, TURN, PEAK, ["auto"], ran) == ["ok"] * 3
     with pytest.raises(ModelError, match='engine="compiled" cannot trace'):
         assur.sweep(build, designs, TURN, PEAK, engine="compiled")
+
+
+@pytest.mark.parametrize(
+    "loads",
+    [
+        [Friction(p, 0.1, 0.1) for p in "AB"],
+        [Torque("2", lambda s: np.interp(s.points["B"].x, [0, 4, 9], [0, 3, 1]))],
+    ],
+    ids=["pin friction", "look-up"],
+)
+def test_iterations_and_look_ups_are_traced(loads):
+    designs = {"x": [0.5, 1.0, 1.5]}
+    assert (
+        assert_agrees(lambda x: slider_crank(x, 4, loads=loads), designs, TURN, PEAK) == ["ok"] * 3
+    )
 
 
 def test_columns_that_choose_the_structure():

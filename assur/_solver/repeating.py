@@ -1,4 +1,4 @@
-"""Whether a result's cycle is the whole of a geared machine's."""
+"""Whether a result's cycle is the whole of a machine's."""
 
 from __future__ import annotations
 
@@ -83,3 +83,17 @@ def more_turns(solution: Solution) -> str:
 def doubt_period(solution: Solution, who: str) -> None:
     if sentence := unrepeated(solution):
         warn(f"{who} has only a part of the machine's cycle: {sentence}")
+
+
+def require_return(solution: Solution, who: str) -> None:
+    """Refuse a cycle after which a link is elsewhere, or a spring is wound further."""
+    if sentence := unrepeated(solution):
+        raise ModelError(f"{who}: {sentence}")
+    solution = solution.on_line(who)
+    if not solution.plan.couplings and (strays := solution.strays()):
+        raise ModelError(f'{who}: link "{strays[0]}" is not back after this cycle; add turns=.')
+    ends = solution.unloaded(np.array([solution.path.low, solution.path.high])).kinematics
+    for load, sites in solution.loading.applied.values():
+        torsional = isinstance(load, Spring) and load.b is None and (load.stiffness or load.tension)
+        if torsional and np.ptp(ends.angle(sites[1].link) - ends.angle(sites[0].link)) > np.pi:
+            raise ModelError(f"{who}: {load} winds up further in each cycle, so none repeats.")

@@ -1,0 +1,1 @@
+"""Motion from efforts: the traced passes, integrated over time."""

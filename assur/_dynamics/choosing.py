@@ -1,0 +1,114 @@
+"""Which integrator takes the steps: SciPy's explicit one, its stiff one, or the compiled loop."""
+
+from __future__ import annotations
+
+from functools import cache
+from importlib.util import find_spec
+
+import numpy as np
+from attrs import evolve
+
+from assur._dynamics.bridging import Evaluate
+from assur._dynamics.equations import Equations
+from assur._dynamics.phase import Phase
+from assur._dynamics.stepping import Stepper, Steps
+from assur._errors import ModelError
+from assur._model.values import Array
+
+ENGINES = ("auto", "python", "compiled")
+# From this run of one structure on, it is compiled.
+_REPEATED = 3
+# Steps between two reviews, in Python and compiled.
+_BATCH, _COMPILED_BATCH = 60, 2_000
+# Rough seconds: for a step in Python and for compiling, each besides and for every operation.
+# They are fixed, so that the choice and with it the last digits do not depend on the machine's load.
+_STEP, _COMPILING = (2e-4, 4e-7), (1.0, 2e-3)
+
+
+class Method:
+    def __init__(self, equations: Equations, engine: str, who: str) -> None:
+        self._equations, function = equations, equations.motion
+        self._may_compile = engine == "auto" and function.can_compile and _has_numba()
+        self._compiled, self._stiff, self._by_hand = False, False, 0
+        self._steps, self._time, self._patience = 0, 0.0, 0
+        if engine == "compiled" and not function.can_compile:
+            raise ModelError(
+                f'{who}: engine="compiled" cannot take this machine: it has a function or a group '
+                "that cannot be traced, or is too large. Use NumPy's element-wise functions and "
+                'np.where, or engine="auto".'
+            )
+        repeated = function.structure.runs >= _REPEATED or function.structure.kernel
+        if engine == "compiled" or (self._may_compile and repeated):
+            self._compile()
+
+    @property
+    def function(self) -> Evaluate:
+        return self._equations.motion.compiled if self._compiled else self._equations.motion
+
+    def advance(
+        self, stepper: Stepper, time: float, state: Array, step: float, singly: bool
+    ) -> Steps:
+        phase = stepper.phase
+        if self._compiled and not (self._stiff or self._by_hand or phase.hold or phase.bridge):
+            steps = stepper.compiled(time, state, step, 1 if singly else _COMPILED_BATCH)
+            self._by_hand = int(steps.stuck)
+            return evolve(steps, stuck=False)
+        self._by_hand = 0
+        return stepper.by_scipy(time, state, step, 1 if singly else _BATCH, self._stiff)
+
+    def review(
+        self,
+        phase: Phase,
+        now: float,
+        state: Array,
+        steps: int,
+        time: float,
+        end: float,
+        open_ended: bool,
+    ) -> float | None:
+        """Count a batch. After enough steps, choose anew, and return their mean length."""
+        self._steps, self._time = self._steps + steps, self._time + time
+        structure, operations = self._equations.motion.structure, self._equations.motion.operations
+        structure.steps += steps * (steps > 1 and not (self._stiff or phase.hold or phase.bridge))
+        if self._steps < _BATCH:
+            return None
+        step, self._steps, self._time = self._time / self._steps, 0, 0.0
+        ahead, self._patience = (end - now) / step, self._patience - 1
+        if (
+            self._patience <= 0
+            and not phase.hold
+            and (self._stiff or ahead > (1e5 if self._compiled else 300))
+        ):
+            # DOP853 is stable up to about 6, and Radau's steps are dearer.
+            stiff = step * self._decay(phase, now, state) > (4.0 if self._stiff else 1.5)
+            changed, self._stiff = stiff != self._stiff, stiff
+            if changed:
+                self._patience = 0 if stiff else 20
+                return None
+        if self._may_compile and not (self._compiled or self._stiff):
+            work = structure.steps + ahead * (steps > 1 and not open_ended and ahead < 1e7)
+            if work * (_STEP[0] + _STEP[1] * operations) > 2 * (
+                _COMPILING[0] + _COMPILING[1] * operations
+            ):
+                self._compile()
+        return step
+
+    def _compile(self) -> None:
+        self._equations.motion.compile()
+        self._compiled = True
+
+    def _decay(self, phase: Phase, time: float, state: Array) -> float:
+        """Return the fastest rate at which a disturbance dies away without swinging."""
+        size, columns = 2 * len(self._equations.free), []
+        rates = phase(time, state)[:size]
+        for i in range(size):
+            (moved := state.copy())[i] += (nudge := 1e-8 * (1 + abs(state[i])))
+            columns.append((phase(time, moved)[:size] - rates) / nudge)
+        if not np.isfinite(columns).all():
+            return 0.0
+        return float(-np.linalg.eigvals(columns).real.min())
+
+
+@cache
+def _has_numba() -> bool:
+    return find_spec("numba") is not None

@@ -1,0 +1,142 @@
+"""The speeds at which a crank's effort meets its loads on the mean: where steady running may be."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from assur._chain.kinematics import Drive
+from assur._chain.loading import Loading
+from assur._chain.schedule import Schedule
+from assur._dynamics.machine import Machine
+from assur._errors import ModelError
+from assur._model.motor import Motor
+from assur._model.values import Array
+from assur._plane import TURN, spread
+from assur._solver.solve import Solution
+
+_SPEEDS = np.geomspace(1e-4, 1e5, 200)
+_PER_TURN, _MOST_ANGLES = 120, 1_500
+
+
+class MeanEfforts:
+    """A machine at constant speeds. `cycle` has its assembly over the `span`, and the next."""
+
+    def __init__(self, machine: Machine, cycle: Solution, span: float) -> None:
+        self._machine, self._cycle, self._span = machine, cycle, span
+        self._driver = next(iter(machine.efforts))
+        count = min(_MOST_ANGLES, round(_PER_TURN * abs(span) / TURN * machine.plan.fastest))
+        # Off the whole degrees, on which change points and steps tend to lie.
+        self._angles = cycle.places[0] + span * (np.arange(count) + 0.382) / count
+        self._error: ModelError | None = None
+
+    def push(self) -> float:
+        """Return the way that the effort, or with none the loads, would turn the crank."""
+        given, needed, noise = np.nansum(self._means(_SPEEDS[0] * np.array([1, -1])), axis=1)
+        return next((float(np.sign(x)) for x in (given, -needed) if abs(x) > noise), 1.0)
+
+    def balances(self) -> list[float] | None:
+        """Return the speeds above which the loads win, and below which the effort does.
+
+        None if neither depends on the speed.
+        """
+        speeds = _SPEEDS * np.sign(self._span)
+        surplus, noise = self._surplus(speeds)
+        if np.isnan(surplus).all():
+            raise ModelError(f"{self._machine.who}: {self._error}")
+        self._require_repetition(speeds[np.nanargmin(np.abs(np.log(_SPEEDS)) + 0 * surplus)])
+        if (np.abs(surplus - surplus[0]) <= noise + noise[0]).all():
+            # A small surplus may be the samples' own, and is left to a lap to judge.
+            given, needed, inertial = self._efforts(speeds[:1], self._angles)
+            if abs(surplus[0]) > 0.02 * np.nanmean(np.abs(given - needed + inertial)) + noise[0]:
+                raise ModelError(self._no_balance(surplus[0] > 0))
+            return None
+        if not (surplus > noise).any():  # the range in which a motor copes may be narrow
+            best = speeds[np.nanargmax(surplus - noise)] * np.linspace(0.9, 1.1, 41)
+            surplus, noise = self._surplus(speeds := best)
+        gains = surplus > noise
+        loses = np.flatnonzero(gains | ~(surplus >= -noise))
+        ends = [(a, b) for a, b in zip(loses, loses[1:], strict=False) if gains[a] and not gains[b]]
+        if not ends:
+            raise ModelError(self._no_balance(bool(gains.any())))
+        return [self._between(speeds[a], speeds[b]) for a, b in ends]
+
+    def _between(self, low: float, high: float) -> float:
+        for _ in range(3):
+            speeds = np.linspace(low, high, 12)
+            gains = np.append(self._surplus(speeds[1:-1])[0] > 0, False)
+            low, high = speeds[gains.argmin() : gains.argmin() + 2]
+        return low
+
+    def _no_balance(self, gains: bool) -> str:
+        machine, name = self._machine, self._driver
+        if gains:
+            return (
+                f'{machine.who}: "{name}" speeds up without end. Give it a Motor whose torque falls '
+                "with its speed, or a load that rises with it."
+            )
+        given, needed, _ = self._means(_SPEEDS * np.sign(self._span)) * np.sign(self._span)
+        best, shown = np.nanargmax(given - needed), machine.plan.units.shown
+        return (
+            f'{machine.who}: the motor stalls. At best it gives "{name}" {shown(given[best], "moment")}, and '
+            f"the loads then take {shown(needed[best], 'moment')} on the mean. Choose a stronger "
+            "motor or a larger ratio"
+            + "; for clockwise running a negative one." * bool(self._span < 0)
+            + "." * bool(self._span > 0)
+        )
+
+    def _surplus(self, speeds: Array) -> tuple[Array, Array]:
+        given, needed, noise = self._means(speeds)
+        return (given - needed) * np.sign(self._span), noise
+
+    def _means(self, speeds: Array) -> Array:
+        """Return the mean effort given, that needed, and their rounding; NaN beyond a table."""
+        try:
+            given, needed, inertial = self._efforts(speeds, self._angles)
+        except ModelError as error:
+            self._error = self._error or error
+            if len(speeds) == 1:
+                return np.full((3, 1), np.nan)
+            return np.hstack([self._means(x) for x in np.array_split(speeds, 2)])
+        noise = 1e-11 * (np.abs(given) + np.abs(needed) + np.abs(inertial))
+        # The links' own inertia does no work over a cycle, though its samples may seem to.
+        means = np.ma.masked_invalid([given, needed - inertial, noise]).mean(axis=2)
+        return np.asarray(means.filled(np.nan))
+
+    @np.errstate(all="ignore")
+    def _efforts(self, speeds: Array, angles: Array) -> list[Array]:
+        machine, name, count = self._machine, self._driver, len(speeds) * len(angles)
+        at, speed, zeros = (
+            np.tile(angles, len(speeds)),
+            np.repeat(speeds, len(angles)),
+            np.zeros(count),
+        )
+        drives = {
+            k: Drive(x[0] + zeros, zeros, zeros) for k, x in self._cycle.schedule.positions.items()
+        }
+        states = self._cycle.at(
+            at, Schedule(drives | {name: Drive(at, speed, zeros)}, anchored=True)
+        )
+        source, function = machine.efforts[name], machine.functions().get(name)
+        given = states.evaluate(*function) if function else source
+        if isinstance(source, Motor):
+            given = source._effort(given, np.sign(speed), 0.0, machine.plan.units)
+        coasting = states.loaded(Loading(0j)).forces
+        found = given, states.forces.effort(name), coasting.effort(name)
+        return [spread(x, count).reshape(len(speeds), -1) for x in found]
+
+    def _require_repetition(self, speed: float) -> None:
+        try:
+            (given, needed, inertial), later = (
+                self._efforts(np.array([speed]), self._angles + x) for x in (0, self._span)
+            )
+        except ModelError:  # loads that are given for this cycle only
+            return
+        miss, scale = (
+            np.abs(later[0] - given) + np.abs(later[1] - needed),
+            np.abs([given, needed, inertial]).sum(axis=0),
+        )
+        if np.nanmean(miss) > 1e-6 * np.nanmean(scale) + 1e-12 * self._machine.plan.size:
+            raise ModelError(
+                f"{self._machine.who}: the loads differ in the next cycle. Give their whole period, as "
+                "turns=2 for a four-stroke engine."
+            )

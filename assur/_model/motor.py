@@ -1,0 +1,201 @@
+"""A motor behind a gearbox."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from attrs import field, frozen
+
+from assur._errors import ModelError, warn
+from assur._files import units
+from assur._model import values
+from assur._model.table import Curve, Table
+from assur._model.values import Array
+from assur._plane import Scalar
+from assur._units import System
+
+# In rpm, of 50 and 60 Hz mains.
+_SYNCHRONOUS = (750, 900, 1000, 1200, 1500, 1800, 3000, 3600)
+
+
+@frozen
+class Straight:
+    """The torque of a DC motor at a constant voltage."""
+
+    stall_torque: float
+    free_speed: float
+
+    def __call__(self, speed: Scalar) -> Scalar:
+        return self.stall_torque * (1 - speed / self.free_speed)
+
+
+@frozen
+class Kloss:
+    """The torque of an induction motor. `boost` is what a cage adds at standstill."""
+
+    synchronous_speed: float
+    breakdown_torque: float
+    breakdown_slip: float
+    boost: float = 0.0
+
+    def __call__(self, speed: Scalar) -> Scalar:
+        slip, worst = 1 - speed / self.synchronous_speed, self.breakdown_slip
+        torque = 2 * self.breakdown_torque * worst * slip / (slip * slip + worst * worst)
+        if not self.boost:
+            return torque
+        return torque + self.boost * np.clip((slip - worst) / (1 - worst), 0, 1) ** 2
+
+
+@frozen
+class Motor:
+    """A motor that moves a driver through a gearbox, for `simulate` and `steady`.
+
+    What reaches the link is efficiency·ratio·(torque − inertia·ratio·acceleration) while the motor
+    drives it, and has 1/efficiency in place of efficiency while the link drives the motor.
+
+        Motor(Table.read("motor.csv"), inertia=0.02, ratio=35, efficiency=0.94)
+
+    Args:
+        curve: the torque (N·m) against the rotor's speed (rad/s): a number, a `Table`, whose `unit`
+            may be "rpm", or a function of an array of speeds.
+        inertia: of the rotor, and whatever turns with it (kg·m²).
+        ratio: the rotor's speed over the driver's; for a linear driver in rad/m. With a negative
+            one the motor turns a crank clockwise.
+        efficiency: the gearbox's, as 0.95.
+    """
+
+    curve: float | Table | Callable[[Any], Any]
+    inertia: float = field(default=0, kw_only=True)
+    ratio: float = field(default=1, kw_only=True)
+    efficiency: float = field(default=1, kw_only=True)
+
+    def __attrs_post_init__(self) -> None:
+        if isinstance(self.curve, Curve):
+            raise ModelError("Motor: its table goes by the rotor's speed; leave out .against(...).")
+        if isinstance(self.curve, Table):
+            _vet(self.curve)
+        elif not callable(self.curve):
+            what = "Motor: curve, unless it is a Table or a function,"
+            values.settle(self, curve=values.number(self.curve, what))
+        values.settle(
+            self,
+            inertia=values.non_negative(self.inertia, "Motor: inertia"),
+            ratio=values.number(self.ratio, "Motor: ratio"),
+            efficiency=values.positive(self.efficiency, "Motor: efficiency"),
+        )
+        values.require(self.ratio != 0, "Motor: ratio must not be zero; a direct drive has 1.")
+        values.require(self.efficiency <= 1, "Motor: efficiency is at most 1, as 0.95 for 95%.")
+
+    @classmethod
+    def dc(
+        cls,
+        stall_torque: float,
+        free_speed: float,
+        *,
+        inertia: float = 0,
+        ratio: float = 1,
+        efficiency: float = 1,
+    ) -> Motor:
+        """A DC motor, whose torque falls in a line from `stall_torque` (N·m) to `free_speed`.
+
+        `Motor.dc(1.2, rpm(3000), inertia=2e-5, ratio=30)` turns a crank at up to 100 rpm.
+        """
+        stall_torque = values.positive(stall_torque, "Motor.dc: stall_torque")
+        free_speed = values.positive(free_speed, "Motor.dc: free_speed")
+        curve = Straight(stall_torque, free_speed)
+        return cls(curve, inertia=inertia, ratio=ratio, efficiency=efficiency)
+
+    @classmethod
+    def induction(
+        cls,
+        power: float,
+        rated_speed: float,
+        synchronous_speed: float,
+        *,
+        breakdown: float,
+        starting: float | None = None,
+        inertia: float = 0,
+        ratio: float = 1,
+        efficiency: float = 1,
+    ) -> Motor:
+        """An induction motor on the mains, by Kloss's formula.
+
+            Motor.induction(7500, rpm(1450), rpm(1500), breakdown=3.0, starting=2.2, inertia=0.03)
+
+        Args:
+            power: rated, at the shaft (W).
+            rated_speed, synchronous_speed: rad/s.
+            breakdown: the largest torque over the rated one.
+            starting: the torque at standstill over the rated one. Without it the formula's own
+                holds, which is well below that of a cage motor.
+        """
+        who = "Motor.induction"
+        power, rated = values.positive(power, f"{who}: power"), rated_speed
+        rated = values.positive(rated, f"{who}: rated_speed")
+        synchronous = values.positive(synchronous_speed, f"{who}: synchronous_speed")
+        values.require(rated < synchronous, f"{who}: rated_speed must be below synchronous_speed.")
+        if synchronous in _SYNCHRONOUS:
+            warn(f"{who}: its speeds are in rad/s; for turns a minute write rpm({synchronous:g}).")
+        most = values.number(breakdown, f"{who}: breakdown")
+        values.require(
+            1 < most <= 10,
+            f"{who}: breakdown is the largest torque over the rated one, as 2.5; not {most:g}.",
+        )
+        torque = power / rated
+        slip = (1 - rated / synchronous) * (most + np.sqrt(most * most - 1))
+        curve = Kloss(synchronous, most * torque, float(slip))
+        if starting is not None:
+            starting = values.positive(starting, f"{who}: starting")
+            values.require(
+                starting <= most and slip < 1,
+                f"{who}: starting is the torque at standstill over the rated one, and at most "
+                "breakdown. Leave it out for a motor whose torque is largest at standstill.",
+            )
+            curve = Kloss(synchronous, most * torque, float(slip), starting * torque - curve(0.0))
+        return cls(curve, inertia=inertia, ratio=ratio, efficiency=efficiency)
+
+    def _torque(self, speed: Scalar, system: System) -> Scalar:
+        """Return the torque at a rotor's speed."""
+        if isinstance(self.curve, Table):
+            curve = Curve(self.curve, (), None)
+            return curve.at(speed * curve.x_factor("angular velocity", system), system)
+        return self.curve(speed) if callable(self.curve) else self.curve
+
+    def _speeds(self, run: Array) -> Array:
+        """Return speeds that show the curve, and a run on it."""
+        if isinstance(self.curve, Table):
+            own = self.curve.x * (units.named(self.curve.unit).size if self.curve.unit else 1.0)
+        else:
+            top = getattr(self.curve, "free_speed", getattr(self.curve, "synchronous_speed", 0.0))
+            own = np.append([0.0, top], 1.1 * run * (not top))
+        ends = np.append(own, run)
+        return np.union1d(own, np.linspace(ends.min(), ends.max(), 600))
+
+    def _shaft(self, torque: Scalar, acceleration: Scalar, system: System) -> Scalar:
+        """Return the torque that the rotor passes on, while the driver has an acceleration."""
+        return torque - system.inertial * self.inertia * self.ratio * acceleration
+
+    def _effort(
+        self, torque: Scalar, sense: Scalar, acceleration: Scalar, system: System
+    ) -> Scalar:
+        """Return what reaches the link. `sense` is the sign of the driver's velocity."""
+        ideal = self.ratio * self._shaft(torque, acceleration, system)
+        if self.efficiency == 1:
+            return ideal
+        return ideal * np.exp(np.log(self.efficiency) * np.sign(ideal) * sense)
+
+
+def _vet(table: Table) -> None:
+    if table.unit is not None and units.named(table.unit).kind != "angular velocity":
+        raise ModelError(
+            f'Motor: its table\'s x is in "{table.unit}", which is no speed of a rotor. Put the '
+            'speed first, as with Table.read(path, x="speed", y="torque").'
+        )
+    kind = units.named(table.y_unit).kind if table.y_unit else "moment"
+    if kind not in ("moment", "unknown"):
+        raise ModelError(
+            f'Motor: its table\'s y is in "{table.y_unit}", which is no torque; name the column '
+            "of the torque with Table.read(path, y=...)."
+        )
