@@ -79,8 +79,8 @@ def doubt(rows: Any) -> None:
 def iterate(improve: Round, start: Sequence[Any], most: int) -> tuple[Sequence[Any], Any]:
     """Improve some values until none moves. Return them, and where `most` rounds were too few.
 
-    In a trace, loops that feed each other become one, so `start` must not come from any loop that
-    reads this one. In a derivative each round's input is constant, which is exact for Newton's method.
+    In a derivative each round's input is constant, which is exact for Newton's method. In a trace,
+    loops that feed each other become one, so `start` must not come from any that reads this one.
     """
     found, moving = improve(start)
     if is_traced(moving):

@@ -51,6 +51,11 @@ def conveyor():
     figure.savefig(IMAGES / "diagrams.png", dpi=100)
 
 
+def motor():
+    start = runpy.run_path(str(IMAGES.parents[1] / "cases" / "conveyor_start.py"))["start"]
+    draw.motor(start).figure.savefig(IMAGES / "motor.png", dpi=100)
+
+
 def gallery():
     figure = Figure(figsize=(13, 26))
     figure.subplots_adjust(left=0.02, right=0.98, bottom=0.01, top=0.98, wspace=0.04, hspace=0.12)
@@ -66,4 +71,5 @@ def gallery():
 
 if __name__ == "__main__":
     conveyor()
+    motor()
     gallery()

@@ -100,10 +100,9 @@ def _factor(
             evolve(x, wrench=x.wrench * factor) if x.name == name else x for x in solution.actions
         ]
         forces = solution.under(scaled)
-        size = sum(
-            np.abs(x.force) * solution.plan.size + np.abs(x.moment) for x in forces.passed.values()
-        )
-        return np.array([spread(forces.effort(x), count) for x in drivers]), 1e-14 * size / units
+        return np.array(
+            [spread(forces.effort(x), count) for x in drivers]
+        ), 1e-14 * forces.borne() / units
 
     tried, factor = np.full(count, 2 * _HUGE), np.full(count, _HUGE)
     before, _ = efforts(tried)

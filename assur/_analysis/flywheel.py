@@ -133,9 +133,9 @@ def _with_a_motor(
         added = brentq(spare, low, high, xtol=1e-12 * high, rtol=1e-8)
         # Where the motor stalls short of that fluctuation, it is the least that gets it round.
         added *= 1 + 1e-7 * (spare(added) < -1e-5)
-    lap = periodic(added)
+    lap = periodic(added := added or 0.0)
     fine = running.solution(lap, _STEPS_PER_TURN)
-    moment = np.nanmean(fine.forces.effort(driver))
+    moment = float(np.nanmean(fine.forces.effort(driver)))
     return added, fluctuation_of(lap), moment, lap.state(lap.when(drive.position))[1]
 
 
@@ -178,7 +178,7 @@ def _at_a_constant_moment(
     fast = (speed * (1 + fluctuation / 2)) ** 2 / 2
     energy = added * fast - (work - inertia * fast).max()
     true = np.sign(speed) * np.sqrt(2 * (energy + work) / (added + inertia))
-    return added, fluctuation, moment.mean(), true[::finer]
+    return added or 0.0, fluctuation, float(moment.mean()), true[::finer]
 
 
 def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:

@@ -46,6 +46,14 @@ class Forces:
         total = dot(along.force, passed.force) if pair.slides else passed.moment
         return total - self.rubbing[pair] if pair in self.rubbing else total
 
+    def borne(self) -> Scalar:
+        """Return all that the pairs carry, as a moment. An effort has the rounding of that."""
+        size = self.kinematics.plan.size
+        return sum(
+            (abs(x.force.real) + abs(x.force.imag)) * size + abs(x.moment)
+            for x in self.passed.values()
+        )
+
     def motor_moment(self) -> Scalar:
         return self.effort(self.kinematics.plan.only_crank())
 

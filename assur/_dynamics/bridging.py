@@ -17,7 +17,7 @@ from assur._assembly import margins
 from assur._chain.plan import Step
 from assur._dynamics.equations import Equations
 from assur._dynamics.machine import Machine
-from assur._dynamics.watches import LEVELS, MARGIN, ZONE
+from assur._dynamics.watches import LEVELS, MARGIN
 from assur._model.values import Array
 
 Evaluate = Callable[[Array], Array]
@@ -79,24 +79,22 @@ class Search:
         self._machine, self._equations, self._x = machine, equations, x
         self._evaluate, first = equations.motion, equations.values.start
         self._margins = {first + i: w.step for i, w in equations.watching(MARGIN) if w.step}
-        self._zone = first + equations.watching(ZONE)[0][0]
         self._zero = 10 * float(margins.tolerance(machine.plan))
         self._out = self._evaluate(x)
         self.tangents = np.array([self._tangent(x) for x in (*machine.efforts, *machine.moved)])
 
-    def bridge(self, last_chance: bool) -> tuple[Bridge, float] | None:
-        """Return the zone that the state is in, and its way from the middle in half widths."""
+    def bridge(self, last_chance: bool) -> Bridge | None:
+        """Return the zone that the state is in. One that is too wide waits for the last chance."""
         widest = _WIDEST / float(self._machine.plan.fastest)
         for place in (x for x in self._margins if self._out[x] < 1e-2):
             if not (valley := self._valley(place)):
                 continue
-            tangent, middle, bend = valley
-            width = max(abs(middle), min(np.sqrt(2 * LEVELS[-1] / bend), widest))
-            if (middle := self._touch(place, tangent, middle, width)) is None:
+            tangent, floor, bend = valley
+            width = max(abs(floor), min(np.sqrt(2 * LEVELS[-1] / bend), widest))
+            if (middle := self._touch(place, tangent, floor, width)) is None:
                 continue
             if (width := max(width, abs(middle))) <= widest or last_chance:
-                bridge = self._members(self._x + middle * tangent, width * tangent, -middle)
-                return bridge and (bridge, -middle / width)
+                return self._members(self._x + middle * tangent, width * tangent, -middle)
         return None
 
     def _tangent(self, driver: str) -> Array:
@@ -155,7 +153,7 @@ class Search:
 
     def _members(self, middle: Array, half: Array, side: float) -> Bridge | None:
         """Find the groups that change together. None if the zone holds any other singularity."""
-        bridge = Bridge(half, {}, {}, self._zone)
+        bridge = Bridge(half, {}, {}, self._equations.zone)
         beside = bridge.beside(self._evaluate, middle)
         for place, step in self._margins.items():
             found = beside[:, place]
@@ -168,7 +166,7 @@ class Search:
                 continue
             if step.has_one_assembly or self._rubs(step):
                 return None
-            # The signed root of a margin like δ² passes through zero; that of one like δ⁴ turns back.
+            # The signed root of a margin like δ² passes zero; that of one like δ⁴ turns back.
             flips = found[[0, 5]].sum() < 8 * found[[2, 3]].sum()
             if not bridge.groups:
                 bridge = evolve(bridge, root=0.5 if flips else 0.25)

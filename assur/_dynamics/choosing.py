@@ -21,15 +21,20 @@ _REPEATED = 3
 # Steps between two reviews, in Python and compiled.
 _BATCH, _COMPILED_BATCH = 60, 2_000
 # Rough seconds: for a step in Python and for compiling, each besides and for every operation.
-# They are fixed, so that the choice and with it the last digits do not depend on the machine's load.
+# They are fixed, so that the choice, and with it the last digits, do not depend on the load.
 _STEP, _COMPILING = (2e-4, 4e-7), (1.0, 2e-3)
 
 
 class Method:
-    def __init__(self, equations: Equations, engine: str, who: str) -> None:
+    """The choice for one run to the `end`, which something may cut short if it is `open_ended`."""
+
+    def __init__(
+        self, equations: Equations, engine: str, who: str, end: float, open_ended: bool
+    ) -> None:
         self._equations, function = equations, equations.motion
+        self._end, self._open_ended = end, open_ended
         self._may_compile = engine == "auto" and function.can_compile and _has_numba()
-        self._compiled, self._stiff, self._by_hand = False, False, 0
+        self._compiled, self._stiff, self._by_hand = False, False, False
         self._steps, self._time, self._patience = 0, 0.0, 0
         if engine == "compiled" and not function.can_compile:
             raise ModelError(
@@ -51,20 +56,13 @@ class Method:
         phase = stepper.phase
         if self._compiled and not (self._stiff or self._by_hand or phase.hold or phase.bridge):
             steps = stepper.compiled(time, state, step, 1 if singly else _COMPILED_BATCH)
-            self._by_hand = int(steps.stuck)
+            self._by_hand = steps.stuck
             return evolve(steps, stuck=False)
-        self._by_hand = 0
+        self._by_hand = False
         return stepper.by_scipy(time, state, step, 1 if singly else _BATCH, self._stiff)
 
     def review(
-        self,
-        phase: Phase,
-        now: float,
-        state: Array,
-        steps: int,
-        time: float,
-        end: float,
-        open_ended: bool,
+        self, phase: Phase, now: float, state: Array, steps: int, time: float
     ) -> float | None:
         """Count a batch. After enough steps, choose anew, and return their mean length."""
         self._steps, self._time = self._steps + steps, self._time + time
@@ -73,7 +71,7 @@ class Method:
         if self._steps < _BATCH:
             return None
         step, self._steps, self._time = self._time / self._steps, 0, 0.0
-        ahead, self._patience = (end - now) / step, self._patience - 1
+        ahead, self._patience = (self._end - now) / step, self._patience - 1
         if (
             self._patience <= 0
             and not phase.hold
@@ -86,7 +84,7 @@ class Method:
                 self._patience = 0 if stiff else 20
                 return None
         if self._may_compile and not (self._compiled or self._stiff):
-            work = structure.steps + ahead * (steps > 1 and not open_ended and ahead < 1e7)
+            work = structure.steps + ahead * (steps > 1 and not self._open_ended and ahead < 1e7)
             if work * (_STEP[0] + _STEP[1] * operations) > 2 * (
                 _COMPILING[0] + _COMPILING[1] * operations
             ):

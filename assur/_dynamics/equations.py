@@ -1,37 +1,27 @@
-"""The equation of motion: what the passes ask of each free driver, set equal to its effort.
-
-The passes give M·a + c, where a are the drivers' accelerations. M is their derivative by a, and with
-no friction a = −M⁻¹·(c − effort) at once. Otherwise the same step is Newton's, and is repeated.
-"""
+"""A machine's traced equation of motion, as the functions that an integrator needs."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from functools import cached_property, reduce
 from typing import Any
 
 import numpy as np
 from attrs import evolve, frozen
 
-from assur._chain.friction import eliminate
+from assur._dynamics.balance import Terms, accelerated, balance, changed
 from assur._dynamics.instant import Instant
 from assur._dynamics.machine import Machine
 from assur._dynamics.watches import Watch, watches
 from assur._elementwise import zero_within
-from assur._model.motor import Motor
 from assur._model.values import Array
 from assur._plane import Scalar
 from assur._tracing.graph import BY_SAMPLE, Node, Term, needed
 from assur._tracing.loops import Replay
-from assur._tracing.rewriting import dependents, derivatives, replaced, rewritten
+from assur._tracing.rewriting import derivatives, rewritten
 from assur._tracing.scalar import Function
 from assur._tracing.switches import Switch, with_switches
-from assur._tracing.traced import Traced, number_term, wrapped
-
-Terms = dict[Hashable, Term]
-
-# Newton's steps are halved after so many, in case they hop between two kinks.
-_FULL_STEPS, _MOST_STEPS = 12, 100
+from assur._tracing.traced import Traced, number_term
 
 
 @frozen(eq=False)
@@ -62,29 +52,35 @@ class Equations:
     switches only watch.
 
     Attributes:
-        state, modes: where those are in x. `rates` and `values` are the same for the output.
+        state, modes: where those are in x. `rates`, `values` and `zone` are in the output.
+        speeds: where those are in the state. `units` has a radian or the size for each.
         timed: whether something goes by the time in a way that a long step could miss.
     """
 
     def __init__(self, machine: Machine, instant: Instant) -> None:
         self._graph, self.free = instant.graph, list(machine.efforts)
         drives = [instant.drives[name] for name in self.free]
+        self.units = np.array([machine.plan.unit(name) for name in self.free], float)
+        self.speeds = slice(len(drives), 2 * len(drives))
         self._time = _node(instant.time)
         positions, self._speeds, unknown = (
             [_node(getattr(x, part)) for x in drives]
             for part in ("position", "velocity", "acceleration")
         )
-        found, self.watches = _balanced(machine, instant), watches(machine, instant)
+        found, self.watches = balance(machine, instant), watches(machine, instant)
         found |= {("watch", i): x.value for i, x in enumerate(self.watches)}
         found["pace"] = _pace(machine, instant)
         self.trackers, tracking = _needed_trackers(instant, found)
         found |= {("turns", i): x for (_, i), x in instant.wound_up.items()}
-        terms = self._changed(found, lambda x: replaced(self._graph, x, {instant.zeros.term: 0.0}))
+        terms = {key: number_term(x) for key, x in found.items()}
+        terms = changed(self._graph, terms, {instant.zeros.term: 0.0})
         values, switches = with_switches(self._graph, [*terms.values()], self._speeds, unknown)
         terms = dict(zip(terms, values, strict=True))
         terms |= {("switch", i): x.value for i, x in enumerate(switches)}
         self.timed, self.by_time = self._time_in(terms)
-        self._terms = terms = self._solved(terms, unknown)
+        self._terms = terms = accelerated(
+            self._graph, terms, dict(zip(self.free, unknown, strict=True))
+        )
         self.first_watch = len(switches)
         self.switches = [evolve(x, value=terms["switch", i]) for i, x in enumerate(switches)]
         self.switches += [
@@ -104,6 +100,7 @@ class Equations:
         self.inputs += map(_node, instant.settings.values())
         self.state, self.modes = slice(1, 1 + size), slice(1 + size, 1 + size + count)
         self.rates, self.values = slice(0, size), slice(size, size + count)
+        self.zone = size + self.first_watch
         self._head = [*self._rates, *(x.value for x in self.switches), terms["pace"]]
         self.is_paced = isinstance(terms["pace"], Node)
 
@@ -124,9 +121,10 @@ class Equations:
             return arguments[0] if plain else graph.apply(node.function, *arguments)
 
         rates = {self._time: 1.0, **dict(zip(self._states, self._rates, strict=True))}
+        ways: list[Mapping[Any, Term]] = [rates, *({x: 1.0} for x in self._speeds)]
         columns = [
             rewritten(graph, values, (x for x in needed(values) if x.function is zero_within), raw),
-            *(derivatives(graph, values, by) for by in (rates, *({x: 1.0} for x in self._speeds))),
+            *(derivatives(graph, values, by) for by in ways),
         ]
         rows = [x for row in zip(*columns, strict=True) for x in row]
         return Function(self.inputs, [*self._head, *self._all("scale", self.free), *rows])
@@ -139,7 +137,7 @@ class Equations:
 
     @cached_property
     def rows(self) -> Report:
-        return self.report("drive", "effort", "load", "known")
+        return self.report("drive", "effort", "known")
 
     def watching(self, kind: str) -> list[tuple[int, Watch]]:
         """Return the watches of one kind, each after its number among the switches."""
@@ -151,108 +149,17 @@ class Equations:
     def _all(self, kind: str, parts: Iterable[Hashable]) -> list[Term]:
         return [self._terms[kind, part] for part in parts]
 
-    def _changed(
-        self, found: Mapping[Any, Any], change: Callable[[list[Term]], list[Term]]
-    ) -> Terms:
-        terms = [x if type(x) is Node else number_term(x) for x in found.values()]
-        return dict(zip(found, change(terms), strict=True))
-
     def _time_in(self, terms: Terms) -> tuple[bool, bool]:
         """Tell whether the time acts other than in straight lines, and whether at all."""
-        acting = [x for key, x in terms.items() if key[0] in ("excess", "switch", "watch")]  # type: ignore[index]
+        acting = [x for key, x in terms.items() if key[0] in ("excess", "switch", "watch")]
         if self._time not in needed(acting):
             return False, False
         return self._time in needed(derivatives(self._graph, acting, {self._time: 1.0})), True
-
-    def _solved(self, terms: Terms, unknown: Sequence[Node]) -> Terms:
-        """Return the terms with the accelerations that balance the efforts in place of `unknown`."""
-        graph, excess = self._graph, [terms["excess", name] for name in self.free]
-        columns = [derivatives(graph, excess, {x: 1.0}) for x in unknown]
-        inertia = [[wrapped(graph, column[i]) for column in columns] for i in range(len(excess))]
-        with np.errstate(all="ignore"):
-            steps, least = eliminate(inertia, [-wrapped(graph, x) for x in excess])
-            for i, name in enumerate(self.free):
-                terms["inertia", name] = number_term(inertia[i][i])
-                scale = wrapped(graph, terms["load", name]) / abs(inertia[i][i])
-                terms["scale", name] = number_term(scale)
-        terms["inertia", ""] = number_term(least)
-        steps = [number_term(np.where(least > 0, x, np.nan)) for x in steps]
-        nodes = needed([*excess, *steps])
-        followers = dependents(unknown, nodes)
-        if followers.isdisjoint(x for column in columns for x in column) and not any(
-            x.feedback for x in followers if isinstance(x, Node)
-        ):
-            found = replaced(graph, steps, dict.fromkeys(unknown, 0.0))
-            terms = self._changed(
-                terms, lambda x: replaced(graph, x, dict(zip(unknown, found, strict=True)))
-            )
-        else:
-            terms, found = self._iterated(terms | dict(enumerate(steps)), unknown)
-        return terms | {("acceleration", k): x for k, x in zip(self.free, found, strict=True)}
-
-    def _iterated(self, terms: Terms, unknown: Sequence[Node]) -> tuple[Terms, list[Term]]:
-        graph, found, before = self._graph, list[Scalar](), terms
-
-        def improved(carried: Sequence[Scalar]) -> tuple[list[Scalar], Scalar]:
-            nonlocal terms, found
-            rounds, *guesses = carried
-            changes = {x: guess.term for x, guess in zip(unknown, guesses, strict=True)}
-            terms = self._changed(before, lambda x: replaced(graph, x, changes))
-            steps = [wrapped(graph, terms[i]) for i in range(len(guesses))]
-            scales = [wrapped(graph, terms["scale", name]) for name in self.free]
-            moving = reduce(
-                np.logical_or, (abs(x) > 1e-11 * k for x, k in zip(steps, scales, strict=True))
-            )
-            found = [x + step for x, step in zip(guesses, steps, strict=True)]
-            # Once it has settled it stays, so that rounding does not keep friction's rounds going.
-            share = np.where(moving, np.where(rounds < _FULL_STEPS, 1.0, 0.5), 0.0)
-            return [
-                rounds + 1,
-                *(x + share * step for x, step in zip(guesses, steps, strict=True)),
-            ], moving
-
-        _, failed = Traced(graph, self._time).looped(
-            improved, [0.0] * (1 + len(unknown)), _MOST_STEPS
-        )
-        return terms, [number_term(np.where(failed, np.nan, x)) for x in found]
 
 
 def _node(value: Traced) -> Node:
     assert isinstance(value.term, Node)
     return value.term
-
-
-def _balanced(machine: Machine, instant: Instant) -> dict[Hashable, Scalar]:
-    """Return each free driver's effort, and by how much the passes ask for more."""
-    passes, plan, found = instant.passes, machine.plan, dict[Hashable, Scalar]()
-    forces = passes.forces
-    given = {name: passes.evaluate(*each) for name, each in machine.functions().items()}
-    for name, source in machine.efforts.items():
-        drive, size = instant.drives[name], plan.unit(name)
-        effort = given[name] if name in given else instant.setting("effort", name)
-        if isinstance(source, Motor):
-            instant.settled(("motor_torque", name), effort)
-            instant.settled(("motor_speed", name), source.ratio * drive.velocity)
-            sense = (
-                passes.kinematics.sense(("motor", name, ""), drive.velocity / size)
-                if source.efficiency < 1
-                else 0.0
-            )
-            effort = source._effort(effort, sense, drive.acceleration, plan.units)
-        if machine.laps:
-            effort = effort - instant.setting("flywheel") * drive.acceleration
-        found["effort", name], found["excess", name] = effort, forces.effort(name) - effort
-        # The effort is a difference of what the bearings carry, and has their rounding.
-        borne = sum(
-            (abs(x.force.real) + abs(x.force.imag)) * plan.size + abs(x.moment)
-            for x in forces.passed.values()
-        )
-        found["load", name] = abs(effort) + borne / size
-    for name in machine.prescribed:
-        for part in ("position", "velocity", "acceleration"):
-            found["drive", name, part] = getattr(instant.drives[name], part)
-    found |= {("locked", i): 1.0 * rows for i, rows in forces.locked.items()}
-    return found | {("known", key): value for key, value in instant.known.items()}
 
 
 def _pace(machine: Machine, instant: Instant) -> Scalar:

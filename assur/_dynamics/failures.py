@@ -55,7 +55,8 @@ class Failure:
         if undefined:
             self._refuse(
                 "no accelerations fit the loads",
-                "Check the functions that read accelerations or reactions, and that a spring's ends do not meet.",
+                "Check the functions that read accelerations or reactions, and that a spring's "
+                "ends do not meet.",
             )
         self.blows_up()
 
@@ -93,10 +94,11 @@ class Failure:
     def too_long(self, steps: float, step: float) -> NoReturn:
         self.require_inertia(1e-7, True)
         self._refuse(
-            f"the run would take {steps:.2g} steps, and the limit is {MOST_STEPS:,}; they are down to "
-            f"{step:.2g} s, at {self._speeds()}",
-            "Shorten the duration, loosen tolerance=, or soften what is fastest. Look for a run that "
-            "blows up, and for a step in a function that cannot be traced: write that with np.where.",
+            f"the run would take {steps:.2g} steps, and the limit is {MOST_STEPS:,}; they are down "
+            f"to {step:.2g} s, at {self._speeds()}",
+            "Shorten the duration, loosen tolerance=, or soften what is fastest. Look for a run "
+            "that blows up, and for a step in a function that cannot be traced: write that with "
+            "np.where.",
         )
 
     def _usual_inertia(self) -> float:
@@ -117,7 +119,8 @@ class Failure:
     def _speeds(self) -> str:
         plan, drives = self._machine.plan, self._drives()
         name = max(self._machine.efforts, key=lambda k: abs(drives[k][1]) / plan.unit(k))
-        return f"a speed of {drives[name][1]:.3g} {plan.units.label(plan.kind_of('drive', (name, 'velocity')))}"
+        unit = plan.units.label(plan.kind_of("drive", (name, "velocity")))
+        return f"a speed of {drives[name][1]:.3g} {unit}"
 
     def _refuse(self, what: str, remedy: str, kind: type[ModelError] = ModelError) -> NoReturn:
         at = {name: np.array([x[0]]) for name, x in self._drives().items()}

@@ -41,29 +41,30 @@ def solved(record: Record, time: Array, shaped: Callable[[Schedule], Schedule]) 
 def _compare(record: Record, rows: Rows, solution: Solution) -> None:
     machine, equations, time = record.machine, record.equations, rows.schedule.time
     assert time is not None
-    clear = np.ones(len(time), bool)
-    for i, _ in equations.watching(MARGIN):
-        margin = rows.found[equations.values.start + i]
-        clear &= (margin > LEVELS[-1]) & (
-            rows.found[equations.values.start + equations.first_watch] == 0
-        )
+    values = [rows.found[equations.values.start + i] for i, _ in equations.watching(MARGIN)]
+    clear = np.all([rows.found[equations.zone] == 0, *(x > LEVELS[-1] for x in values)], axis=0)
     for name in machine.efforts:
-        miss = np.abs(solution.forces.effort(name) - rows.found["effort", name])
-        if (wrong := clear & (miss > 1e-6 * np.nanmax(rows.found["load", name], initial=0))).any():
+        given = rows.found["effort", name]
+        miss = np.where(clear, np.abs(solution.forces.effort(name) - given), 0.0)
+        wrong = miss > 1e-6 * np.abs(given).max()
+        if wrong.any():
+            wrong &= miss > 1e-6 * np.nanmax(solution.forces.borne()) / machine.plan.unit(name)
+        if wrong.any():
             raise ModelError(
-                f'{machine.who}: at {time[wrong.argmax()]:.6g} s the forces ask for another effort of "{name}" than '
-                "was given. Make each load a function of the state alone, with no memory and nothing random."
+                f"{machine.who}: at {time[wrong.argmax()]:.6g} s the forces ask for another "
+                f'effort of "{name}" than was given. Make each load a function of the state '
+                "alone, with no memory and nothing random."
             )
     if rows.missed.any():
         warn(
-            f"{machine.who}: a load changes at {time[rows.missed.argmax()]:.6g} s and changes back within one "
-            "step, which the motion misses. Give each end of the pulse a test of its own, as in "
-            "(x > a) & (x < b), or tighten tolerance=."
+            f"{machine.who}: a load changes at {time[rows.missed.argmax()]:.6g} s and changes back "
+            "within one step, which the motion misses. Give each end of the pulse a test of its "
+            "own, as in (x > a) & (x < b), or tighten tolerance=."
         )
 
 
 def _before_locking(record: Record, solution: Solution) -> Record:
-    """End a run where a solve first finds a group self-locking, which a trace does not search for."""
+    """End a run where a solve first finds self-locking, which a trace does not search for."""
     row, index = min((int(rows.argmax()), i) for i, rows in solution.locked.items())
     assert solution.schedule.time is not None
     free, locked = solution.schedule.time[[max(row - 1, 0), row]]

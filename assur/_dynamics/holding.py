@@ -31,7 +31,6 @@ class Hold:
         members: the switches' numbers; `steps` has the step of each.
         cells: a row for each, with its modes at the shares 0 and 1.
         senses: −1 for one whose value falls as its step's speed rises.
-        units: the free drivers' units of speed.
         shares: as last found, to start from.
     """
 
@@ -40,7 +39,6 @@ class Hold:
     steps: np.ndarray
     cells: Array
     senses: Array
-    units: Array
     shares: Array
     _slopes: Array | None = None
 
@@ -51,10 +49,10 @@ class Hold:
     def solved(self, evaluate: Evaluate, x: Array) -> Array:
         """Set the members' modes in x. In the output their values are ±1 at breaking away."""
         out, slip, scale = self._balanced(evaluate, x)
-        equations, count = self.equations, len(self.units)
+        equations, count = self.equations, len(self.equations.units)
         out[equations.values.start + self.members] = np.clip(slip / (_SLIP * scale), -1e3, 1e3)
         speeds, gains = x[equations.state][count : 2 * count], out[count : 2 * count]
-        gains[(speeds == 0) & (np.abs(gains) <= _SLIP * scale * self.units)] = 0.0
+        gains[(speeds == 0) & (np.abs(gains) <= _SLIP * scale * self.equations.units)] = 0.0
         return out
 
     def onto_steps(self, out: Array, speeds: Array, peak: float) -> Array:
@@ -66,18 +64,23 @@ class Hold:
         )
         lengths = np.linalg.norm(normals, axis=1)
         miss = (values - np.fromiter(steps, float)) / lengths
-        found = speeds / self.units - np.linalg.lstsq(normals / lengths[:, None], miss, 1e-8)[0]
-        return np.where(np.abs(found) <= _ON_A_STEP * peak + 10 * TINY, 0.0, found * self.units)
+        found = (
+            speeds / self.equations.units
+            - np.linalg.lstsq(normals / lengths[:, None], miss, 1e-8)[0]
+        )
+        return np.where(
+            np.abs(found) <= _ON_A_STEP * peak + 10 * TINY, 0.0, found * self.equations.units
+        )
 
     def holds_all(self, out: Array) -> bool:
         normals = self._parts(out)[2]
         return int(
             np.linalg.matrix_rank(normals / np.linalg.norm(normals, axis=1)[:, None], 1e-8)
-        ) == len(self.units)
+        ) == len(self.equations.units)
 
     def _parts(self, out: Array) -> tuple[Array, Array, Array]:
         table = _table(self.equations, out)[np.searchsorted(self.equations.blending, self.members)]
-        return table[:, 0], table[:, 1], table[:, 2:] * self.units
+        return table[:, 0], table[:, 1], table[:, 2:] * self.equations.units
 
     def _tried(self, evaluate: Evaluate, x: Array, shares: Array) -> tuple[Array, Array]:
         """Return the output at some shares, and how fast each member's speed leaves its step."""
@@ -95,7 +98,15 @@ class Hold:
         first = self.equations.values.stop + 1
         for turn in range(_MOST_ROUNDS):
             own = slip[leaders]
-            scale = float((np.abs(out[first : first + len(self.units)]) / self.units).max()) + TINY
+            scale = (
+                float(
+                    (
+                        np.abs(out[first : first + len(self.equations.units)])
+                        / self.equations.units
+                    ).max()
+                )
+                + TINY
+            )
             slides = np.where(own > 0, shares >= 1, shares <= 0)
             if not (np.abs(own) > _SOLVED * scale)[~slides].any():
                 self.shares = shares
@@ -141,16 +152,16 @@ def find_hold(
     x: Array,
     before: Hold | None,
     changed: np.ndarray,
-    units: Array,
     peak: float,
 ) -> tuple[Hold | None, np.ndarray]:
     """Set the modes of the switches that are on a step of the speeds.
 
     Returns those that stay there, and the numbers of all. `changed` marks the modes just changed.
     """
-    speeds = x[equations.state][len(units) : 2 * len(units)] / units
+    units = equations.units
+    speeds = x[equations.state][equations.speeds] / units
     held = dict(zip(before.members.tolist(), before.cells, strict=True)) if before else {}
-    members, steps, cells, senses, ways = [], [], [], [], list[Array]()
+    found, ways = [], list[Array]()
     for i, (value, rate, *normal) in zip(
         equations.blending, _table(equations, evaluate(x)), strict=True
     ):
@@ -170,13 +181,18 @@ def find_hold(
         )
         step, sense = next(alike, (len(ways), 1))
         ways += [way] * (step == len(ways))
-        members.append(i), steps.append(step), cells.append(ends[::sense]), senses.append(sense)
-    if not members:
+        found.append((i, step, np.array(ends[::sense], float), sense))
+    if not found:
         return None, np.empty(0, int)
-    parts = np.array(members), np.array(steps), np.array(cells, float), np.array(senses, float)
-    shares = (x[equations.modes][members] - parts[2][:, 0]) / np.diff(parts[2])[:, 0]
+    members, steps, cells, senses = map(np.array, zip(*found, strict=True))
+    shares = (x[equations.modes][members] - cells[:, 0]) / np.diff(cells)[:, 0]
     hold = Hold(
-        equations, *parts, units, np.bincount(steps, shares.clip(0, 1)) / np.bincount(steps)
+        equations,
+        members,
+        steps,
+        cells,
+        senses,
+        np.bincount(steps, shares.clip(0, 1)) / np.bincount(steps),
     )
     modes = x[equations.modes].copy()
     out = hold.solved(evaluate, x)
@@ -187,7 +203,7 @@ def find_hold(
     x[equations.modes.start + hold.members[~stay]] = np.rint(x[equations.modes][members][~stay])
     kept, steps_kept = np.unique(hold.steps[stay], return_inverse=True)
     rest = hold.members[stay], steps_kept, hold.cells[stay], hold.senses[stay]
-    return Hold(equations, *rest, units, hold.shares[kept]) if stay.any() else None, hold.members
+    return Hold(equations, *rest, hold.shares[kept]) if stay.any() else None, hold.members
 
 
 def _same(way: Array, other: Array) -> bool:

@@ -48,7 +48,7 @@ class Machine:
         return [name for name, x in self.prescribed.items() if len(x) > 1 or x._span]
 
     def functions(self) -> dict[str, tuple[str, Function]]:
-        """Return by driver what to call its effort's function, and that: a motor's is its torque."""
+        """Return by driver a name and a function: for the effort, or a motor's torque."""
         found: dict[str, tuple[str, Function]] = {}
         for name, effort in self.efforts.items():
             if isinstance(effort, Motor):

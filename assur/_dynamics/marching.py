@@ -13,7 +13,6 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from assur._model.values import Array
-from assur._tracing.scalar import SIGNATURE
 
 # In one step: how far a link may go (radians or sizes), what share of a margin may be used up,
 # and how many half widths of a change point's zone may be crossed.
@@ -153,14 +152,13 @@ def _march(
 def march() -> Any:
     """Return the loop, compiled. It is the same for every machine, so numba keeps it on disk."""
     import numba
-    from numba.core.sigutils import normalize_signature
     from numba.extending import register_jitable
 
     for helper in (paced, nudge, guarded):
         register_jitable(error_model="numpy")(helper)
     types = numba.types
-    kernel = types.FunctionType(types.void(*normalize_signature(SIGNATURE)[0]))
     line, table = types.float64[::1], types.float64[:, ::1]
+    kernel = types.FunctionType(types.void(line, line, line))
     signature = (kernel, line, line, table, table, table, line, line, types.intp[::1], table)
     try:
         return numba.njit(signature, cache=True, error_model="numpy")(_march)

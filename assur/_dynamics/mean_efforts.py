@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 import numpy as np
 
 from assur._chain.kinematics import Drive
@@ -55,7 +57,7 @@ class MeanEfforts:
             surplus, noise = self._surplus(speeds := best)
         gains = surplus > noise
         loses = np.flatnonzero(gains | ~(surplus >= -noise))
-        ends = [(a, b) for a, b in zip(loses, loses[1:], strict=False) if gains[a] and not gains[b]]
+        ends = [(a, b) for a, b in pairwise(loses) if gains[a] and not gains[b]]
         if not ends:
             raise ModelError(self._no_balance(bool(gains.any())))
         return [self._between(speeds[a], speeds[b]) for a, b in ends]
@@ -71,17 +73,16 @@ class MeanEfforts:
         machine, name = self._machine, self._driver
         if gains:
             return (
-                f'{machine.who}: "{name}" speeds up without end. Give it a Motor whose torque falls '
-                "with its speed, or a load that rises with it."
+                f'{machine.who}: "{name}" speeds up without end. Give it a Motor whose torque '
+                "falls with its speed, or a load that rises with it."
             )
         given, needed, _ = self._means(_SPEEDS * np.sign(self._span)) * np.sign(self._span)
-        best, shown = np.nanargmax(given - needed), machine.plan.units.shown
+        best = np.nanargmax(given - needed)
+        gives, take = (machine.plan.units.shown(x[best], "moment") for x in (given, needed))
         return (
-            f'{machine.who}: the motor stalls. At best it gives "{name}" {shown(given[best], "moment")}, and '
-            f"the loads then take {shown(needed[best], 'moment')} on the mean. Choose a stronger "
-            "motor or a larger ratio"
-            + "; for clockwise running a negative one." * bool(self._span < 0)
-            + "." * bool(self._span > 0)
+            f'{machine.who}: the motor stalls. At best it gives "{name}" {gives}, and the loads '
+            f"then take {take} on the mean. Choose a stronger motor, or a larger ratio"
+            + ("; for clockwise running a negative one." if self._span < 0 else ".")
         )
 
     def _surplus(self, speeds: Array) -> tuple[Array, Array]:
@@ -137,6 +138,6 @@ class MeanEfforts:
         )
         if np.nanmean(miss) > 1e-6 * np.nanmean(scale) + 1e-12 * self._machine.plan.size:
             raise ModelError(
-                f"{self._machine.who}: the loads differ in the next cycle. Give their whole period, as "
-                "turns=2 for a four-stroke engine."
+                f"{self._machine.who}: the loads differ in the next cycle. Give their whole "
+                "period, as turns=2 for a four-stroke engine."
             )

@@ -54,7 +54,7 @@ class Phase:
         x[0], x[equations.state] = time, state
         out = self._function(x)
         if not isfinite(sum(out[equations.rates].tolist())):
-            # A piece may have no continuation past its end, as a root has none. The next one stands in.
+            # A piece may have no value past its end, as a root has none. The next one stands in.
             held = self.hold.members if self.hold else ()
             rates = recell(equations, self._function, x := x.copy(), held)[equations.rates]
             if np.isfinite(rates).all():

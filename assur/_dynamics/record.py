@@ -60,7 +60,7 @@ class Record:
     stretches: Sequence[Stretch]
     end: float
     peak: float
-    events: Sequence[Happening] = field(factory=list)
+    events: list[Happening] = field(factory=list)
 
     @property
     def machine(self) -> Machine:
@@ -117,7 +117,7 @@ class Record:
         for _ in range(8):
             position, speed = self.state(time)[:2]
             time = np.clip(time - (position - positions) / speed, knots[leg - 1], knots[leg])
-        return time
+        return np.asarray(time)
 
     def states(self, time: Array) -> Schedule:
         return self.rows(time).schedule
@@ -176,7 +176,7 @@ class Record:
 
     @cached_property
     def _begun(self) -> Array:
-        return self._inputs[:, 0]
+        return np.ascontiguousarray(self._inputs[:, 0])
 
     @cached_property
     def _inputs(self) -> Array:

@@ -53,7 +53,7 @@ def simulate(
             runs for the whole duration.
         until: a function of the state, forces included. The run ends where it reaches zero; or, if
             it is a test, where that first holds.
-        tolerance: of each step: in a position (rad, or the mechanism's size), and relative in a speed.
+        tolerance: of each step: in a position (rad, or sizes), and relative in a speed.
         engine: "compiled" needs the extra `fast`. With that, "auto" compiles long or repeated runs.
 
     Warns:

@@ -101,7 +101,7 @@ class Start:
         ]
         for (kind, of), place in equations.settings.items():
             if kind == "effort":
-                x[place] = machine.efforts[of]
+                x[place] = machine.efforts[of]  # type: ignore[assignment]
             elif kind == "position":
                 x[place] = (
                     self._aside[of]
@@ -135,7 +135,7 @@ class Start:
         back = [x / machine.plan.unit(name) for name, x in self._aside.items()]
         self.x -= back @ search.tangents
         self.x[1 : 1 + len(machine.efforts)] = [self.states[name][0] for name in machine.efforts]
-        self.machine, self.bridge = self._seeded, found[0]
+        self.machine, self.bridge = self._seeded, found
 
 
 def equations_of(machine: Machine, start: Solution) -> Equations:

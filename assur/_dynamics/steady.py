@@ -1,4 +1,4 @@
-"""Periodic running, found by shooting: the speed at the first angle that comes back a cycle later."""
+"""Periodic running, by shooting: the speed at the first angle that is back a cycle later."""
 
 from __future__ import annotations
 
@@ -53,7 +53,8 @@ def steady(
 
     The crank's true speed is `result.drive[name].velocity`, and means are over time.
 
-        running = steady(mechanism, Motor.induction(7500, rpm(1450), rpm(1500), breakdown=3, ratio=36))
+        motor = Motor.induction(7500, rpm(1450), rpm(1500), breakdown=3, ratio=36)
+        duty(steady(mechanism, motor)).rms_motor_torque
 
     Args:
         efforts: as in `simulate`.
@@ -163,7 +164,7 @@ class Running:
             where = wording.angle(lap.state(np.array([lap.end]))[0, 0])
             raise Stall(
                 f'{self._machine.who}: the motor stalls, with "{self._driver}" at {where}. It has '
-                "enough on the mean, but not for the peak: add a flywheel, or choose a stronger motor."
+                "enough on the mean, but not for the peak. Add a flywheel, or more torque."
             )
         return lap
 
@@ -172,15 +173,13 @@ def fluctuation_of(lap: Record) -> float:
     """Return the fastest speed less the slowest, over their mean."""
     time = lap.way[0]
     sense = np.sign(lap.state(time[:1])[1, 0])
-    slow, fast = (
-        side * margins.least(lambda t, side=side: side * sense * lap.state(t)[1], time)
-        for side in (1, -1)
-    )  # type: ignore[misc]
+    slow = margins.least(lambda t: sense * lap.state(t)[1], time)
+    fast = -margins.least(lambda t: -sense * lap.state(t)[1], time)
     return float(2 * (fast - slow) / (fast + slow))
 
 
 def _zero(gain: Callable[[float], float], speed: float) -> float:
-    """Return the speed from which a lap gains nothing, by secants. Faster ones lose, and slower gain."""
+    """Return the speed from which a lap gains nothing, by secants. Faster ones lose."""
     from scipy.optimize import brentq
 
     speed, found = _getting_round(gain, speed)

@@ -52,12 +52,10 @@ class Stepper:
 
     Attributes:
         tolerances: a row of absolute and one of relative ones.
-        units: of the free drivers.
     """
 
     phase: Phase
     tolerances: Array
-    units: Array
     longest: float
     quiet: float
     end: float
@@ -88,7 +86,7 @@ class Stepper:
         pieces, out, stray, stuck = list[Array](), outs[0], None, False
         while len(pieces) < most and time < self.end and stray is None and not stuck:
             solver.max_step = self._shortened(solver.h_abs, time, state, out)
-            times.clear(), outs.clear()
+            del times[:], outs[:]
             phase.undefined = None
             try:
                 stuck = solver.step() is not None
@@ -132,7 +130,7 @@ class Stepper:
             self.tolerances,
             self._paced,
             np.array([step, self.longest, self.quiet, self.end]),
-            np.array([len(self.units), *self._guards], np.intp),
+            np.array([len(self.phase.equations.units), *self._guards], np.intp),
             pieces,
         )
         ends = float(x[0]), x[equations.state].copy(), step
@@ -151,12 +149,16 @@ class Stepper:
 
     @cached_property
     def _paced(self) -> Array:
-        return self.units if self.phase.equations.is_paced else self.units[:0]
+        return (
+            self.phase.equations.units
+            if self.phase.equations.is_paced
+            else self.phase.equations.units[:0]
+        )
 
     @cached_property
     def _guards(self) -> tuple[int, int]:
         equations = self.phase.equations
-        return equations.values.start + equations.first_watch, len(equations.watching(MARGIN))
+        return equations.zone, len(equations.watching(MARGIN))
 
     def _shortened(self, step: float, time: float, state: Array, out: Array) -> float:
         step = marching.paced(
@@ -164,6 +166,6 @@ class Stepper:
         )
         if not self._guards[1]:
             return step
-        marching.nudge(state := state.copy(), step, out, len(self.units))
+        marching.nudge(state := state.copy(), step, out, len(self.phase.equations.units))
         nudged = self.phase(time + marching.NUDGE * step, state)
         return marching.guarded(step, out, nudged, *self._guards)

@@ -37,7 +37,7 @@ def motor(result: Result, driver: str | None = None, *, ax: Axes | None = None) 
     own, weights = motors[driver], schedule.weights()
     torque, speed = (schedule.settled[x, driver] for x in ("motor_torque", "motor_speed"))
     shaft = own._shaft(torque, schedule.drives[driver].acceleration, units)
-    rms, ax = np.sqrt(weights @ torque**2), panel(ax, 7, 4.2)
+    rms, ax = float(np.sqrt(weights @ torque**2)), panel(ax, 7, 4.2)
     speeds = own._speeds(speed)
     ax.plot(
         speeds / rpm(1), _curve(own, speeds, units), color="#9aa3ad", lw=1.4, label="motor's curve"

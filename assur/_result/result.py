@@ -173,7 +173,8 @@ class Result:
         "lost contact" and "slack strand" have a row where each such stretch begins.
 
         The columns are kind, group, position (rad or m; a tuple for several drivers), and for a
-        single crank angle_deg. A result of `simulate` also has the time, and the event that ended it.
+        single crank angle_deg. A result of `simulate` also has each event's time, and last the one
+        that ended it.
         """
         return events(self._solution)
 

@@ -21,10 +21,10 @@ def states_between(solution: Solution, rows: Array) -> tuple[Array, Schedule]:
     """Return the places on the path, and the drivers' states there."""
     schedule, path = solution.schedule, solution.path
     if schedule.run and schedule.time is not None:
-        time = _between(schedule.time, end_time(solution), rows)
         if schedule.spans:
-            time = schedule.run.when(_drive_between(solution, solution.driver, rows).position)
-        return _states_at(solution, time)
+            angles = _drive_between(solution, solution.driver, rows).position
+            return _states_at(solution, schedule.run.when(angles))
+        return _states_at(solution, _between(schedule.time, None, rows))
     drives = {name: _drive_between(solution, name, rows) for name in schedule.drives}
     if path.driver:
         s = drives[path.driver].position / solution.plan.unit(path.driver)

@@ -53,7 +53,9 @@ class Replay:
 
     def __init__(self, terms: Iterable[Term]) -> None:
         self._terms = list(terms)
-        self._order = in_order([node for node in needed(self._terms) if node.function])
+        order = in_order([node for node in needed(self._terms) if node.function])
+        # Each array is let go after its last use, so that its memory serves the next.
+        self._steps = list(zip(order, last_uses(order, self._terms), strict=True))
 
     def __call__(self, inputs: Mapping[Node, Any]) -> list[Any]:
         known: dict[Term, Any] = dict(inputs.items())
@@ -61,13 +63,24 @@ class Replay:
 
         def run(nodes: Iterable[Any]) -> None:
             for node in nodes:
-                if type(node) is Node:
-                    known[node] = node.function(*[get(x, x) for x in node.arguments])  # type: ignore[misc]
-                    continue
-                run(node.nodes)
-                while any(np.any(get(x, x)) for x in node.going):
-                    known.update(zip(node.carries, [get(x, x) for x in node.updates], strict=True))
-                    run(node.body)
+                known[node] = node.function(*[get(x, x) for x in node.arguments])
 
-        run(self._order)
+        for item, spent in self._steps:
+            run(item.nodes if isinstance(item, Loop) else [item])
+            while isinstance(item, Loop) and any(np.any(get(x, x)) for x in item.going):
+                known.update(zip(item.carries, [get(x, x) for x in item.updates], strict=True))
+                run(item.body)
+            for node in spent:
+                del known[node]
         return [get(term, term) for term in self._terms]
+
+
+def last_uses(order: Sequence[Node | Loop], kept: Iterable[Term]) -> list[list[Node]]:
+    """Return for each item the nodes that none after it reads. A loop reads in all its rounds."""
+    seen, found = set(kept), []
+    for item in reversed(order):
+        nodes = item.nodes if isinstance(item, Loop) else [item]
+        read = dict.fromkeys(x for node in nodes for x in node.sources if isinstance(x, Node))
+        found.append([x for x in read if x not in seen])
+        seen.update(read)
+    return found[::-1]

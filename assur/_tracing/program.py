@@ -12,7 +12,7 @@ from attrs import frozen
 from assur._model.values import Array
 from assur._plane import unwrap as unwrapped
 from assur._tracing.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
-from assur._tracing.loops import Loop, Replay, in_order
+from assur._tracing.loops import Replay, in_order, last_uses
 from assur._tracing.reductions import KINDS
 from assur._tracing.traced import NUMBERS
 
@@ -94,17 +94,11 @@ class Program:
         """Tie each operation to buffers, which are used again once their value is dead."""
         held: dict[Term, Any] = dict(zip(self.by_design, columns, strict=True))
         held |= dict(zip(self.by_sample, by_sample, strict=True))
-        # What a loop reads must outlive all its rounds.
-        last_use: dict[Term, object] = {
-            x: item for item in self.order for node in _nodes(item) for x in node.sources
-        }
-        last_use |= {term: None for _, term in self.outputs}
         spare: dict[bool, list[Any]] = {False: [], True: []}
 
-        def release(item: Node | Loop) -> None:
-            for x in {x for node in _nodes(item) for x in node.sources}:
-                if isinstance(x, Node) and x.varies == BY_BOTH and last_use[x] is item:
-                    spare[x.is_test].append(held[x])
+        def release(spent: list[Node]) -> None:
+            for x in (x for x in spent if x.varies == BY_BOTH):
+                spare[x.is_test].append(held[x])
 
         def bound(node: Node) -> Call:
             arguments, free = [held.get(x, x) for x in node.arguments], spare[node.is_test]
@@ -117,9 +111,10 @@ class Program:
             return _into, [held[node], function, *arguments]
 
         calls: list[Call] = []
-        for item in self.order:
+        uses = last_uses(self.order, (term for _, term in self.outputs))
+        for item, spent in zip(self.order, uses, strict=True):
             if isinstance(item, Node):
-                release(item)
+                release(spent)
                 calls.append(bound(item))
                 continue
             calls += map(bound, item.carries)
@@ -128,12 +123,8 @@ class Program:
                 [held.get(x, x) for x in each] for each in (item.going, item.carries, item.updates)
             )
             calls.append((_repeat, [body, *parts]))
-            release(item)
+            release(spent)
         return calls, [np.broadcast_to(held.get(x, x), shape) for _, x in self.outputs]
-
-
-def _nodes(item: Node | Loop) -> Sequence[Node]:
-    return item.nodes if isinstance(item, Loop) else [item]
 
 
 def _repeat(body: list[Call], going: list[Any], carries: list[Array], updates: list[Any]) -> None:

@@ -17,7 +17,7 @@ from assur._tracing.graph import Node, Term, needed
 from assur._tracing.loops import in_order
 from assur._tracing.source import FUNCTIONS, Writer, indented
 
-SIGNATURE = "void(float64[::1], float64[::1], float64[::1])"
+_SIGNATURE = "void(float64[::1], float64[::1], float64[::1])"
 
 _MATH: dict[str, Any] = FUNCTIONS | {
     name: getattr(math, plain)
@@ -57,16 +57,14 @@ class Function:
         body = [f"x{k} = x[{k}]" for k, node in enumerate(inputs) if node in used]
         body += writer.lines(order)
         body += [f"out[{k}] = {writer.name(term)}" for k, term in enumerate(outputs)]
-        lines = indented([*writer.reading_constants(), *body])
-        self.source = "\n".join(["def kernel(x, constants, out):", *lines])
-        self.structure, self.operations, self.size = (
-            _structure(self.source),
-            len(nodes),
-            len(outputs),
-        )
+        # Python reads the constants once, and the compiled code in each call.
+        head, reading = "def kernel(x, constants, out):", writer.reading_constants()
+        self.source = "\n".join([head, *indented(reading + body)])
+        self.structure = _structure("\n".join([*reading, head, *indented(body)]))
+        self.operations, self.size = len(nodes), len(outputs)
         self.constants, self._constants = np.array(writer.constants), writer.constants
         self._foreign = writer.foreign
-        self._quick = self._made(_MATH, float)
+        self._quick = self._made(_MATH, float, self._constants)
         self._out = [0.0] * self.size
 
     @property
@@ -75,7 +73,7 @@ class Function:
 
     def compile(self) -> None:
         if not self.structure.kernel:
-            self.structure.kernel = jitted(self.source, SIGNATURE)
+            self.structure.kernel = jitted(self.source, _SIGNATURE)
 
     def __call__(self, x: Array) -> Array:
         out = self._out.copy()
@@ -93,12 +91,16 @@ class Function:
 
     @cached_property
     def _careful(self) -> Any:
-        return self._made(FUNCTIONS, np.float64)
+        return self._made(FUNCTIONS, np.float64, self.constants)
 
-    def _made(self, functions: dict[str, Any], number: type) -> Any:
+    def _made(self, functions: dict[str, Any], number: type, constants: Any) -> Any:
         def plain(function: Any) -> Any:
             return lambda *x: number(function(*x))
 
-        scope = functions | {"cell": _cell} | {k: plain(x) for k, x in self._foreign.items()}
+        scope = (
+            functions
+            | {"cell": _cell, "constants": constants}
+            | {k: plain(x) for k, x in self._foreign.items()}
+        )
         exec(self.structure.code, scope)
         return scope["kernel"]

@@ -109,7 +109,7 @@ def with_switches(
 
         if node in steps and isinstance(function, Cell):
             exact = node in fast and function.nominal is not None
-            found = mode(*given, function.nominal if exact else function.breaks)
+            found = mode(given[0], function.nominal if exact else function.breaks)
         elif node in steps:
             found = _SWITCHED[function](mode, *given)
         elif shared.isdisjoint(node.arguments):

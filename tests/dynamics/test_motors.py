@@ -197,7 +197,7 @@ def test_with_no_net_work_speed_is_the_mean():
         (lambda: (pendulum(), Motor.dc(4, 1)), 'stalls, with "bob" at'),
         (lambda: (rotor(2, Torque("rotor", -5)), 4), "stalls"),
         (lambda: (pendulum(), 1), "speeds up without end"),
-        (lambda: (pendulum(), 0), "give speed="),
+        (lambda: (pendulum(), 0), "Give speed="),
         (lambda: (rotor(), lambda s: s.time), '"time"'),
         (lambda: (block(), 1), "needs a crank"),
         (lambda: (double_pendulum(), 1), "hold all others"),
