@@ -16,7 +16,7 @@ from typing import Any
 
 from assur._analysis.one_state import state_of
 from assur._errors import AssemblyError, ModelError
-from assur._mechanism.door import plan_of
+from assur._mechanism.door import plan_of, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
@@ -86,15 +86,16 @@ def _new(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
-    mechanism, motion = _load(options.file)
+    mechanism, motion, run = _load(options.file)
     for path in (options.xlsx, options.report, options.gif):
         if path and path.exists() and path.samefile(options.file):
             raise ModelError(f"{path} is the script itself; choose another name.")
     if options.steps is not None:
         motion = _resampled(motion, options.steps)
-    result = (
-        mechanism.solve(motion) if options.at is None else _solve_at(mechanism, motion, options.at)
-    )
+    if options.at is not None:
+        result = _solve_at(mechanism, motion, options.at)
+    else:
+        result = run if run and options.steps is None else mechanism.solve(motion)
     print(result)
     passed = True
     if options.check:
@@ -121,17 +122,20 @@ def _write_gif(result: Result, path: Path) -> Path:
     return animate(result).save(path)
 
 
-def _load(path: Path) -> tuple[Mechanism, Any]:
+def _load(path: Path) -> tuple[Mechanism, Any, Result | None]:
+    """Return a script's mechanism and motion, and the `run` of one that simulates."""
     if not path.is_file():
         raise ModelError(f'there is no script {path}; "assur new {path}" writes one to start from.')
     sys.path.insert(0, str(path.resolve().parent))  # as Python does, for the script's own imports
     found = runpy.run_path(str(path), run_name="__case__")
+    if isinstance(run := found.get("run"), Result) and solution_of(run, "run").schedule.run:
+        return run.mechanism, run.motion, run
     for name in ("mechanism", "motion"):
         if name not in found:
             raise ModelError(f"{path} defines no `{name}`; assign it at the top level.")
     values.instance(found["mechanism"], Mechanism, f"{path}: `mechanism`", "a Mechanism")
     make_schedule(plan_of(found["mechanism"]), found["motion"])
-    return found["mechanism"], found["motion"]
+    return found["mechanism"], found["motion"], None
 
 
 def _resampled(motion: Motion | Mapping[str, Motion], steps: int) -> Any:

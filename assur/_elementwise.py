@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager, nullcontext
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import Any, cast
 
 import numpy as np
 from attrs import frozen
@@ -60,6 +60,11 @@ def same(x: Any) -> Any:
     return x
 
 
+def aside(x: Any) -> Any:
+    """Stands for a value that is only watched, so that no step in it can hold a speed."""
+    return x
+
+
 def constant(x: Any) -> Any:
     """Return a real value, which is to count as constant in a derivative."""
     return through(same, x)
@@ -76,15 +81,44 @@ def doubt(rows: Any) -> None:
         rows.graph.doubts.append(rows)
 
 
-def iterate(improve: Round, start: Sequence[Any], most: int) -> tuple[Sequence[Any], Any]:
+def tell(value: Any, listener: Callable[[Any], None]) -> None:
+    """Call a function with a value, or in a sweep with its numbers for the designs."""
+    if is_traced(value):
+        value.graph.reports.append((value, listener))
+    else:
+        listener(value)
+
+
+@contextmanager
+def as_usual(values: Iterable[Any]) -> Iterator[None]:
+    """Around code whose `if`s on these values nearly always go one way, as for a structure."""
+    graph = next((x.graph for x in values if is_traced(x)), None)
+    if graph:
+        graph.deciding = True
+    try:
+        yield
+    finally:
+        if graph:
+            graph.deciding = False
+
+
+def real(value: Any) -> float:
+    """Return a plain float, unless the value is traced."""
+    return cast(float, value) if is_traced(value) else float(value)
+
+
+def iterate(
+    improve: Round, start: Sequence[Any], most: int, warm: bool = False
+) -> tuple[Sequence[Any], Any]:
     """Improve some values until none moves. Return them, and where `most` rounds were too few.
 
+    If `warm`, any start leads to the same answer, so a sweep may take that of the sample before.
     In a derivative each round's input is constant, which is exact for Newton's method. In a trace,
     loops that feed each other become one, so `start` must not come from any that reads this one.
     """
     found, moving = improve(start)
     if is_traced(moving):
-        return moving.looped(improve, start, most)  # type: ignore[no-any-return]
+        return moving.looped(improve, start, most, warm)  # type: ignore[no-any-return]
     for _ in range(most - 1):
         if not np.any(moving):
             break

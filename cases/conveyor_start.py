@@ -20,13 +20,13 @@ RATED = 30e3 / rpm(1470)
 motor = Motor.induction(
     30e3, rpm(1470), rpm(1500), breakdown=3.0, starting=2.4, inertia=0.9, ratio=37, efficiency=0.95
 )
-start = assur.simulate(mechanism, Motion.at(0), 5.0, motor)
-motion = start.motion
+run = assur.simulate(mechanism, Motion.at(0), 5.0, motor)
+motion = run.motion
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
     up = assur.simulate(mechanism, 0, 5.0, motor, until=lambda s: s.drive["2"].velocity - rpm(38))
-    print(start, f"\nThe crank reaches 38 rpm after {up.events.time[0]:.3f} s.\n", sep="\n")
+    print(run, f"\nThe crank reaches 38 rpm after {up.events.time[0]:.3f} s.\n", sep="\n")
 
     running = assur.steady(mechanism, motor)
     figures = assur.duty(running).loc["2"]

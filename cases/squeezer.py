@@ -52,13 +52,13 @@ PUBLISHED = {
     "fx at E on K6 [N]": 22.64249232082739,
     "fy at E on K6 [N]": 11.61740700019673,
 }
-result = assur.simulate(mechanism, START, DURATION, MOMENT, tolerance=1e-12)
-motion = result.motion
+run = assur.simulate(mechanism, START, DURATION, MOMENT, tolerance=1e-12)
+motion = run.motion
 
 
 def published():
     """Return the figures at 0.03 s beside the computed ones."""
-    drive, at_e = result.drive["K1"].iloc[-1], result.reactions["E"].iloc[-1]
+    drive, at_e = run.drive["K1"].iloc[-1], run.reactions["E"].iloc[-1]
     computed = [drive.position, drive.velocity, drive.acceleration]
     computed += [at_e[link, part] for link in ("K3", "K4", "K6") for part in ("fx", "fy")]
     return pd.DataFrame({"published": PUBLISHED.values(), "computed": computed}, list(PUBLISHED))
@@ -66,4 +66,4 @@ def published():
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
-    print(result, published().to_string(float_format="{:.9f}".format), result.check(), sep="\n\n")
+    print(run, published().to_string(float_format="{:.9f}".format), run.check(), sep="\n\n")

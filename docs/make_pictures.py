@@ -52,7 +52,7 @@ def conveyor():
 
 
 def motor():
-    start = runpy.run_path(str(IMAGES.parents[1] / "cases" / "conveyor_start.py"))["start"]
+    start = runpy.run_path(str(IMAGES.parents[1] / "cases" / "conveyor_start.py"))["run"]
     draw.motor(start).figure.savefig(IMAGES / "motor.png", dpi=100)
 
 

@@ -1,4 +1,5 @@
 import functools
+import os
 import runpy
 from pathlib import Path
 
@@ -13,6 +14,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def own_cache(tmp_path_factory):
+    """Keep the tests' kernels out of the user's cache folder."""
+    os.environ["ASSUR_CACHE"] = str(tmp_path_factory.mktemp("kernels"))
 
 
 @pytest.fixture(scope="session")

@@ -134,9 +134,5 @@ def test_sweeps_agree_with_solves(seed):
         ground = attrs.evolve(mechanism.ground, points=points)
         return attrs.evolve(mechanism, ground=ground, loads=[*mechanism.loads[::2], pull])
 
-    compiles = (
-        seed % 4 == 1 and "triad" not in machine.kinds and "O" not in str(mechanism.loads[-1])
-    )
-    for i, motion in enumerate(motions):
-        engines = ["numpy", "compiled"][: 1 + (compiles and i == 1)]
-        assert_agrees(build, designs, motion, metrics, engines, ran=any)
+    for motion in motions:
+        assert_agrees(build, designs, motion, metrics, ran=any)

@@ -23,8 +23,8 @@ class Extremes:
         low, high: the least and the greatest travel or angle.
         low_at, high_at: the driver's position there (rad or m); on a dwell, at one of its ends.
         stroke: high − low; for a rocker, its swing.
-        time_ratio: the crank's longer turn between the two over its shorter. None unless the motion
-            is a cycle, and the output has no dwell.
+        time_ratio: the crank's longer turn between the two over its shorter; after `steady`, by
+            the clock. None unless the motion is a cycle, and the output has no dwell.
         reversals: every place where the output turns back: position, angle_deg for a crank, value,
             and value_deg for an angle.
 
@@ -108,6 +108,11 @@ def extremes(result: Result, output: OutputName) -> Extremes:
         else:
             period /= max(1, int((np.abs(np.sin((again - position[low]) / 2)) < 1e-4).sum()))
         out = (position[high] - position[low]) % period
+        if run := solution.schedule.run:  # whose speed varies
+            ends = position[low] + np.array([0, out, period])
+            laps, within = np.divmod(ends - path.low, path.high - path.low)
+            first, second, third = laps * run.end * path.sense + run.when(path.low + within)
+            out, period = abs(second - first), abs(third - first)
         ratio = float(max(out / (period - out), (period - out) / out))
     least, most = float(value[low]), float(value[high])
     kinds = wanted.kind, plan.kind_of("drive", (driver, "position"))

@@ -35,7 +35,7 @@ def jump_speed(result: Result, contact: str) -> float:
         raise ModelError(f"jump_speed: {coupling.contact} holds both ways, and cannot part.")
     speed = float(solution.schedule.drives[driver].velocity[0])
     if solution.schedule.run or not (solution.schedule.spans and speed) or solution.meets_gap():
-        raise ModelError("jump_speed needs whole turns at some speed; solve Motion.cycle(speed).")
+        raise ModelError("jump_speed needs whole turns at one speed; solve Motion.cycle(speed).")
     doubt_period(solution, "jump_speed")
     if isinstance(cam := coupling.contact, Lobe) and any(x < 0 for _, x in cam.lift._corners()):
         return 0.0  # no force holds a follower on a crest at which its velocity jumps

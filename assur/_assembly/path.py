@@ -115,9 +115,7 @@ class Line(Path):
             self.left_out = self.samples[0] + schedule.spans[self.driver] / self.unit
             ends.append(self.left_out)
         elif schedule.time is not None:
-            passed = (
-                _turning_points(schedule)[1][:, list(schedule.drives).index(driver)] / self.unit
-            )
+            passed = turning_points(schedule)[1][:, list(schedule.drives).index(driver)] / self.unit
             ends += [passed.min(), passed.max()] if passed.size else []
         if reaching is not None:
             ends.append(reaching / self.unit)
@@ -180,7 +178,7 @@ class Polyline(Path):
         corners = np.column_stack(list(schedule.positions.values()))
         drawn = [origin for step in plan.steps for origin in step.origins]
         lead = np.array([self._row(each) for each in drawn if each is not None] + [corners[0]])
-        before, stops = _turning_points(schedule)
+        before, stops = turning_points(schedule)
         if star:
             before = np.arange(len(schedule) - 1)
             stops = np.tile(lead[-2:][0], (len(before), 1))
@@ -261,7 +259,7 @@ def _filled(marks: list[float], spacing: float) -> Array:
     return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, s))
 
 
-def _turning_points(schedule: Schedule) -> tuple[np.ndarray, Array]:
+def turning_points(schedule: Schedule) -> tuple[np.ndarray, Array]:
     """Estimate where the drivers are when one turns back between two samples.
 
     Returns the sample before each, in order, and a row of coordinates from cubics through both.

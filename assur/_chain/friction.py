@@ -90,11 +90,11 @@ def solve(
         found, _ = eliminate(_matrix(contacts, sides, responses), known)
         change = sum(np.abs(new - old) for new, old in zip(found, efforts, strict=True))
         # Newton's next step would be the square of this one.
-        return found, change > 1e-9 * sum(np.abs(effort) for effort in found)
+        return found, change > 1e-7 * sum(np.abs(effort) for effort in found)
 
     if len(contacts) == 1 and contacts[0].axis is not None and contacts[0].length is None:
         return improved([0.0])[0], locked  # a lone slider stays on its side without friction
-    efforts, unsettled = iterate(improved, [0.0] * len(contacts), _MOST_ITERATIONS)
+    efforts, unsettled = iterate(improved, [0.0] * len(contacts), _MOST_ITERATIONS, warm=True)
     return [np.where(unsettled, np.nan, effort) for effort in efforts], locked | unsettled
 
 

@@ -31,6 +31,7 @@ class Output:
         unaimed: "point" for a bare point, and "link" for a link that may only translate. The path
             of either has yet to give it an axis.
         counted: whether it is an angle whose whole turns matter, as a wheel's do.
+        request: how a card has named it.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Output:
     unaimed: str = ""
     start: Site | None = None
     counted: bool = False
+    request: OutputName = ""
 
     @property
     def turns(self) -> bool:

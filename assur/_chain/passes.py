@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Protocol
 
 import numpy as np
+from attrs import evolve
 
 from assur._chain import exerted
 from assur._chain.functions import Function, Quantities
@@ -121,7 +122,7 @@ class Passes:
     def _gauge(self, name: OutputName, share: bool) -> Gauge:
         if (name, share) in self._gauges:
             return self._gauges[name, share]
-        output = output_of(self.plan, name, "its card")
+        output = evolve(output_of(self.plan, name, "its card"), request=name)
         if share or output.unaimed:
             output, ends = self._medium.stroke(output, share)
         value, headings = output.value(self.kinematics), self._medium.headings()

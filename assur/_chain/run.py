@@ -31,6 +31,8 @@ class Run(Protocol):
 
     Attributes:
         efforts: what acts on each free driver.
+        stiffness: how many times over a speed's error would have died away. The accelerations have
+            that error at the same rate.
         knots: the times between which it is smooth: those of the integrator's steps.
     """
 
@@ -38,6 +40,8 @@ class Run(Protocol):
     def efforts(self) -> Mapping[str, Any]: ...
     @property
     def tolerance(self) -> float: ...
+    @property
+    def stiffness(self) -> float: ...
     @property
     def end(self) -> float: ...
     @property

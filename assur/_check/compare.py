@@ -9,9 +9,9 @@ import pandas as pd
 
 from assur._assembly import margins
 from assur._check import history, newton
+from assur._check.blocks import Matrix
 from assur._check.constraints import ALONG, Constraints, Places, inner
 from assur._check.newton_euler import NewtonEuler, unknowns
-from assur._linear import solve
 from assur._model.values import Array
 from assur._solver.solve import Solution
 
@@ -26,7 +26,7 @@ _ROWS = [
 # Near a singularity rounding grows as this power of the condition number, in either method.
 _SENSITIVITY = np.array([1, 2, 3, 4, 3, 3])
 _STRICTEST, _LOOSEST = 1e-9, 1e-2
-_CHUNK_ENTRIES = 2_000_000
+_LINKS_AT_ONCE = 100_000
 
 
 class Comparison:
@@ -46,7 +46,7 @@ class Comparison:
         error, passed = np.full(len(_ROWS), np.nan), np.zeros(len(_ROWS), bool)
         if rows.size:
             previous = self._previous(rows)
-            chunks = -(-len(rows) * (3 * len(self._plan.links)) ** 2 // _CHUNK_ENTRIES)
+            chunks = -(-len(rows) * len(self._plan.links) // _LINKS_AT_ONCE)
             parts = np.array_split(np.arange(len(rows)), min(chunks, len(rows)))
             with np.errstate(all="ignore"):
                 found = [self._compare(rows[part], previous[part]) for part in parts]
@@ -72,7 +72,7 @@ class Comparison:
         names = unknowns(self._constraints)
         turning = [q == "moment" for _, _, q in names[: self._constraints.held]]
         turning += [plan.turns(name) for name in plan.drivers]
-        table = np.column_stack([equations.matrix()[0], equations.known()[0]])
+        table = np.column_stack([equations.matrix().full()[0], equations.known()[0]])
         table[2::3] *= plan.size
         table[:, np.flatnonzero(turning)] /= plan.size
         index = pd.MultiIndex.from_product(
@@ -110,7 +110,7 @@ class Comparison:
 
     def _equations(
         self, rows: np.ndarray, previous: np.ndarray
-    ) -> tuple[NewtonEuler, tuple[Array, Array, Array], Array]:
+    ) -> tuple[NewtonEuler, tuple[Array, Array, Array], Matrix]:
         constraints, plan, count = self._constraints, self._plan, len(self._solution.schedule)
         # Each sample is reached from the one before, which by induction is one long continuation.
         poses = [self._solution.poses.links[name] for name in plan.links]
@@ -127,17 +127,16 @@ class Comparison:
         start, end = self._drivers(previous, "position"), self._drivers(rows, "position")
         q = newton.follow(constraints, newton.correct(constraints, q, start), start, end)
         jacobian = constraints.jacobian(q)
-        inverse = solve(jacobian, np.broadcast_to(np.eye(jacobian.shape[1]), jacobian.shape))
         demand = constraints.demand(self._drivers(rows, "velocity"))
-        v = (inverse @ demand[..., None]).reshape(q.shape)
+        v = jacobian.solve(demand[..., None]).reshape(q.shape)
         excess = constraints.coasting(q, v, self._drivers(rows, "acceleration"))
-        a = -(inverse @ excess[..., None]).reshape(q.shape)
+        a = -jacobian.solve(excess[..., None]).reshape(q.shape)
         keys: list[tuple[str, ...]] = [(pair.name, pair.link) for pair in plan.pairs]
         claimed = self._reactions(keys + [(x.name, x.contact.link) for x in plan.couplings], rows)
         return (
             NewtonEuler(constraints, self._solution, rows, (q, v, a), claimed),
             (q, v, a),
-            inverse,
+            jacobian,
         )
 
     def _reactions(self, keys: list[tuple[str, ...]], rows: np.ndarray) -> Array:
@@ -147,9 +146,9 @@ class Comparison:
 
     def _compare(self, rows: np.ndarray, previous: np.ndarray) -> tuple[Array, Array, Array]:
         """Return each sample's misses, the scales to judge them by, and its condition number."""
-        equations, (q, v, a), inverse = self._equations(rows, previous)
+        equations, (q, v, a), jacobian = self._equations(rows, previous)
         misses, scales = self._kinematics(rows, q, v, a)
-        found = solve(equations.matrix(), equations.known()[..., None])[..., 0]
+        found = equations.matrix().solve(equations.known()[..., None])[..., 0]
         reactions = equations.reactions(found)
         misses.append(self._reaction_miss(rows, q, reactions, equations.contact_reactions(found)))
         claimed = self._claimed(
@@ -159,7 +158,7 @@ class Comparison:
         speed = self._drivers(rows, "velocity")
         for efforts in (
             found[:, self._constraints.held :],
-            self._virtual_power(equations, q, inverse),
+            self._virtual_power(equations, q, jacobian),
         ):
             power = (claimed[..., 1] - efforts * speed) / np.where(speed == 0, 1.0, speed)
             misses.append(_largest(claimed[..., 0] * self._units - efforts, power))
@@ -167,7 +166,7 @@ class Comparison:
         size, links = self._plan.size, self._plan.bodies.values()
         floor = 1e-4 * scales[2] * sum(link.mass * size + link.inertia / size for link in links)
         scales += [_largest(found, reactions, equations.loads, floor[:, None])] * 3
-        return np.column_stack(misses), np.column_stack(scales), _largest(inverse)
+        return np.column_stack(misses), np.column_stack(scales), jacobian.condition()
 
     def _kinematics(
         self, rows: np.ndarray, q: Array, v: Array, a: Array
@@ -233,12 +232,12 @@ class Comparison:
             force - np.hypot(expected[..., 0], expected[..., 1]),
         )
 
-    def _virtual_power(self, equations: NewtonEuler, q: Array, inverse: Array) -> Array:
+    def _virtual_power(self, equations: NewtonEuler, q: Array, jacobian: Matrix) -> Array:
         """Return each effort as minus the loads' power when that driver alone has unit speed."""
         constraints, efforts = self._constraints, []
         pairs = np.arange(len(constraints.free))
-        for column in range(constraints.held, inverse.shape[2]):
-            v = inverse[:, :, column].reshape(q.shape)
+        speeds = jacobian.solve(constraints.demand(np.eye(len(self._plan.drivers))).T)
+        for v in np.moveaxis(speeds, 2, 0).reshape(-1, *q.shape):
             centers = np.concatenate([equations.centers.velocity(q, v), v[..., 2:]], axis=-1)
             rubbing = constraints.relative_velocity(q, v)[:, pairs, constraints.free]
             efforts.append(

@@ -13,6 +13,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from assur._chain.plan import Plan, Site
+from assur._check.blocks import Matrix, Pattern
 from assur._check.laws import law
 from assur._model.links import GROUND
 from assur._model.values import Array
@@ -103,19 +104,23 @@ class Joints:
         return np.stack([along, across, self._turned(a)], axis=-1)
 
     def slopes(self, q: Array) -> Array:
-        """Return the relative coordinates' derivatives by the links', three rows to a joint."""
-        count, links, _ = q.shape
-        pairs = np.arange(len(self.free))
-        matrix = np.zeros((count, len(pairs), links + 1, 3, 3))
-        point = self.own.position(q)
-        for sign, places in ((1.0, self.own), (-1.0, self.other)):
+        """Return each relative coordinate's derivatives by its two links': (sample, 3·joint, 6)."""
+        found, point = np.zeros((len(q), len(self.free), 3, 2, 3)), self.own.position(q)
+        axes = self.axes(q)
+        for side, (sign, places) in enumerate(((1.0, self.own), (-1.0, self.other))):
             # Either link moves the pair's point about its own origin.
             swing = left(point - places.of(q)[..., :2])
-            for k, axis in enumerate(self.axes(q)):
-                matrix[:, pairs, places.links, k, :2] = sign * axis
-                matrix[:, pairs, places.links, k, 2] = sign * inner(axis, swing)
-            matrix[:, pairs, places.links, ANGLE, 2] = sign
-        return matrix[:, :, :-1].swapaxes(2, 3).reshape(count, 3 * len(pairs), 3 * links)
+            for k, axis in enumerate(axes):
+                found[:, :, k, side, :2] = sign * axis
+                found[:, :, k, side, 2] = sign * inner(axis, swing)
+            found[:, :, ANGLE, side, 2] = sign
+        return found.reshape(len(q), -1, 6)
+
+    @property
+    def coordinates_of_links(self) -> np.ndarray:
+        """For each joint, the numbers of its two links' six coordinates."""
+        links = np.column_stack([self.own.links, self.other.links])
+        return np.reshape(3 * links[..., None] + np.arange(3), (-1, 6))
 
 
 class Constraints(Joints):
@@ -146,6 +151,16 @@ class Constraints(Joints):
         driven = [plan.pairs.index(pair) for pair in plan.drivers.values()]
         self.rows = np.array(held + [3 * i + self.free[i] for i in driven])
         self.lower, self.held = len(held), len(held) + len(self.tying)
+        # The group of each equation, and of each link's three coordinates.
+        steps = np.repeat([plan.step_of[name].index for name in plan.links], 3)
+        coupled = [self.gauges.own.links[2 * i + 1] for i in self.tying]
+        links = np.insert(self.own.links[self.rows // 3], self.lower, coupled)
+        self.steps = steps[3 * links], steps
+        lower = self.coordinates_of_links[self.rows // 3]
+        higher = self.gauges.coordinates_of_links.reshape(-1, 12)[self.tying]
+        rows = np.delete(np.arange(len(steps)), slice(self.lower, self.held))
+        rows = np.append(rows.repeat(6), np.arange(self.lower, self.held).repeat(12))
+        self._pattern = Pattern(rows, np.append(lower, higher), *self.steps)
 
     def coordinates(self, relative: Array) -> tuple[Array, Array]:
         """Return the mates' and the links' free coordinates, from all three of each gauge."""
@@ -195,9 +210,10 @@ class Constraints(Joints):
         mate, link = self.coordinates(self.gauges.relative_acceleration(q, v, 0 * q))
         return self._joined(lower, link - slope * mate - bend * speed**2)
 
-    def jacobian(self, q: Array) -> Array:
-        lower = self.slopes(q)[:, self.rows]
-        if not self.plan.couplings:
-            return lower
-        mate, link = self.coordinates(self.gauges.slopes(q).reshape(len(q), -1, 3, lower.shape[2]))
-        return self._joined(lower, link - self.laws(q)[1][..., None] * mate)
+    def jacobian(self, q: Array) -> Matrix:
+        entries = [self.slopes(q)[:, self.rows]]
+        if self.plan.couplings:
+            mate, link = self.coordinates(self.gauges.slopes(q).reshape(len(q), -1, 3, 6))
+            higher = np.concatenate([-self.laws(q)[1][..., None] * mate, link], axis=2)
+            entries.append(higher[:, self.tying])
+        return Matrix(self._pattern, np.hstack([x.reshape(len(q), -1) for x in entries]))

@@ -12,8 +12,8 @@ import numpy as np
 import pandas as pd
 
 from assur._chain import exerted
+from assur._chain.totals import kinetic_energy
 from assur._model.values import Array
-from assur._plane import dot, spread, vector
 from assur._solver.between import solution_at
 from assur._solver.solve import Solution
 
@@ -21,6 +21,8 @@ ROWS = [("time integral", "position"), ("time integral", "velocity"), ("energy b
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _AT_ONCE = 200_000
+# The least margin at which rates are integrated: just outside the zone of a change point.
+_REGULAR = 4e-5
 # In tolerances: what is allowed at once, and for each step. Beyond the last, nothing passes.
 _ALLOWED, _FOR_EACH_STEP, _LOOSEST = 300, 30, 2e-2
 
@@ -33,36 +35,71 @@ def verdict(solution: Solution, frames: Mapping[str, pd.DataFrame]) -> tuple[Arr
     """Return each of the `ROWS`' error, and whether that passes."""
     run, time, series = solution.schedule.run, solution.schedule.time, _series(solution)
     assert run and time is not None
-    edges = np.union1d(run.knots[run.knots < time[-1]], time)
-    edges = _finer(solution, edges)
-    halves, parts = np.diff(edges) / 2, [np.zeros((len(series) + 2, 1))]
+    edges = _finer(solution, np.union1d(run.knots[run.knots < time[-1]], time))
     size = max(1, _AT_ONCE // len(series))
-    for first in range(0, len(halves), size):
-        half = halves[first : first + size]
-        nodes = edges[first : first + len(half), None] + half[:, None] * (1 + _NODES)
-        rates = _rates(solution_at(solution, nodes.ravel()), series)
-        parts.append(rates.reshape(len(rates), *nodes.shape) @ _WEIGHTS * half)
-    *integrals, work, flow = np.hstack(parts).cumsum(axis=1)[:, np.searchsorted(edges, time)]
+    parts = [
+        _gains(solution, edges[i : i + size + 1], series) for i in range(0, len(edges) - 1, size)
+    ]
+    gains, values, known = (
+        np.concatenate(x, axis=-1) for x in zip(_first(solution, series), *parts, strict=True)
+    )
+    # Across a singular position the rates have no digits, so there the values are taken as given.
+    values = pd.DataFrame(values.T).ffill().bfill().to_numpy().T
+    gains[:-1] = np.where(known, gains[:-1], np.diff(values, prepend=values[:, :1]))
+    *integrals, flow = np.nan_to_num(gains).cumsum(axis=1)[:, np.searchsorted(edges, time)]
     claimed = [frames[frame][column].to_numpy() / unit for frame, column, _, _, unit in series]
     claimed.append(frames["totals"]["kinetic_energy"].to_numpy())
     valid, rows = solution.valid(), np.array([x[3] for x in series] + [2])
     if not valid.any():
         return np.full(3, np.nan), np.zeros(3, bool)
-    found = np.array(claimed)[:, valid]
-    misses = np.ptp(found - np.array([*integrals, work])[:, valid], axis=1)
-    scales = [1.0, np.abs(found[rows == 1]).max(), max(found[-1].max(), flow[-1] / len(run.knots))]
-    errors = np.array([misses[rows == i].max() for i in range(3)])
-    errors = np.where(errors == 0, 0.0, errors / scales)
-    allowed = 1e-9 + run.tolerance * (_ALLOWED + _FOR_EACH_STEP * len(run.knots))
+    misses = np.ptp((np.array(claimed) - integrals)[:, valid], axis=1)
     # Below a thousandth of a radian in the whole run, a speed's tolerance is no longer relative.
-    allowed *= max(1.0, 1e-3 / (run.end * scales[1] or 1))
+    fastest, energy = (
+        np.abs(values[rows == 1]).max(),
+        max(values[-1].max(), flow[-1] / len(run.knots)),
+    )
+    speed = max(fastest, 1e-3 / (run.end or 1))
+    errors = np.array([misses[rows == i].max() for i in range(3)])
+    errors = np.where(
+        errors == 0, 0.0, errors / [1.0, speed, energy * speed / fastest if fastest else np.inf]
+    )
+    allowed = 1e-9 + run.tolerance * (_ALLOWED + _FOR_EACH_STEP * len(run.knots) + run.stiffness)
     return errors, errors <= min(allowed, _LOOSEST)
+
+
+def _first(solution: Solution, series: list[Series]) -> tuple[Array, Array, np.ndarray]:
+    values = _values(solution, series)[:, :1]
+    return np.zeros((len(series) + 2, 1)), values, np.ones(1, bool)
+
+
+def _gains(
+    solution: Solution, edges: Array, series: list[Series]
+) -> tuple[Array, Array, np.ndarray]:
+    """Return by interval the `_rates`' integrals, the last `_values`, and if those are sound."""
+    half = np.diff(edges) / 2
+    nodes = edges[:-1, None] + half[:, None] * (1 + _NODES)
+    at, values = solution_at(solution, nodes.ravel()), _values(solution_at(solution, edges), series)
+    gains = _rates(at, series).reshape(-1, *nodes.shape) @ _WEIGHTS * half
+    regular = np.all([x > _REGULAR for x in at.margins()], axis=0).reshape(nodes.shape).all(axis=1)
+    ends = np.asarray(np.isfinite(values).all(axis=0))
+    return gains, values[:, 1:], regular & ends[1:] & ends[:-1] & np.isfinite(gains).all(axis=0)
+
+
+def _values(at: Solution, series: list[Series]) -> Array:
+    """Return a row for each series, and the kinetic energy."""
+    sections = at.kinematics.sections
+    found = [sections[frame].reader(key[0])(key[1]) / unit for frame, key, _, _, unit in series]
+    return np.array(
+        [np.broadcast_to(x, len(at.places)) for x in (*found, kinetic_energy(at.kinematics.scene))]
+    )
 
 
 def _finer(solution: Solution, edges: Array) -> Array:
     """Divide the steps in which a link turns far, as one may whose angle does not matter."""
     links = solution_at(solution, edges).kinematics.scene.links.values()
-    fastest = np.nan_to_num(np.max([spread(np.abs(x.omega), len(edges)) for x in links], axis=0))
+    fastest = np.nan_to_num(
+        np.max([np.broadcast_to(np.abs(x.omega), len(edges)) for x in links], axis=0)
+    )
     counts = np.append(
         0, np.ceil(np.diff(edges) * np.maximum(fastest[1:], fastest[:-1]) + 1e-9).cumsum()
     )
@@ -90,14 +127,9 @@ def _rates(at: Solution, series: list[Series]) -> Array:
     ]
     powers += [-forces.pressed[x.name].loss(links) for x in at.plan.couplings if x.is_lossy]
     powers += [
-        link.mass * dot(forces.gravity, links[name].at(vector(link.center)).velocity)
+        link.mass * (links[name].at(complex(*link.center)).velocity * np.conj(forces.gravity)).real
         for name, link in at.plan.bodies.items()
     ]
     found = [sections[frame].reader(key[0])(rate) / unit for frame, key, rate, _, unit in series]
     found += [sum(powers), sum(map(np.abs, powers))]
-    table, time = np.array([spread(x, len(at.places)) for x in found], float), at.schedule.time
-    # On a change point the rates have a limit, but no value.
-    known = ~at.undefined()
-    for row in table if known.any() and time is not None else ():
-        row[~known] = np.interp(time[~known], time[known], row[known])  # type: ignore[index]
-    return table
+    return np.array([np.broadcast_to(x, len(at.places)) for x in found], float)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from assur._check.constraints import Constraints
-from assur._linear import solve
 from assur._model.values import Array
 
 # No round number, so that the steps of a round motion do not land on its singular position.
@@ -20,7 +19,7 @@ def correct(constraints: Constraints, q: Array, drivers: Array) -> Array:
     q, rows = q.copy(), np.arange(len(q))
     for _ in range(12):
         residual = constraints.residual(q[rows], drivers[rows])
-        change = solve(constraints.jacobian(q[rows]), residual[..., None]).reshape(len(rows), -1, 3)
+        change = constraints.jacobian(q[rows]).solve(residual[..., None]).reshape(len(rows), -1, 3)
         q[rows] -= change
         rows = rows[_extent(change, q[rows]) > 1e-8]
         if not rows.size:
@@ -68,13 +67,12 @@ def _extent(change: Array, q: Array) -> Array:
 
 def _bearings(constraints: Constraints, q: Array, way: Array) -> tuple[Array, Array, Array]:
     """Return the tangent, the determinant's sign, and for several drivers its relative slopes."""
-    jacobian, (count, drivers) = constraints.jacobian(q), way.shape
-    units = constraints.demand(np.eye(drivers)).T
-    rates = solve(jacobian, np.broadcast_to(units, (count, *units.shape)))
-    (sign, size), slopes = np.linalg.slogdet(jacobian), np.zeros(way.shape)
+    jacobian, drivers = constraints.jacobian(q), way.shape[1]
+    rates = jacobian.solve(constraints.demand(np.eye(drivers)).T)
+    (sign, size), slopes = jacobian.slogdet(), np.zeros(way.shape)
     for k in range(drivers if drivers > 1 else 0):
         rate = rates[..., k].reshape(q.shape)
         nudge = 1e-8 / np.abs(rate).max(axis=(1, 2))
-        other, grown = np.linalg.slogdet(constraints.jacobian(q + rate * nudge[:, None, None]))
+        other, grown = constraints.jacobian(q + rate * nudge[:, None, None]).slogdet()
         slopes[:, k] = (sign * other * np.exp(grown - size) - 1) / nudge
     return (rates @ way[..., None]).reshape(q.shape), sign, slopes

@@ -8,8 +8,10 @@ from __future__ import annotations
 import numpy as np
 
 from assur._chain.plan import Site
+from assur._check.blocks import Matrix, Pattern
 from assur._check.constraints import Constraints, Places, inner
 from assur._check.contacts import ContactForce, about
+from assur._model.links import GROUND
 from assur._model.values import Array
 from assur._solver.solve import Solution
 
@@ -52,6 +54,7 @@ class NewtonEuler:
         links = plan.links.values()
         self.centers = Places(plan, [Site(link.name, complex(*link.center)) for link in links])
         self._center = self.centers.position(q)
+        self._centers_and_origin = np.pad(self._center, ((0, 0), (0, 1), (0, 0)))
         # Each unknown is so much of a unit wrench (fx, fy, moment) on a pair's link.
         along, across = (np.pad(axis, ((0, 0), (0, 0), (0, 1))) for axis in constraints.axes(q))
         fx, fy, couple = (np.broadcast_to(unit, along.shape) for unit in np.eye(3))
@@ -70,27 +73,32 @@ class NewtonEuler:
         self.friction = self._coulomb(claimed, across)
         self.loads = self._applied()
 
-    def matrix(self) -> Array:
-        count, pairs = self._free.shape[:2]
+    def matrix(self) -> Matrix:
+        constraints, (count, pairs) = self._constraints, self._free.shape[:2]
         # An effort acts at its link's origin, which may lie beside the guide.
-        efforts = about(self._constraints.own.arms(self._q), np.zeros(2), self._free)
+        efforts = about(constraints.own.arms(self._q), np.zeros(2), self._free)
         units = np.concatenate([self._held.reshape(count, -1, 3), efforts[:, self._driven]], 1)
-        matrix = self._columns(np.append(np.repeat(np.arange(pairs), 2), self._driven), units)
-        higher = np.zeros((*matrix.shape[:2], len(self._constraints.tying)))
-        for contact, unknown in zip(self.contacts, self._unknown, strict=True):
-            higher[..., unknown] += self._pressing(contact, contact.unit)
-        return np.concatenate([matrix[..., : 2 * pairs], higher, matrix[..., 2 * pairs :]], axis=2)
+        parts = [self._exerted(np.append(np.repeat(np.arange(pairs), 2), self._driven), units)]
+        parts += [self._pressing(contact, contact.unit) for contact in self.contacts]
+        rows, entries = (np.hstack(each) for each in zip(*parts, strict=True))
+        columns = np.delete(
+            np.arange(len(constraints.steps[0])), slice(2 * pairs, constraints.held)
+        )
+        columns = np.append(columns, 2 * pairs + np.array(self._unknown, int)).repeat(6)
+        # A link's equations hold only its own group's unknowns and later ones.
+        unknowns, links = constraints.steps
+        return Matrix(Pattern(rows, columns, -links, -unknowns), entries)
 
     def known(self) -> Array:
         """Return the right-hand side: inertia, less gravity, loads and friction."""
-        rubbing = self._columns(
-            np.arange(self._free.shape[1]), self._free * self.friction[..., None]
+        found = np.pad(-self.loads.reshape(len(self._rows), -1), ((0, 0), (0, 3)))
+        rubs = np.flatnonzero(
+            [x in self._solution.loading.friction for x in self._solution.plan.pairs]
         )
-        return np.asarray(
-            -self.loads.reshape(len(self._rows), -1)
-            - rubbing.sum(axis=2)
-            - sum(self._pressing(x, x.idle) for x in self.contacts)
-        )
+        parts = [self._exerted(rubs, (self._free * self.friction[..., None])[:, rubs])]
+        for rows, entries in parts + [self._pressing(x, x.idle) for x in self.contacts]:
+            np.subtract.at(found.T, rows, entries.T)
+        return found[:, :-3]
 
     def reactions(self, found: Array) -> Array:
         """Return fx, fy and the moment in each pair, from the solved unknowns."""
@@ -106,25 +114,29 @@ class NewtonEuler:
             x.reactions(amounts[:, i]) for x, i in zip(self.contacts, self._unknown, strict=True)
         ]
 
-    def _pressing(self, contact: ContactForce, wrench: Array) -> Array:
-        """Return what a wrench in a higher pair adds to the equations of its two links."""
-        link, mate, _ = contact.coupling.links
-        signs = [[(name == link) - (name == mate)] for name in self._solution.plan.links]
-        each = about(self._center, np.zeros(2), np.broadcast_to(wrench[:, None], self._q.shape))
-        return np.reshape(each * signs, (len(wrench), -1))
+    def _pressing(self, contact: ContactForce, wrench: Array) -> tuple[np.ndarray, Array]:
+        """Return the equations that a wrench in a higher pair adds to, and what it adds."""
+        names = [*self._solution.plan.links, GROUND]
+        links = np.array([[names.index(name) for name in contact.coupling.links[:2]]])
+        return self._between(links, np.zeros((len(wrench), 1, 2)), wrench[:, None])
 
-    def _columns(self, pairs: np.ndarray, units: Array) -> Array:
-        """Return what a wrench in each of these pairs adds to the equations of its two links."""
-        constraints, (count, links, _) = self._constraints, self._q.shape
-        point = constraints.own.position(self._q)[:, pairs]
-        matrix = np.zeros((count, len(pairs), links + 1, 3))
-        centers = np.pad(self._center, ((0, 0), (0, 1), (0, 0)))
-        for sign, on in (
-            (1.0, constraints.own.links[pairs]),
-            (-1.0, constraints.other.links[pairs]),
-        ):
-            matrix[:, np.arange(len(pairs)), on] = sign * about(centers[:, on], point, units)
-        return matrix[:, :, :-1].reshape(count, len(pairs), -1).swapaxes(1, 2)
+    def _exerted(self, pairs: np.ndarray, wrenches: Array) -> tuple[np.ndarray, Array]:
+        """Return the same for a wrench in each of these lower pairs."""
+        own, other = self._constraints.own, self._constraints.other
+        links = np.column_stack([own.links, other.links])[pairs]
+        return self._between(links, own.position(self._q)[:, pairs], wrenches)
+
+    def _between(
+        self, links: np.ndarray, points: Array, wrenches: Array
+    ) -> tuple[np.ndarray, Array]:
+        """Each wrench acts on the first of its two links, and its opposite on the second."""
+        centers = self._centers_and_origin
+        both = [
+            sign * about(centers[:, on], points, wrenches)
+            for sign, on in zip((1, -1), links.T, strict=True)
+        ]
+        rows = 3 * links[..., None] + np.arange(3)
+        return rows.ravel(), np.stack(both, axis=2).reshape(len(wrenches), rows.size)
 
     def _applied(self) -> Array:
         """Return the weight, loads and d'Alembert loads on each link, about its centre."""
@@ -138,13 +150,14 @@ class NewtonEuler:
         )
         couple = -inertial * np.array([link.inertia for link in links]) * self._a[..., 2] / size
         loads = np.concatenate([force, couple[..., None]], axis=-1)
-        for action in solution.forces.actions:
-            place = Places(solution.plan, [action.site])
-            if (link := place.links[0]) < len(links):
+        places = Places(solution.plan, [action.site for action in solution.forces.actions])
+        points = places.position(self._q).swapaxes(0, 1)
+        for action, link, point in zip(solution.forces.actions, places.links, points, strict=True):
+            if link < len(links):
                 wrench = action.wrench
                 parts = (wrench.force.real, wrench.force.imag, wrench.moment / size)
                 load = np.stack([np.broadcast_to(x, count)[self._rows] for x in parts], axis=-1)
-                loads[:, link] += about(self._center[:, link], place.position(self._q)[:, 0], load)
+                loads[:, link] += about(self._center[:, link], point, load)
         return loads
 
     def _coulomb(self, claimed: Array, across: Array) -> Array:

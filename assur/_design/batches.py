@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from contextlib import suppress
-from importlib.util import find_spec
 from typing import Any, NoReturn
 
 import numpy as np
@@ -16,8 +15,8 @@ from assur._errors import ModelError
 from assur._model.values import Array
 from assur._tracing.graph import Untraceable
 
-# Below this many designs × samples, compiling takes far longer than NumPy does.
-_WORTH_COMPILING = 1_000_000
+# Rough seconds for an ordinary solve of a chain that is followed from its drawing.
+_ONE_SOLVE = 0.015
 ONE_BY_ONE = "one by one"
 
 
@@ -50,11 +49,17 @@ class Runner:
             try:
                 blueprint = Blueprint(self._job, columns)
                 self._engine = engine = TracedEngine(blueprint)
-                worth = self._designs * len(engine.schedule) >= _WORTH_COMPILING
+                work = self._designs, len(engine.rows.weights)
                 if self._wish == "compiled" or (
-                    self._wish == "auto" and worth and find_spec("numba")
+                    self._wish == "auto" and engine.watcher.is_worth_compiling(*work)
                 ):
                     engine.compile(self._threads)
+                elif (
+                    self._wish == "auto"
+                    and blueprint.walks
+                    and engine.watcher.on_numpy(*work) > _ONE_SOLVE * self._designs
+                ):
+                    self._engine, self._failure = None, Untraceable("ordinary solves are faster")
             except Exception as error:
                 # Users' code may fail on a traced value in any way. A real fault shows again later.
                 if isinstance(error, Warning):

@@ -15,7 +15,10 @@ from assur._assembly.path import SPACING, Path, make_path
 from assur._chain.functions import Function
 from assur._chain.kinematics import Scene, at_rest, nearness, place
 from assur._chain.loading import Loading, parts_of
-from assur._chain.plan import Plan
+from assur._chain.plan import Plan, Step
+from assur._elementwise import is_traced
+from assur._groups.general import Drawn
+from assur._groups.protocol import Placement
 from assur._mechanism import doubts
 from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
@@ -35,7 +38,6 @@ Columns = Mapping[str, np.ndarray]
 Metrics = Mapping[str, tuple[Function, str]]
 
 _LONGEST_SCAN = 100_000
-_CAMS_AT_ONCE, _PLAINLY_CLEAR = 64, 1e-9
 
 
 @frozen(eq=False)
@@ -68,6 +70,10 @@ def functions_of(loading: Loading) -> list[Function]:
     return [part for load in loads for part, _ in parts_of(load) if callable(part)]
 
 
+def _single(value: Scalar) -> Scalar:
+    return value if is_traced(value) else np.ravel(value)[0]
+
+
 class Blueprint:
     """That `build` can be traced proves that it treats each design on its own."""
 
@@ -77,12 +83,16 @@ class Blueprint:
         arguments = {name: Traced(self.graph, node) for name, node in self._inputs.items()}
         for name, column in columns.items():
             arguments[name].whole = column.dtype.kind != "f"
+        self._columns = columns
+        self.graph.usual = lambda test: bool(evaluate([test.term], self._middle)[0])
         with values.many_designs() as conditions:
             mechanism = job.mechanism(arguments)
+            self._built = self.graph.size
             self.plan, self.loading = plan_of(mechanism), loading_of(mechanism)
             self.schedule = make_schedule(self.plan, job.motion)
             self.branches = self._branches()
         self.graph.raise_refusal()
+        self._doubts = [number_term(x) for x in self.graph.doubts]
         self._conditions = conditions
         self._vetting = [reduce(np.logical_and, conditions, True), margins.tolerance(self.plan)]
         first = {node: x[0] for node, x in self.inputs(columns).items()}
@@ -92,7 +102,53 @@ class Blueprint:
         self.fastest = float(
             np.nanmax(evaluate([number_term(self.plan.fastest)], self.inputs(columns))[0])
         )
-        self.drawn = any(step.has_drawing for step in self.plan.steps)
+        self.has_drawing = any(step.has_drawing for step in self.plan.steps)
+
+    @cached_property
+    def walks(self) -> bool:
+        """Whether each state must be reached from the drawing, by way of those before it."""
+        starts = (self._start(step.drawn_at).values() for step in self.plan.steps)
+        varies = len(self.plan.drivers) > 1 and any(is_traced(x) for each in starts for x in each)
+        return varies or any(step.group.iterates for step in self.plan.steps)
+
+    @cached_property
+    def origin(self) -> Mapping[str, Scalar]:
+        """The drivers' positions in the drawing, of which a walk can have only one."""
+        starts = [self._start(step.drawn_at) for step in self.plan.steps if step.has_drawing]
+        if len({tuple(number_term(x[name]) for name in self.plan.drivers) for x in starts}) > 1:
+            raise Untraceable("its groups are drawn at different positions")
+        return starts[0] if starts else self._start(None)
+
+    def farthest_drawing(self) -> float:
+        """Return the longest way of any design from its drawing to the first sample (rad)."""
+        first, unit = self._start(None), self.outline.unit
+        return max(
+            float(np.abs(self._ends(x) - first[k]).max() / unit(k)) for k, x in self.origin.items()
+        )
+
+    def drawn(
+        self, scene: Scene[Pose], step: Step, at: Mapping[str, Scalar], branch: Scalar
+    ) -> Placement:
+        """Add a group to a scene of one state, as it is put together there."""
+        if step.group.iterates and not (isinstance(step.group, Drawn) and self._is_origin(at)):
+            raise Untraceable(f"{step.group} is solved by iteration")
+        found = place(scene, step, at, branch)
+        poses = [pose._mapped(_single) for pose in found.poses]
+        scene.add(step, poses)
+        return Placement(poses, _single(found.margin))
+
+    def _is_origin(self, at: Mapping[str, Scalar]) -> bool:
+        return all(number_term(at[name]) == number_term(x) for name, x in self.origin.items())
+
+    @cached_property
+    def _middle(self) -> dict[Node, Any]:
+        return {node: np.nanmedian(x) for node, x in self.inputs(self._columns).items()}
+
+    def _ends(self, value: Scalar) -> Array:
+        """Return the least and the greatest that a value is in any design."""
+        found = np.ravel(evaluate([number_term(value)], self.inputs(self._columns))[0])
+        found = found[np.isfinite(found)]
+        return np.array([found.min(), found.max()]) if found.size else np.zeros(2)
 
     def inputs(self, columns: Columns) -> dict[Node, Array]:
         return {
@@ -101,26 +157,13 @@ class Blueprint:
 
     def vet(self, columns: Columns, count: int) -> tuple[Mask, Mask, Array]:
         """Return which designs are valid, which Python might treat otherwise, and their zeros."""
-        terms = [*map(number_term, self._vetting), *self._inputs.values(), *self.graph.quotients()]
+        quotients = self.graph.quotients(self._built)
+        terms = [*map(number_term, self._vetting), *self._inputs.values(), *quotients]
         valid, zero, *risky = evaluate(terms, self.inputs(columns))
         odd = ~np.isfinite(sum(risky, np.zeros(count)))
-        odd = odd | ~(self._clearance(columns, count) > _PLAINLY_CLEAR)
+        for doubt in evaluate(self._doubts, self.inputs(columns)):
+            odd = odd | (doubt != 0)
         return np.broadcast_to(valid != 0, count), odd, np.broadcast_to(zero, count)
-
-    def _clearance(self, columns: Columns, count: int) -> Array:
-        """Return how far each design's cams are from being undercut."""
-        least = np.ones(count)
-        for start in range(0, count if self.plan.couplings else 0, _CAMS_AT_ONCE):
-            rows = slice(start, start + _CAMS_AT_ONCE)
-            inputs = {node: x[rows, None] for node, x in self.inputs(columns).items()}
-            found = [
-                x.contact._clearance(x.seat).min(axis=-1)
-                for x in filled(self.plan.couplings, inputs, [])
-            ]
-            if not any(np.ndim(x) for x in found):  # the same for every design
-                return np.full(count, np.min(found))
-            least[rows] = reduce(np.minimum, found)
-        return least
 
     def first_faults(self, columns: Columns) -> np.ndarray:
         """Return for each of some invalid designs the first condition that it fails."""
@@ -143,9 +186,14 @@ class Blueprint:
     def approach(self) -> dict[str, Array] | None:
         """A scan of the way from the drawing through the motion, unless the motion holds it."""
         repeats = self._path.turns and not self.plan.couplings
-        if not self.drawn or (self.schedule.spans and repeats):
+        if not self.has_drawing or (self.schedule.spans and repeats):
             return None
-        marks = [self._path.low, self._path.high, *self._path.drawings()]
+        marks = [self._path.low, self._path.high]
+        if driver := self._path.driver:
+            drawings = (self._start(x.drawn_at)[driver] for x in self.plan.steps if x.has_drawing)
+            marks += [x / self.outline.unit(driver) for at in drawings for x in self._ends(at)]
+        else:
+            marks += self._path.drawings()
         return self._scan(min(marks), min(max(marks), min(marks) + TURN if repeats else np.inf))
 
     @property
@@ -164,15 +212,23 @@ class Blueprint:
 
     @cached_property
     def _path(self) -> Path:
-        # The designs differ in size, so a linear driver's stroke is scanned as a turn is.
+        return make_path(
+            evolve(self.outline, steps=[]) if self.walks else self.outline, self.schedule
+        )
+
+    @cached_property
+    def outline(self) -> Plan:
+        """The plan with one size for all designs, at which a linear driver's stroke is a turn."""
         starts = [self._start(step.group.drawn_at) for step in self.plan.steps]
         strokes = [
-            np.ptp([x.min(), x.max(), *(float(start[name]) for start in starts)])
+            np.ptp(
+                [x.min(), x.max(), *(end for start in starts for end in self._ends(start[name]))]
+            )
             for name, x in self.schedule.positions.items()
             if not self.plan.turns(name)
         ]
         size = max(strokes, default=0.0) / TURN or 1.0
-        return make_path(evolve(self.plan, size=size, fastest=self.fastest), self.schedule)
+        return evolve(self.plan, size=size, fastest=self.fastest)
 
     def _start(self, drawn_at: Any) -> Mapping[str, Scalar]:
         if drawn_at is None:
@@ -189,16 +245,14 @@ class Blueprint:
         scenes: dict[object, Scene[Pose]] = {}
         for step in self.plan.steps:
             group = step.group
-            if group.iterates:
-                raise Untraceable(f"{group} is solved by iteration")
-            if group.near is None:
-                found.append(1.0 if group.branch is None else group.branch)
+            if group.iterates or group.near is None:
+                found.append(1.0 if group.iterates or group.branch is None else group.branch)
                 continue
             at = self._start(group.drawn_at)
-            scene = scenes.setdefault(group.drawn_at, at_rest(self.plan))
+            scene = scenes.setdefault(tuple(map(number_term, at.values())), at_rest(self.plan))
             for earlier, branch in zip(self.plan.steps, found, strict=False):
                 if earlier.links[0] not in scene.links:
-                    scene.add(earlier, place(scene, earlier, at, branch).poses)
+                    self.drawn(scene, earlier, at, branch)
             lead, regular = (
                 nearness(scene, step, at),
                 place(scene, step, at).margin > margins.SINGULAR,

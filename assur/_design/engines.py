@@ -6,35 +6,33 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cache, cached_property, partial
-from typing import Any, NoReturn
+from typing import Any
 
 import numpy as np
 from attrs import evolve
 
 from assur._chain.functions import Function, Quantities, State, call, call_on_samples
-from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
 from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.schedule import Schedule, between_samples
 from assur._design.blueprint import Blueprint, Columns, Job, design, functions_of
-from assur._design.strokes import stroke_ends
-from assur._design.watching import Designs, outcomes, placing
+from assur._design.running import Inputs, Readings, Watcher, evenly
+from assur._design.strokes import Stroke
+from assur._design.tracing import Tracing
+from assur._design.watching import Designs, Watch, outcomes, placing
+from assur._groups.cam import Lobe
 from assur._mechanism.door import loading_of
 from assur._model.card import CardValue
 from assur._model.table import Curve, Table
 from assur._model.values import Array
-from assur._plane import Scalar, unwrap
-from assur._solver.recorded import call_on_traces
-from assur._tracing import graph
-from assur._tracing.compiled import Kernel
-from assur._tracing.program import Program, Rows
+from assur._plane import Mask, Scalar, unwrap
+from assur._tracing.graph import Node, Untraceable
+from assur._tracing.program import Rows, evaluate
 from assur._tracing.reductions import KINDS
-from assur._tracing.traced import Traced, number_term
-
-Readings = dict[tuple[str, ...], Array]
 
 _ARRAY_CHUNK = 40_000
+_PLAINLY_CLEAR = 1e-9
 
 
 class Engine(ABC):
@@ -43,21 +41,23 @@ class Engine(ABC):
     Attributes:
         scans_samples: whether the samples are themselves a scan of the whole path.
         between: an engine for the states between coarse samples, where friction may jam.
+        threads: for compiled code; 0 for NumPy.
     """
 
-    name = "numpy"
-    scans_samples = False
+    scans_samples, threads = False, 0
 
     def __init__(self, blueprint: Blueprint, states: Schedule | None = None) -> None:
         self.blueprint, self._unloaded = blueprint, states is not None
         self.schedule = blueprint.schedule if states is None else states
         self._metrics = {} if self._unloaded else blueprint.job.metrics
         self.between: Engine | None = None
-        if blueprint.loading.friction and not self._unloaded:
-            rows, drives = between_samples(
-                evolve(blueprint.plan, size=np.inf, fastest=blueprint.fastest), self.schedule
-            )
+        if blueprint.loading.friction and not (self._unloaded or blueprint.walks):
+            rows, drives = between_samples(evolve(blueprint.outline, size=np.inf), self.schedule)
             self.between = type(self)(blueprint, Schedule(drives)) if len(rows) > 1 else None
+
+    @property
+    def name(self) -> str:
+        return "compiled" if self.threads else "numpy"
 
     @abstractmethod
     def read(self, columns: Columns, count: int) -> Readings:
@@ -67,55 +67,31 @@ class Engine(ABC):
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
         """Return the margins' readings over these driver positions."""
 
+    def undercut(self, columns: Columns, count: int) -> Mask:
+        """Tell which designs have a cam that is not plainly clear of being undercut."""
+        found = (
+            self._run(columns, count, watcher, {}, rows)["least",] for watcher, rows in self._cams
+        )
+        return ~np.all([np.ones(count, bool), *(x > _PLAINLY_CLEAR for x in found)], axis=0)
+
+    @cached_property
+    def _cams(self) -> list[tuple[Watcher, Rows]]:
+        graph, found = self.blueprint.graph, []
+        for each in self.blueprint.plan.couplings:
+            if isinstance(cam := each.contact, Lobe):
+                clearance = cam.shape(cam.lift._scan(inputs := Inputs(graph)), each.seat).clearance
+                found.append(
+                    (Watcher(graph, {("least",): Watch("min", clearance)}), evenly(inputs))
+                )
+        return found
+
+    def _run(
+        self, columns: Columns, count: int, watcher: Watcher, further: dict[Node, Array], rows: Rows
+    ) -> Readings:
+        return watcher.read(self.blueprint.inputs(columns) | further, count, rows, self.threads)
+
     def _applied(self, loading: Loading) -> Loading:
         return evolve(loading, applied={}) if self._unloaded else loading
-
-
-class Tracing(Designs):
-    """The medium that records. A function that can be traced is one of each state on its own."""
-
-    def __init__(self, blueprint: Blueprint, schedule: Schedule) -> None:
-        super().__init__(schedule.continuous)
-        self._graph, self.samples = blueprint.graph, dict[graph.Node, Array]()
-        self._graph.doubts = self.doubts
-        self._schedule, self._zeros = schedule, self._input(np.zeros(len(schedule)))
-        self.time = None if schedule.time is None else self._input(schedule.time)
-        self.drives = {
-            name: Drive(
-                self._input(drive.position),
-                *(
-                    self._input(x) if np.any(x) else 0.0
-                    for x in (drive.velocity, drive.acceleration)
-                ),
-            )
-            for name, drive in schedule.drives.items()
-        }
-        at = {name: drive.position for name, drive in self.drives.items()}
-        self.poses, self.margins = placing(blueprint.plan, blueprint.branches, at)
-
-    def passes(self, loading: Loading) -> Passes:
-        return Passes(self.poses, self.drives, self.time, loading, self, {})
-
-    def stroke(self, output: Output, ends: bool) -> NoReturn:
-        raise graph.Untraceable(f'a card needs the whole stroke of "{output.name}"')
-
-    def headings(self) -> dict[str, Scalar]:
-        return {name: self._input(x) for name, x in self._schedule.headings().items()}
-
-    def unwrap(self, angle: Scalar) -> Scalar:
-        return (angle + self._zeros if not isinstance(angle, Traced) else angle).through(
-            graph.unwrap
-        )
-
-    def call(
-        self, who: object, function: Function, parts: int, quantities: Quantities
-    ) -> Sequence[Scalar]:
-        return call_on_traces(who, function, parts, quantities, quantities.read, self._zeros)
-
-    def _input(self, series: Array) -> Any:
-        node = self._graph.input(graph.BY_SAMPLE)
-        self.samples[node] = series
-        return Traced(self._graph, node)
 
 
 class TracedEngine(Engine):
@@ -125,41 +101,35 @@ class TracedEngine(Engine):
         super().__init__(blueprint, states)
         self._medium = medium = Tracing(blueprint, self.schedule)
         passes = medium.passes(self._applied(blueprint.loading))
-        watches = medium.margins, medium.margins | outcomes(passes, medium, self._metrics)
-        self._keys = [list(each) for each in watches]
-        self._programs = [
-            Program([(w.kind, number_term(w.value)) for w in each.values()]) for each in watches
-        ]
-        self._kernels, self._threads = list[Kernel](), 1
+        self.watcher = Watcher(
+            blueprint.graph, medium.margins | outcomes(passes, medium, self._metrics)
+        )
         self.scans_samples = states is None and blueprint.is_fine
+        self.rows = medium.rows(seam=self.scans_samples)
 
     def compile(self, threads: int) -> None:
+        """Refuse now what cannot be compiled. The code is made when it is first run."""
         if isinstance(self.between, TracedEngine):
             self.between.compile(threads)
-        self._kernels = [Kernel(program) for program in self._programs]
-        self.name, self._threads = "compiled", threads
+        _ = self.watcher.kernel
+        self.threads = threads
 
     def read(self, columns: Columns, count: int) -> Readings:
-        # A cycle's first two samples come again without weight, so that its seam is scanned too.
-        again = 2 if self.scans_samples else 0
-        inputs = {node: np.append(x, x[:again]) for node, x in self._medium.samples.items()}
-        rows = Rows(inputs, np.append(self.schedule.weights(), [0.0] * again), len(self.schedule))
-        return self._run(1, columns, count, rows)
+        run, ends = partial(self._run, columns, count), dict[Node, Array]()
+        for stroke in self._medium.strokes:
+            ends.update(zip(stroke.ends, stroke.found(run), strict=True))
+        for value, listener in self._medium.reports:
+            listener(evaluate([value.term], self.blueprint.inputs(columns) | ends)[0])
+        return run(self.watcher, ends, self.rows)
 
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
         inputs = {self._medium.drives[name].position.term: x for name, x in at.items()}
-        return self._run(0, columns, count, Rows(inputs, np.zeros(len(next(iter(at.values())))), 0))
+        rows = Rows(inputs, np.zeros(len(next(iter(at.values())))), 0)
+        return self._run(columns, count, self._margins, {}, rows)
 
-    def _run(self, which: int, columns: Columns, count: int, rows: Rows) -> Readings:
-        program = self._programs[which]
-        if not program.outputs:
-            return {}
-        tables = program.tables(self.blueprint.inputs(columns), count, rows)
-        if self._kernels:
-            found = self._kernels[which].run(*tables, rows, self._threads)
-        else:
-            found = program.run(*tables, rows)
-        return dict(zip(self._keys[which], found, strict=True))
+    @cached_property
+    def _margins(self) -> Watcher:
+        return Watcher(self.blueprint.graph, self._medium.margins)
 
 
 class Arrays(Designs):
@@ -215,16 +185,27 @@ class ArrayEngine(Engine):
 
     def __init__(self, blueprint: Blueprint, states: Schedule | None = None) -> None:
         super().__init__(blueprint, states)
-        # Only loads and friction may be untraceable: a group's own equations could mix designs.
+        if blueprint.walks:
+            raise Untraceable("each state must be reached from those before it")
+        self._strokes: dict[str, Stroke] = {}
+        # Only loads may be untraceable: a group's own equations could mix designs.
         _ = Tracing(blueprint, self.schedule).passes(Loading(blueprint.loading.gravity)).forces
 
     def read(self, columns: Columns, count: int) -> Readings:
-        return self._run(columns, count, None)
+        return self._in_chunks(columns, count, None)
 
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
-        return self._run(columns, count, at)
+        return self._in_chunks(columns, count, at)
 
-    def _run(self, columns: Columns, count: int, scan: Mapping[str, Array] | None) -> Readings:
+    def _ends(self, columns: Columns, count: int, output: Output) -> list[Array]:
+        if output.name not in self._strokes:
+            self._strokes[output.name] = Stroke(self.blueprint, output)
+        found = self._strokes[output.name].found(partial(self._run, columns, count))
+        return [x[:, None] for x in found]
+
+    def _in_chunks(
+        self, columns: Columns, count: int, scan: Mapping[str, Array] | None
+    ) -> Readings:
         samples = len(next(iter((scan or self.schedule.positions).values())))
         lanes = max(1, _ARRAY_CHUNK // samples)
         parts = [
@@ -243,7 +224,7 @@ class ArrayEngine(Engine):
         schedule, (plan, loading, branches) = self.schedule, self.blueprint.filled(columns)
         poses, watches = placing(plan, branches, scan or schedule.positions)
         if scan is None:
-            ends = partial(stroke_ends, plan, branches, count=shape[0])
+            ends = partial(self._ends, columns, shape[0])
             medium = Arrays(self.blueprint.job, columns, shape, schedule, ends)
             passes = Passes(
                 poses, schedule.drives, schedule.time, self._applied(loading), medium, {}

@@ -10,7 +10,8 @@ from numpy.typing import NDArray
 
 from assur._assembly import margins
 from assur._design.blueprint import Columns, Job, design
-from assur._design.engines import Engine, Readings
+from assur._design.engines import Engine
+from assur._design.running import Readings
 from assur._errors import ModelError
 from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.scheduling import make_schedule
@@ -41,6 +42,7 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
     """Return each design's status code, perhaps IN_DOUBT, and a row for each metric."""
     blueprint, found = engine.blueprint, engine.read(columns, count)
     valid, odd, zero = blueprint.vet(columns, count)
+    odd = odd | engine.undercut(columns, count)
     codes = np.where(valid, _closure(found, None, zero), INVALID).astype(np.int8)
 
     def scan(rows: np.ndarray, at: Mapping[str, Array]) -> Readings:
@@ -48,14 +50,16 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
 
     # Any sample's verdict may rest on a change point before it, so each is given anew.
     rows = np.flatnonzero(valid)
-    for finer in (1, _FINER) if engine.schedule.continuous else ():
+    if blueprint.walks:  # which is its own scan, but also passes states that a solve need not take
+        codes[rows] = np.where(_closure(found, found, zero)[rows] == OK, OK, IN_DOUBT)
+    for finer in (1, _FINER) if engine.schedule.continuous and not blueprint.walks else ():
         if rows.size:
             sampled = {key: x[rows] for key, x in found.items() if key[0] in ("margin", "bend")}
             own = finer == 1 and engine.scans_samples
             scanned = sampled if own else scan(rows, blueprint.scan(finer))
             codes[rows] = _closure(sampled, scanned, zero[rows])
             rows = rows[codes[rows] == IN_DOUBT]
-    if blueprint.approach and (rows := np.flatnonzero(valid)).size:
+    if not blueprint.walks and blueprint.approach and (rows := np.flatnonzero(valid)).size:
         scanned = scan(rows, blueprint.approach)
         codes[rows[_closure(scanned, scanned, zero[rows]) != OK]] = IN_DOUBT
     metrics = blueprint.job.metrics
@@ -67,11 +71,11 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
     for (role, *_), value in [*found.items(), *between.items()]:
         if role == "locked":
             locked |= value > 0
-        elif role == "doubt":
-            unsure |= value > 0
+        elif role in ("doubt", "hop"):
+            unsure |= ~(value <= 0)
         elif role == "load":
             unsure |= ~np.isfinite(value)
-        elif role == "angle" and (engine.schedule.continuous or blueprint.drawn):
+        elif role == "angle" and (engine.schedule.continuous or blueprint.has_drawing):
             unsure |= ~(value < _LONGEST_LEAP) | (blueprint.longest_step() > _LONGEST_STEP)
     codes[(codes == OK) & unsure | odd] = IN_DOUBT
     if (rows := np.flatnonzero(codes == INVALID)).size:

@@ -37,6 +37,8 @@ class Designs(ABC):
     def __init__(self, continuous: bool) -> None:
         self._continuous, self.followed = continuous, list[Scalar]()
         self.doubts: list[Mask] = []
+        # Where there are further states besides the samples, the test for a sample.
+        self.own: Mask | None = None
 
     @abstractmethod
     def unwrap(self, angle: Scalar) -> Scalar:
@@ -56,6 +58,14 @@ class Designs(ABC):
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         """Return an output and the ends of its stroke, or refuse."""
 
+    def watch(self, kind: str, value: Scalar) -> Watch:
+        """Return a watch on the samples alone."""
+        if self.own is None or kind in ("bend", "leap"):
+            return Watch(kind, value)
+        return Watch(
+            kind, np.where(self.own, value, {"max": -np.inf, "min": np.inf}.get(kind, 0.0))
+        )
+
     def settled(self, key: Key, value: Scalar) -> Scalar:
         return value
 
@@ -70,14 +80,18 @@ class Designs(ABC):
         return self.followed[-1]
 
 
-def placing(
-    plan: Plan, branches: Sequence[Scalar], at: Mapping[str, Scalar]
-) -> tuple[Scene[Pose], Watches]:
-    """Place every group, and watch each margin for its least value and its sharpest bend."""
+def require_no_survey(plan: Plan) -> None:
     if plan.followed:
         raise Untraceable(f'the turns of "{min(plan.followed)}" need a survey')
     if any(x.seat.center_axis is not None for step in plan.steps[:-1] for x in step.couplings):
         raise Untraceable("the turns of a pinion that a rack drives need a survey")
+
+
+def placing(
+    plan: Plan, branches: Sequence[Scalar], at: Mapping[str, Scalar]
+) -> tuple[Scene[Pose], Watches]:
+    """Place every group, and watch each margin for its least value and its sharpest bend."""
+    require_no_survey(plan)
     scene, watches = at_rest(plan), Watches()
     for step, branch in zip(plan.steps, branches, strict=True):
         placement = place(scene, step, at, branch)
@@ -93,13 +107,20 @@ def outcomes(passes: Passes, medium: Designs, metrics: Metrics) -> Watches:
     watches, wrenches = Watches(), [action.wrench for action in passes.actions]
     for name, (function, statistic) in metrics.items():
         value = passes.evaluate(f'Metric "{name}"', function)
-        watches |= {("metric", name, kind): Watch(kind, value) for kind in parts(statistic)}
+        watches |= {("metric", name, kind): medium.watch(kind, value) for kind in parts(statistic)}
     for coupling in passes.plan.couplings:
         pressed = passes.forces.pressed[coupling.name]
         if pressed.grip is not None:
             watches |= {
-                ("grip", coupling.name, x): Watch(x, pressed.grip) for x in ("min", "bend", "peak")
+                ("grip", coupling.name, x): medium.watch(x, pressed.grip)
+                for x in ("min", "bend", "peak")
             }
+    if medium.own is not None:
+        # A solve looks for jams at places of its own.
+        jams = (
+            np.logical_and(x, ~medium.own) for x in (*passes.forces.locked.values(), *medium.doubts)
+        )
+        watches |= {("doubt", f"jam {i}"): Watch("max", 1.0 * x) for i, x in enumerate(jams)}
     for role, kind, watched in (
         ("load", "peak", [x for w in wrenches for x in (w.force.real, w.force.imag, w.moment)]),
         ("locked", "max", [1.0 * mask for mask in passes.forces.locked.values()]),
@@ -111,5 +132,5 @@ def outcomes(passes: Passes, medium: Designs, metrics: Metrics) -> Watches:
             for x in watched
             if not (issubclass(type(x), float) and np.isfinite(x)) or role == "locked"
         )
-        watches |= {(role, str(i)): Watch(kind, value) for i, value in enumerate(varying)}
+        watches |= {(role, str(i)): medium.watch(kind, value) for i, value in enumerate(varying)}
     return watches

@@ -12,6 +12,7 @@ from attrs import evolve
 from assur._drawing.framing import Framing, Joint, reversed_slide
 from assur._drawing.ordering import order_groups
 from assur._drawing.sketch import Motor, Sketch, Sliding
+from assur._elementwise import real
 from assur._errors import ModelError, SingularityWarning
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Ground, Guide, Link
@@ -143,7 +144,7 @@ def _features(
     }
     guides = {
         name: Guide(
-            framing.local(link, line.position), float(np.angle(line.direction / axes.direction))
+            framing.local(link, line.position), real(np.angle(line.direction / axes.direction))
         )
         for name in sorted({s.name for s in sketch.slides if s.carrier == link} - framing.created)
         for line in [framing.lines[name]]
@@ -173,10 +174,10 @@ def _coordinate(framing: Framing, motor: Motor) -> float:
     axes = framing.axes[motor.link]
     if slide := framing.sketch.slide_of(motor):
         line = framing.lines[slide.name]
-        return float(
+        return real(
             dot(
                 line.direction,
                 (axes.position if slide.shoe is None else slide.shoe) - line.position,
             )
         )
-    return float(np.angle(axes.direction / framing.axes[motor.carrier].direction))
+    return real(np.angle(axes.direction / framing.axes[motor.carrier].direction))

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, Literal
 
 from assur._drawing import releasing
 from assur._drawing.composing import compose
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
+from assur._elementwise import as_usual
 from assur._errors import ModelError, suggestion
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
@@ -65,18 +66,21 @@ def decompose(
         raise ModelError('decompose: links needs the frame, named "ground", and a moving link.')
     if unused := sorted(set(points).difference(*links.values())):
         raise ModelError(f"decompose: {', '.join(unused)} lie on no link; list or remove them.")
-    for guide, given in _items(slides, "slides"):
-        sketch.slides.append(_slide(sketch, guide, given))
-    for cylinder, ends in _items(cylinders, "cylinders"):
-        _add_cylinder(sketch, cylinder, ends)
-    for link, given in _items(masses, "masses"):
-        _weigh(sketch, link, given)
-    sketch.motors += motors(sketch, drivers, "decompose")
-    for pin, link in _items(owners, "owners"):
-        _own(sketch, pin, link)
-    sketch, releases = releasing.released(sketch) if redundant == "release" else (sketch, [])
-    loads = releasing.moved(loads, releases)
-    mechanism = Mechanism(*compose(sketch), loads=loads, gravity=gravity, name=name, units=units)
+    # In a sweep the coordinates vary, and the structure is that of a usual design.
+    with as_usual(_numbers([sketch.points, slides, masses])):
+        for guide, given in _items(slides, "slides"):
+            sketch.slides.append(_slide(sketch, guide, given))
+        for cylinder, ends in _items(cylinders, "cylinders"):
+            _add_cylinder(sketch, cylinder, ends)
+        for link, given in _items(masses, "masses"):
+            _weigh(sketch, link, given)
+        sketch.motors += motors(sketch, drivers, "decompose")
+        for pin, link in _items(owners, "owners"):
+            _own(sketch, pin, link)
+        sketch, releases = releasing.released(sketch) if redundant == "release" else (sketch, [])
+        loads = releasing.moved(loads, releases)
+        parts = compose(sketch)
+    mechanism = Mechanism(*parts, loads=loads, gravity=gravity, name=name, units=units)
     if releases:
         releasing.vouch(mechanism, releases)
     return mechanism
@@ -105,6 +109,14 @@ def motors(sketch: Sketch, drivers: Sequence[Driver], who: str) -> list[Motor]:
     return found
 
 
+def _numbers(given: Any) -> Iterator[Any]:
+    if isinstance(given, Mapping | tuple | list):
+        for each in given.values() if isinstance(given, Mapping) else given:
+            yield from _numbers(each)
+    else:
+        yield given
+
+
 def _items(given: Mapping[str, Any] | None, what: str) -> list[tuple[str, Any]]:
     given = {} if given is None else given
     values.instance(given, Mapping, f"decompose: {what}", "a dict by name")
@@ -128,7 +140,7 @@ def _slide(sketch: Sketch, name: str, given: Any) -> Sliding:
     if link not in sketch.bodies:  # a pin in a slot, which moves as a massless block on it would
         block = sketch.fresh(f"{name} block")
         sketch.bodies[block], link = Body([link]), block
-    axis = complex(unit(values.angle(given[2], f"decompose: {part}: angle")))
+    axis = unit(values.angle(given[2], f"decompose: {part}: angle"))
     if len(given) == 4:
         origin = vector(values.pair(given[3], f"decompose: {part}: origin"))
         return Sliding(name, link, carrier, Pose(origin, axis))

@@ -32,11 +32,11 @@ class Equations:
         self._rows: list[Array] = []
         # For each row, its joint and then the bodies that it holds.
         self.keys: list[tuple[str, ...]] = []
-        places = np.array([*sketch.points.values()] or [0j])
+        places = np.array([*sketch.points.values()] * as_drawn or [0j])
         middle, random = places.mean(), np.random.default_rng(1)
         self.size = float(np.abs(places - middle).max()) or 1.0
         for i, (pin, bodies) in enumerate(pins.items()):
-            at = (sketch.points[pin] - middle) / self.size
+            at = (sketch.points[pin] - middle) / self.size if as_drawn else 0j
             x, y = (at.real, at.imag) if as_drawn else random.normal(size=2)
             for body in bodies:
                 for axis, weights in enumerate(((1, 0, -y), (0, 1, x))):

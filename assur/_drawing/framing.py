@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
 
 import numpy as np
 from attrs import define, evolve, field, frozen
 
 from assur._drawing.sketch import Motor, Sketch, Sliding
+from assur._elementwise import real
 from assur._errors import ModelError
 from assur._groups.crank import Crank
 from assur._groups.cylinder import Cylinder
@@ -81,7 +83,7 @@ class Framing:
         if abs(sine) < 1e-9:
             self.straight.append(joint)
             return 1
-        return 1 if sine > 0 else -1
+        return 1 - 2 * (real(sine) < 0)
 
     def _at(self, name: str) -> complex:
         return self.sketch.points[name]
@@ -96,7 +98,7 @@ class Framing:
         """Lay a sliding link's axes, and return its offset."""
         line = self.lines[guide]
         self.axes[link] = Pose(origin, line.direction)
-        return float(cross(line.direction, origin - line.position))
+        return real(cross(line.direction, origin - line.position))
 
     def _new_point(self, link: str, kind: str, place: complex) -> str:
         name = f"{link} {kind}"
@@ -121,7 +123,8 @@ class Framing:
             heading = body.axes.direction
             others = [x for x in others if abs(np.angle((self._at(x) - start) / heading)) < 1e-12]
         if not others:
-            reach = max(abs(point - start) for point in self.sketch.points.values()) or 1.0
+            reach = reduce(np.maximum, (abs(x - start) for x in self.sketch.points.values()))
+            reach = real(reach) or 1.0
             others = [self._new_point(link, "tip", start + reach * heading)]
         self._bar(link, pivot.name, others[0])
         return others[0]
@@ -168,7 +171,7 @@ class Framing:
     def _rpr(self, pin: Joint, slot: Joint, pivot: Joint) -> Make:
         axis, a, c = self.lines[slot.name].direction, self._at(pin.name), self._at(pivot.name)
         self.axes[pin.link], self.axes[pivot.link] = Pose(a, axis), Pose(c, axis)
-        offset = float(cross(axis, a - c))
+        offset = real(cross(axis, a - c))
         self.lines[slot.name] = Pose(c + 1j * offset * axis, axis)
         branch = self._side(dot(axis, a - c) / (abs(a - c) or 1), slot.name)
         names = pin.name, slot.name, pivot.name
@@ -181,11 +184,11 @@ class Framing:
         if abs(cross(rail.direction, line.direction)) < 1e-9:
             raise ModelError(f'The guides "{slot.name}" and "{guide.name}" are parallel; turn one.')
         travel, _ = resolve(line.position - rail.position, rail.direction, line.direction)
-        self.axes[guide.link] = rail.at(float(travel))
+        self.axes[guide.link] = rail.at(real(travel))
         self.lines[slot.name] = Pose(self.axes[guide.link].position, line.direction)
         offset = self._riding(pin.link, slot.name, self._at(pin.name))
         angle, names = (
-            float(np.angle(line.direction / rail.direction)),
+            real(np.angle(line.direction / rail.direction)),
             (pin.name, slot.name, guide.name),
         )
         return lambda made, _: RPP(*names, made[pin.link], made[guide.link], angle, offset)
@@ -256,7 +259,7 @@ class Framing:
                     self.axes[joint.link].position if joint.slide.shoe is None else joint.slide.shoe
                 )
                 shoe = line.at(dot(line.direction, shoe - line.position)).position
-                angle = float(np.angle(line.direction / self.axes[joint.link].direction))
+                angle = real(np.angle(line.direction / self.axes[joint.link].direction))
                 pairs.append(
                     Slide(
                         joint.name, joint.link, self.local(joint.link, shoe), angle, driven=driven
@@ -266,7 +269,7 @@ class Framing:
                 place = self.local(joint.link, self._at(joint.name))
                 pairs.append(Pin(joint.name, joint.link, place, driven=driven))
         drawing = {
-            x: (*_xy(self.axes[x].position), float(np.angle(self.axes[x].direction))) for x in links
+            x: (*_xy(self.axes[x].position), real(np.angle(self.axes[x].direction))) for x in links
         }
         name = motor.name if motor else None
         return lambda made, at: AssurGroup(
@@ -283,4 +286,4 @@ def reversed_slide(slide: Sliding) -> Sliding:
 
 
 def _xy(place: complex) -> XY:
-    return float(place.real), float(place.imag)
+    return real(place.real), real(place.imag)

@@ -91,8 +91,10 @@ def _by_newton(graph: Graph, given: Terms, unknown: Mapping[str, Node]) -> tuple
             graph, given, {x: a.term for x, a in zip(unknown.values(), guesses, strict=True)}
         )
         steps, scales = ([wrapped(graph, terms[x, k]) for k in unknown] for x in ("step", "scale"))
+        # Beside a singular position, rounding alone may keep the last digits moving.
+        small = np.where(rounds < 8, 1e-11, 1e-6)
         moving = reduce(
-            np.logical_or, (abs(x) > 1e-11 * k for x, k in zip(steps, scales, strict=True))
+            np.logical_or, (abs(x) > small * k for x, k in zip(steps, scales, strict=True))
         )
         found = [x + step for x, step in zip(guesses, steps, strict=True)]
         # Once it has settled it stays, so that rounding does not keep friction's rounds going.

@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
-from functools import cache
-from importlib.util import find_spec
-
 import numpy as np
 from attrs import evolve
 
+from assur._dynamics import marching
 from assur._dynamics.bridging import Evaluate
 from assur._dynamics.equations import Equations
 from assur._dynamics.phase import Phase
 from assur._dynamics.stepping import Stepper, Steps
 from assur._errors import ModelError
 from assur._model.values import Array
+from assur._tracing import native
 
 ENGINES = ("auto", "python", "compiled")
 # From this run of one structure on, it is compiled.
@@ -22,33 +21,39 @@ _REPEATED = 3
 _BATCH, _COMPILED_BATCH = 60, 2_000
 # Rough seconds: for a step in Python and for compiling, each besides and for every operation.
 # They are fixed, so that the choice, and with it the last digits, do not depend on the load.
-_STEP, _COMPILING = (2e-4, 4e-7), (1.0, 2e-3)
+_STEP, _COMPILING = (2e-4, 4e-7), (0.6, 1e-4)
 
 
 class Method:
-    """The choice for one run to the `end`, which something may cut short if it is `open_ended`."""
+    """The choice for one run to the `end`, which something may cut short if it is `open_ended`.
+
+    Attributes:
+        swiftest, decay: as last measured, about the highest frequency and rate of decay (1/s).
+        stiffness: that decay, summed over the time that the stiff method has taken.
+    """
 
     def __init__(
         self, equations: Equations, engine: str, who: str, end: float, open_ended: bool
     ) -> None:
         self._equations, function = equations, equations.motion
         self._end, self._open_ended = end, open_ended
-        self._may_compile = engine == "auto" and function.can_compile and _has_numba()
+        self._may_compile = engine == "auto" and function.can_compile and native.is_available()
         self._compiled, self._stiff, self._by_hand = False, False, False
         self._steps, self._time, self._patience = 0, 0.0, 0
+        self.swiftest = self.decay = self.stiffness = 0.0
         if engine == "compiled" and not function.can_compile:
             raise ModelError(
                 f'{who}: engine="compiled" cannot take this machine: it has a function or a group '
                 "that cannot be traced, or is too large. Use NumPy's element-wise functions and "
                 'np.where, or engine="auto".'
             )
-        repeated = function.structure.runs >= _REPEATED or function.structure.kernel
+        repeated = function.structure.runs >= _REPEATED or function.structure.compiled
         if engine == "compiled" or (self._may_compile and repeated):
             self._compile()
 
     @property
     def function(self) -> Evaluate:
-        return self._equations.motion.compiled if self._compiled else self._equations.motion
+        return self._equations.motion.native if self._compiled else self._equations.motion
 
     def advance(
         self, stepper: Stepper, time: float, state: Array, step: float, singly: bool
@@ -59,7 +64,9 @@ class Method:
             self._by_hand = steps.stuck
             return evolve(steps, stuck=False)
         self._by_hand = False
-        return stepper.by_scipy(time, state, step, 1 if singly else _BATCH, self._stiff)
+        steps = stepper.by_scipy(time, state, step, 1 if singly else _BATCH, self._stiff)
+        self.stiffness += self._stiff * self.decay * (steps.time - time)
+        return steps
 
     def review(
         self, phase: Phase, now: float, state: Array, steps: int, time: float
@@ -92,21 +99,15 @@ class Method:
         return step
 
     def _compile(self) -> None:
-        self._equations.motion.compile()
+        marching.march()
         self._compiled = True
 
     def _decay(self, phase: Phase, time: float, state: Array) -> float:
         """Return the fastest rate at which a disturbance dies away without swinging."""
-        size, columns = 2 * len(self._equations.free), []
-        rates = phase(time, state)[:size]
-        for i in range(size):
-            (moved := state.copy())[i] += (nudge := 1e-8 * (1 + abs(state[i])))
-            columns.append((phase(time, moved)[:size] - rates) / nudge)
-        if not np.isfinite(columns).all():
+        count = len(self._equations.free)
+        jacobian = phase.jacobian(time, state)[: 2 * count, : 2 * count]
+        if not np.isfinite(jacobian).all():
             return 0.0
-        return float(-np.linalg.eigvals(columns).real.min())
-
-
-@cache
-def _has_numba() -> bool:
-    return find_spec("numba") is not None
+        self.swiftest = float(np.sqrt(np.abs(jacobian[count:, :count].diagonal()).max()))
+        self.decay = float(-np.linalg.eigvals(jacobian).real.min())
+        return self.decay

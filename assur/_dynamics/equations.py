@@ -106,7 +106,7 @@ class Equations:
 
     @cached_property
     def motion(self) -> Function:
-        return Function(self.inputs, self._head)
+        return Function(self._graph, self.inputs, self._head)
 
     @cached_property
     def holding(self) -> Function:
@@ -127,7 +127,9 @@ class Equations:
             *(derivatives(graph, values, by) for by in ways),
         ]
         rows = [x for row in zip(*columns, strict=True) for x in row]
-        return Function(self.inputs, [*self._head, *self._all("scale", self.free), *rows])
+        return Function(
+            self._graph, self.inputs, [*self._head, *self._all("scale", self.free), *rows]
+        )
 
     def report(self, *kinds: str) -> Report:
         """Return the head, and all quantities of some kinds."""

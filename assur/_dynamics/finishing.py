@@ -5,16 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable
 
 import numpy as np
+from attrs import evolve
 
+from assur._assembly.assembly import LIMIT
 from assur._chain.run import Happening
 from assur._chain.schedule import Schedule
 from assur._dynamics.record import Record, Rows
 from assur._dynamics.watches import LEVELS, MARGIN
 from assur._errors import ModelError, reworded, warn
 from assur._model.values import Array
+from assur._plane import spread
 from assur._solver import verdict
 from assur._solver.between import solution_at
 from assur._solver.solve import SELF_LOCKING, Solution, solve
+
+# Of an effort: how much may be rounding in the row at a limit. Else the run ends earlier.
+_AT_A_LIMIT = 1e-3
 
 
 def over_time(record: Record, duration: float, steps: int) -> Solution:
@@ -22,34 +28,43 @@ def over_time(record: Record, duration: float, steps: int) -> Solution:
     time = np.linspace(0, duration, steps + 1)
     if record.end < duration:
         time = np.append(time[time < record.end * (1 - 1e-9)], record.end)
-    solution = solved(record, time, lambda schedule: schedule)
+    solution, errors = solved(record, time, lambda schedule: schedule)
     if solution.locked:
         return over_time(_before_locking(record, solution), duration, steps)
+    limit = next((event for event in record.events if event.kind == LIMIT), None)
+    if limit and errors[-1] > _AT_A_LIMIT and len(record.knots) > 3:
+        earlier = float(record.knots[-3])
+        return over_time(record.cut(earlier, evolve(limit, time=earlier)), duration, steps)
     return solution
 
 
-def solved(record: Record, time: Array, shaped: Callable[[Schedule], Schedule]) -> Solution:
+def solved(
+    record: Record, time: Array, shaped: Callable[[Schedule], Schedule]
+) -> tuple[Solution, Array]:
+    """Return the solve, and by row how far its efforts are from those given, as a share."""
     machine, rows = record.machine, record.rows(time)
     solution = solve(machine.plan, machine.loading, shaped(rows.schedule))
     if error := verdict.assembly_error(solution):
         raise error
-    _compare(record, rows, solution)
-    return solution
+    return solution, _compare(record, rows, solution)
 
 
 @np.errstate(all="ignore")
-def _compare(record: Record, rows: Rows, solution: Solution) -> None:
+def _compare(record: Record, rows: Rows, solution: Solution) -> Array:
     machine, equations, time = record.machine, record.equations, rows.schedule.time
     assert time is not None
     values = [rows.found[equations.values.start + i] for i, _ in equations.watching(MARGIN)]
     clear = np.all([rows.found[equations.zone] == 0, *(x > LEVELS[-1] for x in values)], axis=0)
+    errors = np.zeros(len(time))
     for name in machine.efforts:
         given = rows.found["effort", name]
-        miss = np.where(clear, np.abs(solution.forces.effort(name) - given), 0.0)
-        wrong = miss > 1e-6 * np.abs(given).max()
-        if wrong.any():
-            wrong &= miss > 1e-6 * np.nanmax(solution.forces.borne()) / machine.plan.unit(name)
-        if wrong.any():
+        miss = np.abs(solution.forces.effort(name) - given)
+        if not (miss > 1e-6 * (most := np.abs(given).max())).any():
+            continue
+        borne = spread(solution.forces.borne(), len(time)) / machine.plan.unit(name)
+        # Not the largest, which may be the rounding of a singular row.
+        errors = np.fmax(errors, miss / max(np.median(np.nan_to_num(borne)) / 300, most))
+        if (wrong := clear & (miss > 1e-6 * np.fmax.reduce(borne[clear], initial=most))).any():
             raise ModelError(
                 f"{machine.who}: at {time[wrong.argmax()]:.6g} s the forces ask for another "
                 f'effort of "{name}" than was given. Make each load a function of the state '
@@ -61,6 +76,7 @@ def _compare(record: Record, rows: Rows, solution: Solution) -> None:
             "within one step, which the motion misses. Give each end of the pulse a test of its "
             "own, as in (x > a) & (x < b), or tighten tolerance=."
         )
+    return errors
 
 
 def _before_locking(record: Record, solution: Solution) -> Record:

@@ -20,6 +20,8 @@ from assur._tracing.switches import TINY
 _SLIP, _SOLVED = 1e-9, 1e-11
 # Of the fastest speed so far: one this close to a step is on it.
 _ON_A_STEP = 1e-10
+# The value of a switch whose share is at its end.
+_SPENT = 0.99
 _NUDGE, _MOST_ROUNDS = 1e-5, 40
 
 
@@ -47,10 +49,11 @@ class Hold:
         return evolve(self, equations=equations, slopes=None)
 
     def solved(self, evaluate: Evaluate, x: Array) -> Array:
-        """Set the members' modes in x. In the output their values are ±1 at breaking away."""
+        """Set the members' modes in x. Their values go with the shares, to ±1 at breakaway."""
         out, slip, scale = self._balanced(evaluate, x)
         equations, count = self.equations, len(self.equations.units)
-        out[equations.values.start + self.members] = np.clip(slip / (_SLIP * scale), -1e3, 1e3)
+        share, slip = 2 * self.shares[self.steps] - 1, np.clip(slip / (_SLIP * scale), -99, 99)
+        out[equations.values.start + self.members] = _SPENT * share + (1 - _SPENT) * slip
         speeds, gains = x[equations.state][count : 2 * count], out[count : 2 * count]
         gains[(speeds == 0) & (np.abs(gains) <= _SLIP * scale * self.equations.units)] = 0.0
         return out
@@ -161,12 +164,12 @@ def find_hold(
     units = equations.units
     speeds = x[equations.state][equations.speeds] / units
     held = dict(zip(before.members.tolist(), before.cells, strict=True)) if before else {}
-    found, ways = [], list[Array]()
+    found, ways, moved = [], list[Array](), _moved(equations, evaluate, x, peak)
     for i, (value, rate, *normal) in zip(
         equations.blending, _table(equations, evaluate(x)), strict=True
     ):
         length, switch = np.linalg.norm(normal * units), equations.switches[i]
-        if not (length > 0 and np.isfinite(value)):
+        if not (length > 0 and np.isfinite(value) and moved[i]):
             continue
         way, near = np.append(normal * units, rate) / length, length * _ON_A_STEP * peak + 10 * TINY
         ends = (
@@ -199,11 +202,20 @@ def find_hold(
     if not np.isfinite(out[equations.rates]).all():
         x[equations.modes] = np.where(modes % 1, np.rint(x[equations.modes]), modes)
         return None, hold.members
-    stay = np.abs(out[equations.values][members]) < 0.5
+    stay = np.abs(out[equations.values][members]) < (1 + _SPENT) / 2
     x[equations.modes.start + hold.members[~stay]] = np.rint(x[equations.modes][members][~stay])
     kept, steps_kept = np.unique(hold.steps[stay], return_inverse=True)
     rest = hold.members[stay], steps_kept, hold.cells[stay], hold.senses[stay]
     return Hold(equations, *rest, hold.shares[kept]) if stay.any() else None, hold.members
+
+
+def _moved(equations: Equations, evaluate: Evaluate, x: Array, peak: float) -> np.ndarray:
+    """Tell which switches some speed moves by more than rounding, unlike an idle pin's."""
+    moved = np.zeros(len(equations.switches), bool)
+    for i, unit in enumerate(equations.units):
+        (faster := x.copy())[equations.state][equations.speeds][i] += unit * max(peak, 1.0)
+        moved |= evaluate(faster)[equations.values] != 0
+    return moved
 
 
 def _same(way: Array, other: Array) -> bool:

@@ -17,7 +17,7 @@ from assur._chain.sections import Key, Kinematics
 from assur._dynamics.foreign import ForeignGroup, foreign_function
 from assur._dynamics.machine import Machine
 from assur._dynamics.prescribed import drive_at
-from assur._elementwise import is_traced
+from assur._elementwise import aside, is_traced, through
 from assur._plane import Pose, Scalar, Vector, nearest_turn, unit, wrap
 from assur._solver.recorded import call_on_traces
 from assur._solver.solve import Solution
@@ -56,6 +56,7 @@ class Instant:
         wound_up: for each torsional spring, a setting and the turns at the start that it takes.
         known: the values that a result takes over where a speed is on a step, by key.
         read: the keys of all that users' functions have read.
+        watching: whether the functions that are now called act on nothing.
     """
 
     def __init__(self, machine: Machine, start: Solution, foreign: bool) -> None:
@@ -65,6 +66,7 @@ class Instant:
         self.wound_up: dict[tuple[str, Any], Scalar] = {}
         self.known: dict[Key, Scalar] = {}
         self.read: set[Key] = set()
+        self.watching = False
         self._trackers: dict[tuple[str, str], tuple[Tracker, Traced]] = {}
         plan = machine.plan
         if foreign:
@@ -116,7 +118,8 @@ class Instant:
         def read(key: Key) -> Scalar:
             self.read.add(key)
             # A card reads only the heading's sign, and the rate can be seen to come to its step.
-            return quantities.read((*key[:-1], "rate") if key[-1] == "heading" else key)
+            value = quantities.read((*key[:-1], "rate") if key[-1] == "heading" else key)
+            return through(aside, value) if self.watching else value
 
         try:
             return call_on_traces(who, function, parts, quantities, read, self.zeros)

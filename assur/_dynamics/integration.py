@@ -20,7 +20,8 @@ from assur._model.values import Array
 # Shares of the duration: the first step, and the longest where something goes by the time.
 _FIRST_STEP, _LONGEST_STEP = 1e-4, 1 / 500
 # So many events in a row with no time between them are chatter.
-_CHATTER = 100
+# Each time there have been so many more, they are looked at for a rattle.
+_CHATTER, _RATTLE = 100, 1_000
 # After so many steps, their length tells how many more there will be.
 _FAIR_TRIAL = 3_000
 # How far a driver may go: in sizes, or in the radians that a result can hold.
@@ -57,8 +58,8 @@ class Integration:
             self._time, self._state, self._step = steps.time, steps.state, steps.step
             self._pieces.append(steps.pieces)
             self._note_speeds(steps.pieces[:, 2:], steps.state)
-            if steps.stray is not None:
-                event = first_event(phases.phase, steps.pieces[-1], steps.stray, self._quiet)
+            if steps.suspect and len(steps.pieces):
+                event = first_event(phases.phase, steps, self._quiet)
             if event is not None:
                 self._pass(steps.pieces[-1], event)
             elif steps.stuck:
@@ -86,18 +87,23 @@ class Integration:
         equations, size = self._equations, self._start.machine.plan.size
         absolute = self._tolerance * equations.units
         slowest = 1e-3 * max(self._phases.peak, 1 / self._duration)
+        slowest = max(slowest, self._rounded_speed())
         rough = [1e-8 * (1 if x.part == "angle" else size) for x in equations.trackers]
         found = np.array([np.concatenate([absolute, absolute * slowest, rough])] * 2)
         found[1], found[1, equations.speeds] = 3e-14, self._tolerance
         return found
 
+    def _rounded_speed(self) -> float:
+        """Return the speed whose tolerance is what a stiff spring makes of rounding."""
+        return 2e-13 * self._method.swiftest / self._tolerance
+
     def _pass(self, piece: Array, time: float) -> None:
         """Go back to an event within the last step, and begin the next phase there."""
         phases = self._phases
         self._idle = self._idle + 1 if time - self._quiet < 10 * moment(piece) else 0
-        if self._idle > _CHATTER:
-            self._failure().chatters()
         self._time, self._state, self._quiet = time, state_in(piece, time), time + moment(piece)
+        if self._idle > _CHATTER or self._rattles(time):
+            self._failure().chatters()
         out = phases.phase(self._quiet, ahead := state_in(piece, self._quiet))
         # Where a speed comes to zero and stays, only the old phase shows it pass.
         phases.mind_endings(out, time, grips=False)
@@ -107,6 +113,16 @@ class Integration:
                 self._fail()
         if not phases.ended:
             self._begin_phase(ahead)
+
+    def _rattles(self, time: float) -> bool:
+        """Tell whether events come ever faster as the motion dies, as on a step in position."""
+        stretches, equations = self._phases.stretches, self._equations
+        if (count := len(stretches)) % _RATTLE:
+            return False
+        quarter, half = (stretches[count // x].x[0] for x in (4, 2))
+        speed = np.abs(self._state[equations.speeds] / equations.units).max()
+        doubles = time - half < min(1.2 * (half - quarter), (self._duration - time) / 3)
+        return bool(doubles and speed < 0.05 * self._phases.peak)
 
     def _begin_phase(self, ahead: Array) -> None:
         phases, function = self._phases, self._method.function
@@ -157,6 +173,8 @@ class Integration:
             self._time,
             phases.peak,
         )
+        coarser = self._rounded_speed() / max(phases.peak, 1e-3 / self._duration)
+        record.stiffness = self._method.stiffness * max(1.0, coarser)
         at = record.positions(np.array([x[2] for x in phases.events])) if phases.events else {}
         for i, (kind, step, time) in enumerate(phases.events):
             group, positions = (

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial import Polynomial
 
+from assur._errors import needs
 from assur._model.values import Array
 
 # In one step: how far a link may go (radians or sizes), what share of a margin may be used up,
@@ -46,6 +47,18 @@ def guarded(h: float, out: Array, nudged: Array, zone: int, margins: int) -> flo
     return h / share
 
 
+def wavers(shares: Any, values: Any, last: float, low: float, high: float) -> bool:
+    """Tell whether a switch's value may have left its cell and come back, unseen by any stage.
+
+    The `values` are at these `shares` of a step, the first at its start, and `last` at its end.
+    """
+    bulge, room = 0.0, np.inf
+    for j in range(1, len(shares)):
+        bulge = max(bulge, abs(values[j] - values[0] - shares[j] * (last - values[0])))
+        room = min(room, values[j] - low, high - values[j])
+    return bool(bulge > 0.1 * abs(last - values[0]) and room < 4 * bulge)
+
+
 @cache
 def tableau() -> Array:
     """Return rows of weights on the 16 stages: for each stage, for the two errors, for the powers
@@ -63,10 +76,14 @@ def tableau() -> Array:
     return np.vstack([*stages, powers, np.r_[method.C, 1, method.C_EXTRA]])
 
 
+def _call(kernel: Any, x: Array, out: Array) -> None:
+    """Stands for a call of compiled code, by its `addresses`."""
+    raise NotImplementedError
+
+
 def _march(
     kernel: Any,
     x: Array,
-    constants: Array,
     table: Array,
     bounds: Array,
     tolerances: Array,
@@ -74,16 +91,17 @@ def _march(
     times: Array,
     counts: Any,
     pieces: Array,
-) -> tuple[int, float, float]:
-    """Step on from x, and fill `pieces`. Return their number, the next step, and where in the last
-    a switch was out of bounds: −1 if nowhere, and NaN if the rates were undefined."""
+) -> tuple[int, float, float, bool]:
+    """Step on from x, and fill `pieces`. Return their number, the next step, where in the last
+    a switch was out of bounds (−1 if nowhere, NaN if the rates were undefined), and if one wavered.
+    """
     h, longest, quiet, end = times[0], times[1], times[2], times[3]
     drivers, zone, margins = counts[0], counts[1], counts[2]
     size, switches = tolerances.shape[1], bounds.shape[1]
     stages, nudged = np.empty((16, size + switches + 1)), np.empty(size + switches + 1)
     t, y, done, rejected = x[0], x[1 : 1 + size].copy(), 0, False
-    new = y.copy()
-    kernel(x, constants, stages[0])
+    new, wavered = y.copy(), False
+    _call(kernel, x, stages[0])
     while done < len(pieces) and t < end:
         h = paced(min(h, longest), stages[0], size + switches, units)
         if margins:
@@ -91,7 +109,7 @@ def _march(
             for i in range(size):
                 x[1 + i] = y[i]
             nudge(x[1 : 1 + size], h, stages[0], drivers)
-            kernel(x, constants, nudged)
+            _call(kernel, x, nudged)
             h = guarded(h, stages[0], nudged, zone, margins)
         later = min(t + h, end)
         step, error, stray = later - t, 0.0, 2.0
@@ -102,7 +120,7 @@ def _march(
                 for j in range(s):
                     total += table[s, j] * stages[j, i]
                 x[1 + i] = y[i] + step * total
-            kernel(x, constants, stages[s])
+            _call(kernel, x, stages[s])
             for i in range(switches):
                 value = stages[s, size + i]
                 if (value < bounds[0, i] or value >= bounds[1, i]) and x[0] > quiet:
@@ -136,30 +154,50 @@ def _march(
         else:
             h = step * min(1.0 if rejected else 10.0, 0.9 * (error + 1e-300) ** -0.125)
             t, done, rejected = later, done + 1, False
+            for i in range(switches):
+                values = stages[:, size + i]
+                wavered |= wavers(table[25], values, values[12], bounds[0, i], bounds[1, i])
             for i in range(size):
                 y[i] = new[i]
             for i in range(size + switches + 1):
                 stages[0, i] = stages[12, i]
-        if not stray > 1:
+        if wavered or not stray > 1:
             break
     x[0] = t
     for i in range(size):
         x[1 + i] = y[i]
-    return done, h, -1.0 if stray > 1 else stray
+    return done, h, -1.0 if stray > 1 else stray, wavered
 
 
 @cache
 def march() -> Any:
     """Return the loop, compiled. It is the same for every machine, so numba keeps it on disk."""
-    import numba
-    from numba.extending import register_jitable
+    with needs("numba", "fast", 'engine="compiled"'):
+        import numba
+        from llvmlite import ir
+        from numba.extending import intrinsic, overload, register_jitable
 
-    for helper in (paced, nudge, guarded):
+    types: Any = numba.types
+
+    @intrinsic
+    def jump(_: Any, *addresses: Any) -> Any:
+        def code(context: Any, builder: Any, signature: Any, values: Any) -> None:
+            target, *arguments = (builder.extract_value(values[0], i) for i in range(5))
+            kind = ir.FunctionType(ir.VoidType(), [x.type for x in arguments])
+            builder.call(builder.inttoptr(target, kind.as_pointer()), arguments)
+
+        return numba.void(types.StarArgTuple.from_types(addresses)), code
+
+    @overload(_call)
+    def call(kernel, x, out):  # type: ignore[no-untyped-def]
+        return lambda kernel, x, out: jump(
+            kernel[0], kernel[1], kernel[2], x.ctypes.data, out.ctypes.data
+        )
+
+    for helper in (paced, nudge, guarded, wavers):
         register_jitable(error_model="numpy")(helper)
-    types = numba.types
     line, table = types.float64[::1], types.float64[:, ::1]
-    kernel = types.FunctionType(types.void(line, line, line))
-    signature = (kernel, line, line, table, table, table, line, line, types.intp[::1], table)
+    signature = (types.uintp[::1], line, table, table, table, line, line, types.intp[::1], table)
     try:
         return numba.njit(signature, cache=True, error_model="numpy")(_march)
     except (RuntimeError, OSError):  # there is no folder to write to

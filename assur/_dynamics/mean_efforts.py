@@ -17,7 +17,8 @@ from assur._plane import TURN, spread
 from assur._solver.solve import Solution
 
 _SPEEDS = np.geomspace(1e-4, 1e5, 200)
-_PER_TURN, _MOST_ANGLES = 120, 1_500
+# Angles in a turn and at most: at every speed, and at one speed for the loads' narrow peaks.
+_COARSE, _FINE = (120, 1_500), (36_000, 72_000)
 
 
 class MeanEfforts:
@@ -26,9 +27,7 @@ class MeanEfforts:
     def __init__(self, machine: Machine, cycle: Solution, span: float) -> None:
         self._machine, self._cycle, self._span = machine, cycle, span
         self._driver = next(iter(machine.efforts))
-        count = min(_MOST_ANGLES, round(_PER_TURN * abs(span) / TURN * machine.plan.fastest))
-        # Off the whole degrees, on which change points and steps tend to lie.
-        self._angles = cycle.places[0] + span * (np.arange(count) + 0.382) / count
+        self._angles, self._missed = self._spaced(*_COARSE), np.zeros((3, 1))
         self._error: ModelError | None = None
 
     def push(self) -> float:
@@ -45,10 +44,14 @@ class MeanEfforts:
         surplus, noise = self._surplus(speeds)
         if np.isnan(surplus).all():
             raise ModelError(f"{self._machine.who}: {self._error}")
-        self._require_repetition(speeds[np.nanargmin(np.abs(np.log(_SPEEDS)) + 0 * surplus)])
+        usual = speeds[[np.nanargmin(np.abs(np.log(_SPEEDS)) + 0 * surplus)]]
+        self._require_repetition(usual[0])
+        missed = self._means(usual, self._spaced(*_FINE)) - self._means(usual)
+        self._missed = np.nan_to_num(missed) * [[1], [1], [0]]
+        surplus += (self._missed[0] - self._missed[1]) * np.sign(self._span)
         if (np.abs(surplus - surplus[0]) <= noise + noise[0]).all():
             # A small surplus may be the samples' own, and is left to a lap to judge.
-            given, needed, inertial = self._efforts(speeds[:1], self._angles)
+            given, needed, inertial = self._efforts(speeds[:1], self._spaced(*_FINE))
             if abs(surplus[0]) > 0.02 * np.nanmean(np.abs(given - needed + inertial)) + noise[0]:
                 raise ModelError(self._no_balance(surplus[0] > 0))
             return None
@@ -61,6 +64,11 @@ class MeanEfforts:
         if not ends:
             raise ModelError(self._no_balance(bool(gains.any())))
         return [self._between(speeds[a], speeds[b]) for a, b in ends]
+
+    def _spaced(self, per_turn: int, most: int) -> Array:
+        """Off the whole degrees, on which change points and steps tend to lie."""
+        count = min(most, round(per_turn * abs(self._span) / TURN * self._machine.plan.fastest))
+        return np.asarray(self._cycle.places[0] + self._span * (np.arange(count) + 0.382) / count)
 
     def _between(self, low: float, high: float) -> float:
         for _ in range(3):
@@ -78,21 +86,29 @@ class MeanEfforts:
             )
         given, needed, _ = self._means(_SPEEDS * np.sign(self._span)) * np.sign(self._span)
         best = np.nanargmax(given - needed)
+        if given[best] < 0:
+            way = (
+                "clockwise; give the Motor a negative"
+                if self._span < 0
+                else "counter-clockwise; give the Motor a positive"
+            )
+            return f'{machine.who}: the effort works against "{name}" turning {way} ratio.'
         gives, take = (machine.plan.units.shown(x[best], "moment") for x in (given, needed))
         return (
             f'{machine.who}: the motor stalls. At best it gives "{name}" {gives}, and the loads '
-            f"then take {take} on the mean. Choose a stronger motor, or a larger ratio"
-            + ("; for clockwise running a negative one." if self._span < 0 else ".")
+            f"then take {take} on the mean. Choose a stronger motor, or a larger ratio."
         )
 
     def _surplus(self, speeds: Array) -> tuple[Array, Array]:
         given, needed, noise = self._means(speeds)
         return (given - needed) * np.sign(self._span), noise
 
-    def _means(self, speeds: Array) -> Array:
+    def _means(self, speeds: Array, angles: Array | None = None) -> Array:
         """Return the mean effort given, that needed, and their rounding; NaN beyond a table."""
         try:
-            given, needed, inertial = self._efforts(speeds, self._angles)
+            given, needed, inertial = self._efforts(
+                speeds, self._angles if angles is None else angles
+            )
         except ModelError as error:
             self._error = self._error or error
             if len(speeds) == 1:
@@ -101,7 +117,7 @@ class MeanEfforts:
         noise = 1e-11 * (np.abs(given) + np.abs(needed) + np.abs(inertial))
         # The links' own inertia does no work over a cycle, though its samples may seem to.
         means = np.ma.masked_invalid([given, needed - inertial, noise]).mean(axis=2)
-        return np.asarray(means.filled(np.nan))
+        return np.asarray(means.filled(np.nan) + self._missed)
 
     @np.errstate(all="ignore")
     def _efforts(self, speeds: Array, angles: Array) -> list[Array]:

@@ -63,6 +63,14 @@ class Phase:
                 self.undefined = x
         return out
 
+    def jacobian(self, time: float, state: Array) -> Array:
+        """Return the rates' derivatives by the state, from nudges that stay clear of rounding."""
+        rates, columns = self(time, state)[: len(state)], []
+        for i, nudge in enumerate(1e-8 * (1 + np.abs(state))):
+            (moved := state.copy())[i] += nudge
+            columns.append((self(time, moved)[: len(state)] - rates) / nudge)
+        return np.transpose(columns)
+
     def strays(self, out: Array) -> np.ndarray:
         """Tell which switches have left their cells, in one output or a row of them."""
         values = out[..., self.equations.values]

@@ -61,6 +61,7 @@ class Record:
     end: float
     peak: float
     events: list[Happening] = field(factory=list)
+    stiffness: float = 0.0
 
     @property
     def machine(self) -> Machine:
@@ -128,6 +129,11 @@ class Record:
         phases = np.maximum(np.searchsorted(self._begun, time, "right") - 1, 0)
         x = self._inputs[phases].T.copy()
         x[0], x[equations.state] = time, self.state(time)
+        # Where a speed has been located at zero, it is zero.
+        speeds = x[equations.state][equations.speeds]
+        speeds[(1e-11 * self.peak > np.abs(speeds.T / equations.units).T) & (time == self.end)] = (
+            0.0
+        )
         held, gains = self._held(x, phases)
         out = self._evaluated(x, phases)
         # On an event a row has its functions' own values, but a speed's step is as in the phase.

@@ -47,6 +47,7 @@ def steady(
     speed: float | None = None,
     turns: int = 1,
     steps: int = 360,
+    start: float = 0,
     drivers: Mapping[str, Motion | float] | None = None,
 ) -> Result:
     """Find the periodic running of a crank under its effort, and return it solved by angle.
@@ -62,6 +63,7 @@ def steady(
             fastest. Where nothing depends on the speed and no net work is done, it is the mean.
         turns: in one cycle, as 2 for a four-stroke engine.
         steps: positions in each turn.
+        start: the first angle (rad).
         drivers: positions at which any others are held.
 
     Raises:
@@ -73,7 +75,8 @@ def steady(
         raise ModelError("steady: speed must not be zero; for rest positions use equilibria.")
     turns = values.count(turns, "steady: turns", values.MAX_POSITIONS)
     steps = values.count(steps, "steady: steps", values.MAX_POSITIONS)
-    running = Running(cranked("steady", mechanism, efforts, drivers), speed, turns, 0.0)
+    start = values.number(start, "steady: start")
+    running = Running(cranked("steady", mechanism, efforts, drivers), speed, turns, start)
     solution = running.solution(running.periodic(), steps)
     verdict.judge(solution)
     return Result(mechanism, solution)
@@ -118,7 +121,7 @@ class Running:
         def lag(speed: float) -> float:
             return self._mean - abs(self._span) / lap(speed).end
 
-        self._last = speed = _zero(lag if self._neutral else gain, self._last)
+        self._last = speed = _zero(lag if self._neutral else gain, self._last, not self._neutral)
         if self._neutral and abs(gain(speed)) > 1e-5 * speed:
             raise ModelError(
                 f'{self._machine.who}: "{self._driver}" {"gains" if gain(speed) > 0 else "loses"} '
@@ -139,7 +142,7 @@ class Running:
             }
             return evolve(schedule, drives=drives, spans=spans)
 
-        return solved(lap, lap.when(cycle.position), by_angle)
+        return solved(lap, lap.when(cycle.position), by_angle)[0]
 
     def _means(self, sense: float) -> MeanEfforts:
         machine, cycle = self._machine, Motion.cycle(sense, 36, self._angle, turns=self._turns)
@@ -178,8 +181,11 @@ def fluctuation_of(lap: Record) -> float:
     return float(2 * (fast - slow) / (fast + slow))
 
 
-def _zero(gain: Callable[[float], float], speed: float) -> float:
-    """Return the speed from which a lap gains nothing, by secants. Faster ones lose."""
+def _zero(gain: Callable[[float], float], speed: float, of_laps: bool) -> float:
+    """Return the speed that has no gain, by secants. Faster ones lose.
+
+    `of_laps` says that the gain is what a lap adds to the speed.
+    """
     from scipy.optimize import brentq
 
     speed, found = _getting_round(gain, speed)
@@ -192,9 +198,10 @@ def _zero(gain: Callable[[float], float], speed: float) -> float:
             after = gain(speed + step)
         except ModelError:
             # No lap can overtake another. So if the very next one fails, all later ones would.
-            if abs(step) <= abs(found):
+            least = abs(found) if of_laps else _TOLERANCE * speed
+            if abs(step) <= least:
                 raise
-            step = np.sign(step) * max(abs(step) / 4, abs(found))
+            step = np.sign(step) * max(abs(step) / 2, least)
             continue
         if after * found < 0:
             return float(brentq(gain, speed, speed + step, xtol=_TOLERANCE * speed))

@@ -12,6 +12,7 @@ from assur._dynamics.machine import Machine
 from assur._elementwise import is_traced
 from assur._model.values import Array
 from assur._plane import Scalar
+from assur._tracing.graph import needed
 from assur._tracing.switches import SIGN
 
 MARGIN, ZONE, GRIP, GOAL, STALL = "margin", "zone", "grip", "goal", "stall"
@@ -38,13 +39,17 @@ def watches(machine: Machine, instant: Instant) -> list[Watch]:
     """Return the zone, then each group's margin, then all else."""
     steps, passes = machine.plan.steps, instant.passes
     found = [Watch(ZONE, 0.0, _SIDES)]
-    found += [Watch(MARGIN, x, LEVELS, steps[i]) for i, x in instant.margins.items()]
+    found += [
+        Watch(MARGIN, x, LEVELS, steps[i])
+        for i, x in instant.margins.items()
+        if _moves(x, instant, machine)
+    ]
     for step in () if machine.laps else steps:  # a cycle is as if its contacts held, as in a solve
         for each in step.couplings:
             if (grip := passes.forces.pressed[each.name].grip) is not None:
                 found.append(Watch(GRIP, grip, SIGN[:1], step, each.contact.parting, 1))
     if until := machine.until:
-        tests = []
+        tests, instant.watching = [], True
 
         def signed(state: object) -> Scalar:
             value = until(state)
@@ -58,6 +63,12 @@ def watches(machine: Machine, instant: Instant) -> list[Watch]:
         found.append(Watch(GOAL, drive.position - instant.setting("goal"), SIGN, None, GOAL))
         found.append(Watch(STALL, drive.velocity, SIGN, None, STALL))
     return found
+
+
+def _moves(margin: Scalar, instant: Instant, machine: Machine) -> bool:
+    """Tell whether a margin goes by any driver that is not held."""
+    moving = {instant.drives[name].position.term for name in (*machine.efforts, *machine.moved)}
+    return not moving.isdisjoint(needed([margin.term]))
 
 
 def _is_test(value: Scalar) -> bool:

@@ -119,9 +119,6 @@ class Lobe(Contact):
     def grip(self, force: Scalar) -> Scalar | None:
         return None if self.grooved else force
 
-    def _clearance(self, seat: Seat) -> Scalar:
-        return self.shape(self.lift._scan(), seat).clearance
-
     def _vet_reach(self, seat: Seat) -> None:
         reach = self._reach(seat)
         values.require(
@@ -167,8 +164,9 @@ class Lobe(Contact):
                     f"{self} is undercut at {values.degrees(angle)}, where the lift's velocity "
                     "jumps. Use laws from rest to rest there.",
                 )
-        if not values.in_a_sweep() and (clearance := self._clearance(seat)).min() <= 0:
-            scan = self.lift._scan()
+        if values.in_a_sweep():
+            return  # which scans all its designs at once
+        if (clearance := self.shape(scan := self.lift._scan(), seat).clearance).min() <= 0:
             first, worst = scan[(clearance <= 0).argmax()], scan[clearance.argmin()]
             raise ModelError(
                 f"{self} is undercut from {values.degrees(first)} of the cam, and most at "

@@ -6,7 +6,6 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
-import numpy as np
 from attrs import field, frozen
 
 from assur._model import values
@@ -109,10 +108,6 @@ class Contact(ABC):
     def _vet(self, seat: Seat) -> None:
         """Refuse a seat that this pair cannot have."""
         return
-
-    def _clearance(self, seat: Seat) -> Scalar:
-        """Return a margin along the last axis, which is positive all round if it can be made."""
-        return np.ones(1)
 
     def __str__(self) -> str:
         return f'{type(self).__name__} "{self.name}"'

@@ -22,7 +22,6 @@ from assur._model import values
 from assur._model.links import Guide, Link
 from assur._plane import XY, Movement, Pose, Scalar, Wrench, nearest_turn, spread, unit
 
-_FROM_A_GUESS, _FROM_A_DRAWING = 12, 80
 _STARTS_PER_LINK = 400
 
 
@@ -61,13 +60,11 @@ class Drawn(Group):
 
     def position(self, outer: Mapping[str, Pose], given: Given) -> Placement:
         if not given.guess:
-            return Placement(
-                *self._loops.place(outer, given, self._drawing(outer), _FROM_A_DRAWING)
-            )
+            return Placement(*self._loops.place(outer, given, self._drawing(outer), rough=True))
         # Most of a long scan may be out of reach, where the guess is NaN.
         first = given.guess[0].direction
         if is_traced(first) or (rows := np.isfinite(np.atleast_1d(first))).all():
-            return Placement(*self._loops.place(outer, given, given.guess, _FROM_A_GUESS))
+            return Placement(*self._loops.place(outer, given, given.guess, rough=False))
 
         def some(pose: Pose) -> Pose:
             return pose._mapped(lambda x: spread(x, len(rows))[rows])
@@ -80,7 +77,7 @@ class Drawn(Group):
         links = {name: some(pose) for name, pose in given.links.items()}
         given = evolve(given, position=spread(given.position, len(rows))[rows], links=links)
         outer, guess = {k: some(x) for k, x in outer.items()}, [some(x) for x in given.guess or ()]
-        poses, margin = self._loops.place(outer, given, guess, _FROM_A_GUESS)
+        poses, margin = self._loops.place(outer, given, guess, rough=False)
         return Placement([pose._mapped(whole) for pose in poses], whole(margin, -1))
 
     def motion(
@@ -97,7 +94,7 @@ class Drawn(Group):
     def assemblies(
         self, outer: Mapping[str, Pose], given: Given, at: float | Mapping[str, float]
     ) -> Sequence[Self]:
-        poses, margin = self._loops.place(outer, given, self._starts(outer, given), _FROM_A_DRAWING)
+        poses, margin = self._loops.place(outer, given, self._starts(outer, given), rough=True)
         shapes = np.array([x for p in poses for x in (p.direction, p.position / given.size)]).T
         found, rows = [], np.flatnonzero(margin >= 0)
         while rows.size:

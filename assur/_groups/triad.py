@@ -61,7 +61,10 @@ class Triad(Drawn):
     def scheme(self) -> Scheme:
         pairs = []
         for outer, inner, leg in zip(self.outer, self.inner, self.legs, strict=True):
-            pairs += [Pin(outer, leg), Pin(inner, leg, (leg.length or 0.0, 0.0))]
+            pairs += [
+                Pin(outer, leg),
+                Pin(inner, leg, (0.0 if leg.length is None else leg.length, 0.0)),
+            ]
         creates = {name: (self.plate, self.plate.points[name]) for name in self.inner}
         return Scheme([*self.legs, self.plate], pairs, creates)
 
@@ -74,10 +77,12 @@ class Triad(Drawn):
         return [vector(self.plate.points[name]) for name in self.inner]
 
     def _drawing(self, outer: Mapping[str, Pose]) -> Sequence[Pose]:
-        corners, pins = np.array(self._corners()), np.array([vector(each) for each in self.near])
+        corners, pins = self._corners(), [vector(each) for each in self.near]
+        middle, drawn = sum(corners) / 3, sum(pins) / 3
         # The turn that best lays the plate on the drawn pins.
-        turn = unit(np.angle(np.vdot(corners - corners.mean(), pins - pins.mean())))
-        return self._hung(outer, Pose(pins.mean() - turn * corners.mean(), turn))
+        lays = ((x - middle).conjugate() * (y - drawn) for x, y in zip(corners, pins, strict=True))
+        turn = unit(np.angle(sum(lays)))
+        return self._hung(outer, Pose(drawn - turn * middle, turn))
 
     def _hung(self, outer: Mapping[str, Pose], plate: Pose) -> list[Pose]:
         feet = [outer[name].position for name in self.outer]

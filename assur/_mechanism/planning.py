@@ -91,7 +91,7 @@ def _add_group(plan: Plan, groups: Sequence[Group], index: int) -> None:
         plan.drivers[driver] = driven[0]
     names = tuple(link.name for link in scheme.links)
     at = group.drawn_at.get(driver or "") if isinstance(group.drawn_at, Mapping) else group.drawn_at
-    extends = -1.0 if group.iterates and at is not None and at < 0 else 1.0
+    extends = -1.0 if driver and group.iterates and at is not None and at < 0 else 1.0
     meets = tuple({x: None for each in couplings for x in each.links if x not in names})
     group = group._seated([each.seat for each in couplings])
     extends *= _has_cylinder(pairs)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from functools import partial
 from os import PathLike
 from typing import Any
 
 import numpy as np
 from attrs import field, frozen
 
+from assur._elementwise import tell
 from assur._errors import ModelError, warn
 from assur._files import curves, units
 from assur._files.columns import Sheet
@@ -155,7 +157,7 @@ class CardValue:
         at, heading, gauge = state._output(self.output, self.share)
         rising, kind = self.branches[0], gauge.kind
         if self.share:
-            self._doubt_stretch(gauge.stroke * state._units.size(kind), kind)
+            tell(gauge.stroke * state._units.size(kind), partial(self._doubt_stretch, kind))
         else:
             factor, x = rising.x_factor(kind, state._units), rising.table.x
             middle = (x[0] + x[-1]) / 2 / factor
@@ -169,7 +171,7 @@ class CardValue:
                 error.rows,
             ) from None
 
-    def _doubt_stretch(self, stroke: Scalar, kind: str) -> None:
+    def _doubt_stretch(self, kind: str, stroke: Scalar) -> None:
         """Warn if the card has a length of its own that is far from the stroke, given in SI."""
         if self.card.unit and (unit := units.named(self.card.unit)).kind == kind:
             stroke = np.ravel(stroke) / unit.size

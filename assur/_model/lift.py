@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import accumulate
 from typing import Any
 
@@ -15,6 +15,7 @@ from assur._files import units
 from assur._model import laws, values
 from assur._model.pieces import Pieces
 from assur._model.table import Table
+from assur._model.values import Array
 from assur._plane import TURN, Scalar
 from assur._units import System
 
@@ -124,14 +125,17 @@ class Lift:
                 found.append((start, jump * (abs(jump) > 1e-9 * abs(after))))
         return found
 
-    def _scan(self) -> Scalar:
-        """Return rising angles over one turn, along the last axis, that miss no feature."""
+    def _scan(self, sampled: Callable[[Array], Scalar] = np.asarray) -> Scalar:
+        """Return rising angles over one turn that miss no feature. `sampled` may trace a series."""
         if isinstance(self.segments, Table):
             knots = self._spline.x
-            return np.union1d(knots % TURN, np.linspace(0, TURN, 3600, endpoint=False))
-        u = np.linspace(0, 1 - 1e-9, 601)
-        parts = [start + span * u for start, (_, span, _) in self._placed()]
-        return np.concatenate(np.broadcast_arrays(*parts), axis=-1)
+            return sampled(np.union1d(knots % TURN, np.linspace(0, TURN, 3600, endpoint=False)))
+        shares = [np.linspace(0, 1 - 1e-9, 2 if x[0] == "dwell" else 601) for x in self.segments]
+        u, owner = np.concatenate(shares), np.repeat(range(len(shares)), [*map(len, shares)])
+        return sum(
+            sampled(1.0 * (owner == i)) * start + sampled(u * (owner == i)) * span
+            for i, (start, (_, span, _)) in enumerate(self._placed())
+        )
 
 
 def _checked(segment: Any) -> tuple[str, Scalar, Scalar]:

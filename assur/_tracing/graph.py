@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -65,6 +66,11 @@ def carried(start: Any) -> Any:
     return start
 
 
+def earlier(start: Any) -> Any:
+    """Stands for a value at the sample before, and at the first for `start`."""
+    raise NotImplementedError
+
+
 def unwrap(angle: Any) -> Any:
     """Stands for following an angle along the samples; each engine does that in its own way."""
     raise NotImplementedError
@@ -81,6 +87,15 @@ class Graph:
         # The nodes whose steps and kinks, if they have any, an integrator is to locate.
         self.located: set[Node] = set()
         self._stepwise = False
+        # What each value from the sample before is to be at the next.
+        self.later: dict[Node, Term] = {}
+        # The values of loops that may start from their answer at the sample before.
+        self.warm: set[Node] = set()
+        # For a traced `if`: the inputs of a usual design, while they may decide it.
+        self.usual: Callable[[Any], bool] | None = None
+        self.deciding = False
+        # Values by design, each with what is to be told their numbers.
+        self.reports: list[tuple[Any, Callable[[Any], None]]] = []
 
     @contextmanager
     def recording(self, *, verbatim: bool) -> Iterator[None]:
@@ -112,20 +127,34 @@ class Graph:
         if refusal:
             raise refusal
 
-    def quotients(self) -> list[Node]:
-        """Return the values by design for which Python raises where NumPy gives NaN or infinity."""
+    @property
+    def size(self) -> int:
+        return len(self._known)
+
+    def quotients(self, first: int) -> list[Node]:
+        """Return the values by design for which Python raises where NumPy gives NaN or infinity.
+
+        They are among the `first` nodes, or those of a user's functions.
+        """
+        nodes = [*islice(self._known.values(), first), *self.located]
         risky = (np.divide, np.power, np.remainder, np.floor_divide)
-        return [x for x in self._known.values() if x.varies == BY_DESIGN and x.function in risky]
+        return [x for x in nodes if x.varies == BY_DESIGN and x.function in risky]
 
     def input(self, varies: int) -> Node:
         node = Node(len(self._known), None, (), varies)
         self._known[(node,)] = node
         return node
 
-    def carry(self, start: Term) -> Node:
+    def carry(self, start: Term, varies: int = BY_BOTH) -> Node:
         """Return a loop's value, whose `feedback` is yet to be set."""
-        node = self.input(BY_BOTH)
+        node = self.input(varies)
         node.function, node.arguments = carried, (start,)
+        return node
+
+    def earlier(self, start: Term) -> Node:
+        """Return a value from the sample before, which `later` is yet to be told."""
+        node = self.input(BY_BOTH)
+        node.function, node.arguments = earlier, (start,)
         return node
 
     def apply(self, function: Callable[..., Any], *terms: Term) -> Term:
@@ -216,12 +245,12 @@ _RULES: dict[Any, Callable[..., Term | None]] = {
 }
 
 
-def needed(outputs: Iterable[Term]) -> list[Node]:
-    """Return the nodes that the outputs depend on, each after its arguments."""
-    found: set[Node] = set()
+def needed(outputs: Iterable[Term], given: Iterable[Node] = ()) -> list[Node]:
+    """Return the nodes that the outputs depend on, each after its arguments, but no `given`."""
+    found, given = set[Node](), set(given)
     waiting = list(outputs)
     while waiting:
-        if isinstance(node := waiting.pop(), Node) and node not in found:
+        if isinstance(node := waiting.pop(), Node) and node not in found and node not in given:
             found.add(node)
             waiting += node.sources
     return sorted(found, key=lambda node: node.order)

@@ -49,11 +49,12 @@ def in_order(nodes: Sequence[Node]) -> list[Node | Loop]:
 
 
 class Replay:
-    """Some terms, as a NumPy function of the inputs' arrays."""
+    """Some terms, as a NumPy function of the inputs' arrays, or of all that an `order` reads."""
 
-    def __init__(self, terms: Iterable[Term]) -> None:
+    def __init__(self, terms: Iterable[Term], order: Sequence[Node | Loop] | None = None) -> None:
         self._terms = list(terms)
-        order = in_order([node for node in needed(self._terms) if node.function])
+        if order is None:
+            order = in_order([node for node in needed(self._terms) if node.function])
         # Each array is let go after its last use, so that its memory serves the next.
         self._steps = list(zip(order, last_uses(order, self._terms), strict=True))
 

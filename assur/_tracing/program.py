@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
+from functools import cached_property
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,16 +12,17 @@ from attrs import frozen
 
 from assur._model.values import Array
 from assur._plane import unwrap as unwrapped
-from assur._tracing.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Node, Term, needed, unwrap
+from assur._tracing.graph import BY_BOTH, BY_DESIGN, BY_SAMPLE, Graph, Node, Term, unwrap
 from assur._tracing.loops import Replay, in_order, last_uses
 from assur._tracing.reductions import KINDS
+from assur._tracing.stepping import Step, with_memory
 from assur._tracing.traced import NUMBERS
 
 T = TypeVar("T")
 Call = tuple[Any, list[Any]]
 
 # Values in one chunk: small enough that the live arrays stay in the processor's cache.
-CHUNK = 12_000
+CHUNK, _IN_STEP = 12_000, 4_000
 
 
 @frozen(eq=False)
@@ -30,6 +32,11 @@ class Rows:
     inputs: Mapping[Node, Array]
     weights: Array
     restart: int
+
+    def marks(self) -> Array:
+        """Return a row of the weights, one of the samples' numbers, and one of fresh starts."""
+        numbers = np.arange(len(self.weights))
+        return np.array([self.weights, numbers, (numbers == 0) | (numbers == self.restart)])
 
 
 def follow(angle: Array, restart: int | None = None) -> Array:
@@ -56,14 +63,33 @@ class Program:
     just the arithmetic that is needed for each design at each sample.
     """
 
-    def __init__(self, outputs: Sequence[tuple[str, Term]]) -> None:
-        self.outputs = outputs
-        self.body = [node for node in needed(term for _, term in outputs) if node.varies == BY_BOTH]
-        self.order = in_order(self.body)
+    def __init__(self, graph: Graph, outputs: Sequence[tuple[str, Term]]) -> None:
+        self.graph, self.outputs = graph, outputs
+        nodes, later = with_memory(graph, (term for _, term in outputs))
+        self.body = [node for node in nodes if node.varies == BY_BOTH]
+        self.remembers = bool(later)
         used = [x for node in self.body for x in node.sources] + [term for _, term in outputs]
+        used += later.values()
         nodes = list(dict.fromkeys(term for term in used if isinstance(term, Node)))
         self.by_design = [node for node in nodes if node.varies == BY_DESIGN]
         self.by_sample = [node for node in nodes if node.varies == BY_SAMPLE]
+
+    @cached_property
+    def work(self) -> int:
+        """About how many operations one design takes at one sample. A loop takes three rounds."""
+        loops = (item for item in in_order(self.body) if not isinstance(item, Node))
+        return len(self.body) + 2 * sum(len(loop.body) for loop in loops)
+
+    def calls(self, designs: int, samples: int) -> int:
+        """Return how often NumPy is called for each operation."""
+        if self.remembers:
+            return samples * -(-designs // _IN_STEP)
+        return -(-designs // max(1, CHUNK // samples))
+
+    @cached_property
+    def step(self) -> Step:
+        with self.graph.recording(verbatim=True):  # no rule may reach behind what is given
+            return Step(self.graph, self.outputs, self.by_design, self.by_sample)
 
     def tables(self, designs: Mapping[Node, Array], count: int, rows: Rows) -> tuple[Array, Array]:
         """Return the values by design and by sample, a row for each."""
@@ -74,6 +100,9 @@ class Program:
 
     def run(self, by_design: Array, by_sample: Array, rows: Rows) -> Array:
         """Return each output's reduction for each design."""
+        if self.remembers:
+            parts = np.array_split(by_design, -(-by_design.shape[1] // _IN_STEP), axis=1)
+            return np.hstack([self._in_steps(part, by_sample, rows) for part in parts])
         count, samples = by_design.shape[1], len(rows.weights)
         lanes = min(count, max(1, CHUNK // samples))
         columns = np.empty((len(by_design), lanes, 1))
@@ -87,6 +116,19 @@ class Program:
             for row, (kind, _), result in zip(found, self.outputs, results, strict=True):
                 row[part] = KINDS[kind].whole(result, rows.weights)
         return found
+
+    def _in_steps(self, by_design: Array, by_sample: Array, rows: Rows) -> Array:
+        """Go from sample to sample, for all the designs at once."""
+        step, known = self.step, dict(zip(self.by_design, by_design, strict=True))
+        replay = Replay([*step.results, *step.later.values()], step.order)
+        values = [known.get(x.arguments[0], x.arguments[0]) for x in step.later]  # type: ignore[arg-type]
+        for column in np.vstack([by_sample, rows.marks()]).T:
+            known.update(zip([*step.by_sample, *step.later], [*column, *values], strict=True))
+            found = replay(known)
+            values = found[len(step.results) :]
+        return np.array(
+            [np.broadcast_to(x, by_design.shape[1]) for x in found[: len(step.results)]]
+        )
 
     def _bound(
         self, columns: Array, by_sample: Array, shape: tuple[int, int], restart: int
@@ -111,8 +153,9 @@ class Program:
             return _into, [held[node], function, *arguments]
 
         calls: list[Call] = []
-        uses = last_uses(self.order, (term for _, term in self.outputs))
-        for item, spent in zip(self.order, uses, strict=True):
+        order = in_order(self.body)
+        uses = last_uses(order, (term for _, term in self.outputs))
+        for item, spent in zip(order, uses, strict=True):
             if isinstance(item, Node):
                 release(spent)
                 calls.append(bound(item))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from assur._elementwise import Cell, Pick, same, zero_within
+from assur._elementwise import Cell, Pick, aside, same, zero_within
 from assur._tracing.graph import Graph, Node, Term, as_number, carried, needed, unwrap
 from assur._tracing.traced import number_term, wrapped
 
@@ -35,6 +35,7 @@ _PARTIALS: dict[Any, tuple[Callable[..., Any], ...]] = {
     np.arctan: (lambda x, y: 1 / (1 + x * x),),
     np.arctan2: (lambda a, b, y: b / (a * a + b * b), lambda a, b, y: -a / (a * a + b * b)),
     zero_within: (lambda x, band, y: 1.0, lambda x, band, y: 0.0),
+    aside: (lambda x, y: 1.0,),
     unwrap: (lambda x, y: 1.0,),
 }
 
@@ -62,9 +63,13 @@ def rewritten(graph: Graph, terms: Sequence[Term], seeds: Iterable[Term], rule: 
     stale, new = dependents(seeds, nodes), dict[Term, Term]()
     for node in (node for node in nodes if node in stale):
         arguments = [new.get(x, x) for x in node.arguments]
-        new[node] = graph.carry(*arguments) if node.feedback else rule(node, arguments)
+        new[node] = (
+            graph.carry(arguments[0], node.varies) if node.feedback else rule(node, arguments)
+        )
     for node in (node for node in nodes if node.feedback and node in stale):
-        new[node].feedback = tuple(new.get(x, x) for x in node.feedback)  # type: ignore[union-attr]
+        twin: Any = new[node]
+        twin.feedback = tuple(new.get(x, x) for x in node.feedback)
+        graph.warm.update([twin] * (node in graph.warm))
     return [new.get(x, x) for x in terms]
 
 

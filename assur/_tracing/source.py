@@ -1,4 +1,4 @@
-"""A record as Python source on single numbers, which numba can also compile.
+"""A record as Python source on single numbers.
 
 It holds only numbered names: no user's name, and no constant of the model. So equal structures
 write equal source.
@@ -12,12 +12,12 @@ from typing import Any
 
 import numpy as np
 
-from assur._elementwise import Cell, Pick, same, zero_within
+from assur._elementwise import Cell, Pick, aside, same, zero_within
 from assur._model.values import Array
 from assur._tracing.graph import Node, Term, as_number, carried
 from assur._tracing.loops import Loop
 
-GREATER, LESSER = (
+_GREATER, _LESSER = (
     f"({{0}} if ({{0}} {sign} {{1}}) | ({{0}} != {{0}}) else {{1}})" for sign in "><"
 )
 # Called by these names.
@@ -44,29 +44,18 @@ _FORMS: dict[Any, str] = {
     np.logical_not: "not {0}",
     np.negative: "-{0}",
     np.absolute: "abs({0})",
-    np.maximum: GREATER,
-    np.minimum: LESSER,
+    np.maximum: _GREATER,
+    np.minimum: _LESSER,
     np.sign: "1.0 if {0} > 0.0 else -1.0 if {0} < 0.0 else {0}",
     np.where: "{1} if {0} else {2}",
     as_number: "1.0 if {0} else 0.0",
     zero_within: "0.0 if abs({0}) <= {1} else {0}",
     same: "{0}",
+    aside: "{0}",
     carried: "{0}",
 }
 _REPEATING = {np.maximum, np.minimum, np.sign, zero_within}
 _LONGEST_EXPRESSION = 400
-
-
-def cell(constants: Array, first: float, last: float, x: float) -> float:
-    """Return what a `Cell` does, whose breaks lie among the constants."""
-    low, high = int(first), int(last)
-    while low < high:
-        middle = (low + high) // 2
-        if x < constants[middle]:
-            high = middle
-        else:
-            low = middle + 1
-    return low - first
 
 
 class Writer:

@@ -28,6 +28,8 @@ class Stack(NDArrayOperatorsMixin):
             items[0, i] = column
         return cls(items)
 
+    stacked = of
+    T = property(lambda self: Stack(self.items.T))
     shape = property(lambda self: self.items.shape)
     real = property(lambda self: _each(np.real, self))
     imag = property(lambda self: _each(np.imag, self))
@@ -48,6 +50,13 @@ class Stack(NDArrayOperatorsMixin):
 
     def conjugate(self) -> Stack:
         return _each(np.conjugate, self)
+
+    conj = conjugate
+
+    def max(self, axis: int, initial: float = -np.inf) -> Stack:
+        return Stack(
+            np.frompyfunc(np.maximum, 2, 1).reduce(self.items, axis, initial=np.float64(initial))
+        )
 
     def view(self, kind: type) -> Stack:
         """Return complex values as pairs of real ones, or the other way round."""

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from attrs import frozen
 
-from assur._elementwise import Cell, Pick
+from assur._elementwise import Cell, Pick, aside
 from assur._model.values import Array
 from assur._tracing.graph import BY_SAMPLE, Graph, Node, Term, as_number, needed
 from assur._tracing.rewriting import dependents, is_level, rewritten
@@ -86,7 +86,8 @@ def with_switches(
     """
     nodes = needed(terms)
     moving = _moving(nodes)
-    fast, unknowns = dependents(speeds, nodes), dependents(unknown, nodes)
+    fast = dependents(speeds, [node for node in nodes if node.function is not aside])
+    unknowns = dependents(unknown, nodes)
     steps = {
         node
         for node in graph.located.intersection(nodes)

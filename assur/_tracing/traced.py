@@ -12,7 +12,16 @@ import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from assur._elementwise import Round
-from assur._tracing.graph import BY_SAMPLE, Graph, Node, Term, Untraceable, as_number
+from assur._tracing.graph import (
+    BY_BOTH,
+    BY_DESIGN,
+    BY_SAMPLE,
+    Graph,
+    Node,
+    Term,
+    Untraceable,
+    as_number,
+)
 from assur._tracing.stack import Stack
 from assur._tracing.ufuncs import BITWISE, LOGIC, REWRITTEN, SPELLED_OUT, WHOLE
 from assur._units import has_unit
@@ -84,22 +93,29 @@ class Traced(NDArrayOperatorsMixin):
 
     stacked = staticmethod(Stack.of)
 
-    def looped(self, improve: Round, start: Sequence[Any], most: int) -> tuple[Sequence[Any], Any]:
+    def looped(
+        self, improve: Round, start: Sequence[Any], most: int, warm: bool = False
+    ) -> tuple[Sequence[Any], Any]:
         """Record what `iterate` does."""
         graph = self.graph
-        counter, *carries = (graph.carry(number_term(x)) for x in (1.0, *start))
+        # What varies by design alone is iterated once, and not at every sample.
+        varies = BY_DESIGN if getattr(self.term, "varies", 0) == BY_DESIGN else BY_BOTH
+        counter, *carries = (graph.carry(x, varies) for x in (1.0, *map(number_term, start)))
         found, moving = improve([Traced(graph, node) for node in carries])
         rounds, updates = Traced(graph, counter), [number_term(x) for x in found]
         going = _term(moving & (rounds < most))
         counter.feedback = (number_term(rounds + 1), going, *carries)
         for node, update in zip(carries, updates, strict=True):
             node.feedback = (update, going, counter)
+        graph.warm.update(carries if warm else ())
         return found, moving & (rounds >= most)
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Any, **options: Any) -> Any:
         try:  # as `noting` does, but this is most of a trace
             found = self._applied(ufunc, method, inputs, options)
         except Exception as error:
+            if any(isinstance(x, Stack) for x in inputs):
+                return NotImplemented
             self.graph.refusal = error
             raise
         if ufunc in WHOLE and isinstance(found, Traced) and all(map(_is_whole, inputs)):
@@ -145,7 +161,16 @@ class Traced(NDArrayOperatorsMixin):
         with self.graph.noting():
             raise Untraceable(f"a varying value is used {how}")
 
-    __bool__ = __float__ = __int__ = __index__ = __complex__ = __round__ = __array__ = _refuse
+    def __bool__(self) -> bool:
+        """Where that is allowed, a usual design decides, and one that differs is in doubt."""
+        if not (self.graph.deciding and self.graph.usual) or Traced.by_sample(self):
+            self._refuse()
+        test = self if _is_test(self) else self != 0
+        found = self.graph.usual(test)
+        self.graph.doubts.append(np.logical_not(test) if found else test)
+        return found
+
+    __float__ = __int__ = __index__ = __complex__ = __round__ = __array__ = _refuse
     __hash__ = __trunc__ = _refuse
     __getitem__ = __setitem__ = partialmethod(_refuse, how="as a sequence")
 
@@ -291,6 +316,8 @@ _COMPLEX: dict[Any, Callable[..., Any]] = {
     np.absolute: lambda z: np.hypot(z.real, z.imag),
     np.exp: lambda z: np.exp(z.real) * _joined(np.cos(z.imag), np.sin(z.imag)),
     np.power: _power,
+    np.equal: lambda a, b: np.logical_and(a.real == b.real, a.imag == b.imag),
+    np.not_equal: lambda a, b: np.logical_or(a.real != b.real, a.imag != b.imag),
 }
 _FUNCTIONS: dict[Any, Callable[..., Any]] = {
     np.where: _where,

@@ -21,7 +21,7 @@ from assur import (
     Torque,
     deg,
 )
-from assur._tracing import compiled
+from assur._tracing import native
 from tests.chains import Chain, recipes
 from tests.models import close, four_bar, library_result, slider_crank
 from tests.sweeps import ENGINES, assert_agrees
@@ -95,8 +95,8 @@ def test_numpy_agrees_with_solve_on_random_chains(recipe):
     agrees_on_a_random_chain(recipe, "numpy")
 
 
-@settings(max_examples=4)
-@given(recipes.filter(lambda recipe: len(recipe[1]) <= 2))
+@settings(max_examples=25)
+@given(recipes)
 def test_compiled_agrees_with_solve_on_random_chains(recipe):
     agrees_on_a_random_chain(recipe, "compiled")
 
@@ -117,20 +117,8 @@ def test_library_functions_are_builds(name):
         if schedule.spans
         else {k: Motion(schedule.time, *attrs.astuple(d)) for k, d in schedule.drives.items()}
     )
-    engines = (
-        ENGINES
-        if name in ("front_loader", "scotch_yoke", "tangent_mechanism", "shaper")
-        else ["numpy"]
-    )
     metrics = {"effort": (lambda s: s.drive[driver].effort, "rms")}
-    status = assert_agrees(
-        build,
-        designs,
-        motion,
-        metrics,
-        engines,
-        "one by one" if "triad" in name or name == "scissor_lift" else None,
-    )
+    status = assert_agrees(build, designs, motion, metrics)
     assert status == ["ok", "ok", "invalid"]
 
 
@@ -222,8 +210,8 @@ def test_columns_that_choose_the_structure():
 
 
 def test_it_compiles_once_and_names_are_not_source(monkeypatch):
-    sources, compile_kernel = set(), compiled.compile_kernel
-    monkeypatch.setattr(compiled, "compile_kernel", lambda x: sources.add(x) or compile_kernel(x))
+    sources, compile_kernel = set(), native.compiled
+    monkeypatch.setattr(native, "compiled", lambda x: sources.add(x) or compile_kernel(x))
     for name, height in (("import os", 0.3), ("); raise SystemExit #", 0.45)):
         table = assur.sweep(
             lambda height=height, **x: slider_crank(1, *x.values(), height),

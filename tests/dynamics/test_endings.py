@@ -26,6 +26,7 @@ from assur import (
 )
 from tests import models
 from tests.gearing import valve
+from tests.machines import Machine
 from tests.models import close
 from tests.running import G, block, double_pendulum, last, pendulum, rotor, run
 
@@ -221,3 +222,60 @@ def test_a_long_run_shows_progress(monkeypatch, capsys):
     monkeypatch.setattr("assur._progress._PATIENCE", 0)
     assur.simulate(pendulum(), 0, 1, engine="python")
     assert "%" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("test", "time"), [(np.less_equal, 1 / 0.981), (np.equal, 1 / 0.981), (np.less, None)]
+)
+def test_until_sees_a_held_speed_as_zero(test, time):
+    result = run(
+        block(1, Friction("rail", 0.1)),
+        Motion.at(0, 1),
+        3,
+        until=lambda s: test(s.drive["block"].velocity, 0),
+    )
+    assert result.events.time.to_list() == approx([time] if time else [])
+
+
+def test_until_finds_the_breakaway():
+    result = run(
+        block(1, Friction("rail", 0.1)),
+        0,
+        3,
+        lambda s: s.time,
+        until=lambda s: s.points["P"].vx > 0,
+    )
+    assert result.events.time[0] == approx(0.981, rel=1e-6)
+
+
+def test_a_rattle_on_a_step_in_position_is_refused():
+    with pytest.raises(ModelError, match="back and forth without end"):
+        assur.simulate(
+            rotor(1),
+            1,
+            40,
+            lambda s: -np.sign(s.drive["rotor"].position) - s.drive["rotor"].velocity,
+        )
+
+
+@pytest.mark.parametrize("seed", [1, 2, 10, 18, 19, 32, 76])
+def test_random_machines_end_with_the_effort_that_was_given(seed):
+    machine, random = Machine(seed), np.random.default_rng(seed)
+    start, effort = Motion.at(machine.at, random.choice([0, 1, -3, 6])), random.uniform(-8, 8)
+    result = run(machine.drawn, start, 2, effort, steps=50)
+    assert last(result).effort == approx(effort, rel=5e-3)
+
+
+def test_a_prescribed_driver_may_dwell_on_a_change_point():
+    from tests.running import parallelograms
+
+    base = parallelograms(1)
+    bob = assur.Crank("A1", "P", Link("bob", 1, mass=1, center=(1, 0)))
+    result = run(
+        attrs.evolve(base, groups=[*base.groups, bob]),
+        -1,
+        2,
+        drivers={"crank": Motion.between(1, np.pi, 1)},
+    )
+    assert result.drive.index[-1] == 2
+    assert "singular sample" in result.events.kind.to_list()

@@ -260,3 +260,41 @@ def test_the_run_is_drawn_on_its_curve():
     assert lines["motor's curve"][:, 1].max() == approx(3 * RATED, rel=1e-4)
     with pytest.raises(ModelError, match="with a Motor"):
         draw.motor(pendulum().solve(Motion.cycle(1)))
+
+
+def punch(degrees, mean):
+    loads = np.array([0, 0, -1, -1, 0, 0]) * mean * 360 / degrees
+    return Torque(
+        "rotor", Table([0, 1, 1, 1 + degrees, 1 + degrees, 360], loads, unit="deg", period=360)
+    )
+
+
+def test_a_narrow_load_counts_by_its_work():
+    result = steady(rotor(50, punch(10, 8.5)), Motor.dc(10, 100))
+    assert result.drive["rotor", "velocity"].mean() == approx(15, rel=1e-4)
+    balanced = steady(rotor(50, punch(10, 2)), 2, speed=10)
+    assert np.ptp(balanced.totals.kinetic_energy) == approx(2 * np.radians(350), rel=1e-6)
+
+
+def test_a_pendulum_that_barely_gets_round():
+    result = steady(pendulum(), 0, speed=3, start=0.5)
+    assert 1 / (1 / result.drive["bob", "velocity"]).mean() == approx(3)
+    assert result.drive.index[0] == approx(np.degrees(0.5))
+
+
+@pytest.mark.parametrize("ratio", [20, -20])
+def test_the_time_ratio_of_steady_running_goes_by_the_clock(ratio):
+    mechanism = library.four_bar(
+        loads=[Torque("rocker", lambda s: -2 * s.links["rocker"].omega)], gravity=(0, -G)
+    )
+    result = steady(mechanism, Motor.dc(0.6, rpm(3000), inertia=4e-5, ratio=ratio), steps=20_000)
+    slowness, rising = 1 / result.drive["crank", "velocity"], result.links["rocker", "omega"] > 0
+    by_the_clock = slowness[rising].sum() / slowness[~rising].sum()
+    assert assur.extremes(result, "rocker").time_ratio == approx(
+        max(by_the_clock, 1 / by_the_clock), rel=5e-4
+    )
+
+
+def test_a_motor_that_turns_the_other_way_is_told_so():
+    with pytest.raises(ModelError, match="turning clockwise; give the Motor a negative ratio"):
+        assur.flywheel(pendulum().solve(Motion.cycle(-10)), 0.05, motor=Motor.dc(20, 10))

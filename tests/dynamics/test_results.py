@@ -8,9 +8,10 @@ from pytest import approx
 import assur
 import assur_library as library
 from assur import Friction, Motion, Motor, Torque, draw, rpm
+from assur._cli import main
 from assur._dynamics import choosing, stepping
 from assur._dynamics.integration import Integration
-from tests.models import close
+from tests.models import ROOT, close
 from tests.running import G, drive, last, pendulum, rotor, run
 
 MOTOR = Motor.dc(0.4, rpm(3000), inertia=2e-5, ratio=20, efficiency=0.9)
@@ -131,7 +132,12 @@ def test_a_long_run_is_compiled(compiled_steps):
 
 
 def test_without_numba_it_stays_in_python(compiled_steps, monkeypatch):
-    monkeypatch.setattr(choosing, "_has_numba", lambda: False)
+    monkeypatch.setattr(choosing.native, "is_available", lambda: False)
     for _ in range(4):
         assert last(assur.simulate(rotor(), 0, 1, 4)).velocity == approx(2)
     assert not compiled_steps
+
+
+def test_the_command_takes_a_scripts_run(capsys):
+    assert main(["run", str(ROOT / "cases" / "squeezer.py"), "--check"]) == 0
+    assert "energy balance" in capsys.readouterr().out

@@ -235,3 +235,79 @@ def test_a_stiff_damper_takes_few_steps():
     slow = np.roots([1e-3, 1e3, 50]).max()
     close(found.position, 0.3 * np.exp(slow * t), 1e-7)
     assert len(result._solution.schedule.run.knots) < 3000
+
+
+@pytest.mark.parametrize("engine", ["python", "compiled"])
+def test_a_step_at_the_top_of_a_swing_is_found(engine):
+    brake = Torque("rotor", lambda s: np.where(s.points["A"].x > 0.1 * np.cos(deg(0.05)), -100, 0))
+    result = run(
+        rotor(10, brake),
+        Motion.at(1, 20),
+        20,
+        until=lambda s: s.drive["rotor"].position - 1 - 20 * np.pi,
+        engine=engine,
+    )
+    assert 5 * (400 - last(result).velocity ** 2) == approx(10 * 100 * deg(0.1), rel=1e-6)
+    train = run(
+        rotor(1),
+        0,
+        10,
+        lambda s: 1.0 * (np.sin(200 * np.pi * s.time) > 0.9),
+        steps=7,
+        engine=engine,
+    )
+    assert last(train).velocity == approx(10 * np.arccos(0.9) / np.pi, rel=1e-7)
+
+
+@pytest.mark.parametrize("phase", np.linspace(-1.5, 1.2, 7))
+def test_until_finds_a_level_that_is_barely_reached(phase):
+    swinging = block(1, Spring("W", "P", 1, 10), gravity=0)
+    result = run(
+        swinging,
+        Motion.at(np.sin(phase), np.cos(phase)),
+        5,
+        until=lambda s: s.points["P"].x - 0.9999,
+    )
+    assert result.events.time[0] == approx(np.arcsin(0.9999) - phase, abs=1e-6)
+
+
+def test_a_machine_at_rest_feels_a_push_that_keeps_time_with_its_steps():
+    def travel(duration, cycles):
+        def push(s):
+            return 0.5 + 5 * np.sin(100 * np.pi * s.time) * (s.time < cycles / 50)
+
+        return last(run(block(1, Friction("rail", 1 / G)), 0, duration, push)).position
+
+    assert travel(10, 3) == approx(travel(0.1, 3), rel=1e-6)
+    assert travel(10, 3) > 5e-4
+
+
+@pytest.mark.parametrize("start", [0, 1, -1.5])
+def test_friction_in_a_pin_that_never_turns_changes_nothing(start):
+    def triangle(*pins):
+        bar = models.bar
+        groups = [
+            assur.Crank("O", "A", bar("crank", 1)),
+            assur.RRR("A", "B", "O", bar("a", 0.8), bar("b", 0.7)),
+        ]
+        loads = [Friction(x, 0.15, 0.1) for x in ("O", *pins)]
+        return assur.Mechanism(assur.Ground({"O": (0, 0)}), groups, loads=loads, gravity=(0, -G))
+
+    close(run(triangle("A", "B"), start, 6).drive, run(triangle(), start, 6).drive, 1e-7)
+
+
+def test_a_motor_stalls_against_a_card(case):
+    result = run(case("pumpjack")["mechanism"], 0, 20, Motor.dc(200, assur.rpm(1000), ratio=100))
+    assert abs(last(result).velocity) < 1e-6
+    assert last(result).effort == approx(20_000)
+
+
+def test_a_stiff_mount_settles_on_its_deflection():
+    mount = block(1, Spring("W", "P", 1e9, 10, damping=1e5), slope=deg(90))
+    assert last(run(mount, 0, 10)).position == approx(-G / 1e9, rel=1e-5)
+
+
+def test_a_pendulum_that_hangs_still_passes_its_check():
+    from tests.running import pendulum
+
+    close(drive(run(pendulum(), deg(-90), 10))[1].position, deg(-90))
