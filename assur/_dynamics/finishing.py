@@ -63,7 +63,7 @@ def _compare(record: Record, rows: Rows, solution: Solution) -> Array:
             continue
         borne = spread(solution.forces.borne(), len(time)) / machine.plan.unit(name)
         # Not the largest, which may be the rounding of a singular row.
-        errors = np.fmax(errors, miss / max(np.median(np.nan_to_num(borne)) / 300, most))
+        errors = np.fmax(errors, miss / max(np.median(np.nan_to_num(borne)) / 3000, most))
         if (wrong := clear & (miss > 1e-6 * np.fmax.reduce(borne[clear], initial=most))).any():
             raise ModelError(
                 f"{machine.who}: at {time[wrong.argmax()]:.6g} s the forces ask for another "
