@@ -7,7 +7,7 @@ import time
 
 import numpy as np
 import pandas as pd
-from timing import best, case, peak_megabytes
+from timing import best, peak_megabytes
 
 import assur
 from assur_library import four_bar
@@ -47,13 +47,12 @@ def vector_share():
     """Return how much of the compiled loop's arithmetic works on whole vectors (x86 only)."""
     from assur._design import engines
     from assur._design.blueprint import Blueprint, Job
-    from assur._tracing import compiled
+    from assur._tracing import native
 
     engine = engines.TracedEngine(
         Blueprint(Job(four_bar, MOTION, METRICS), dict(designs(1).items()))
     )
-    engine.compile(1)
-    (listing,) = compiled.compile_kernel(engine._kernels[1].source).inspect_asm().values()
+    listing = native._machine().emit_assembly(native.module(engine.watcher.kernel.text))
     found = re.findall(
         r"\bv?(?:add|sub|mul|div|sqrt|fn?m(?:add|sub)\d+)([ps])d\b.*%([xyz])mm", listing
     )
@@ -72,8 +71,9 @@ def main():
         growth = f"ten times the designs take {tenfold / own:.1f} times as long"
         print(f"{engine}: {own * 1e3:.1f} ms, ratio {peer / own:.1f}; {growth}")
     print(vector_share())
-    for part in ("memory", "compile"):
-        subprocess.run([sys.executable, __file__, part], check=True)
+    once = best(ours, designs(8), "compiled", repeats=40)
+    print(f"tracing and set-up, which is all for 8 designs: {once * 1e3:.1f} ms", flush=True)
+    subprocess.run([sys.executable, __file__, "memory"], check=True)
 
 
 def memory():
@@ -83,18 +83,5 @@ def memory():
     print(f"a million designs on NumPy: {seconds:.1f} s, {peak_megabytes():.0f} MB in all")
 
 
-def compile_time():
-    study = case("conveyor_design")
-    start = time.perf_counter()
-    assur.sweep(
-        study["build"],
-        pd.DataFrame([study["ORIGINAL"]]),
-        study["motion"],
-        study["METRICS"],
-        engine="compiled",
-    )
-    print(f"the conveyor compiles in {time.perf_counter() - start:.1f} s, numba's import included")
-
-
 if __name__ == "__main__":
-    {"memory": memory, "compile": compile_time, "": main}["".join(sys.argv[1:])]()
+    memory() if sys.argv[1:] else main()

@@ -61,6 +61,7 @@ class Assembly:
     Attributes:
         scan: the survey's layout; None for separate states of a chain with no drawing.
         found: all that the survey met, on the motion or beside it.
+        placed: the layout at the samples, if an earlier solve has found it.
     """
 
     path: Path
@@ -68,6 +69,7 @@ class Assembly:
     scan: Layout | None
     found: tuple[Event, ...]
     home: Home | None = None
+    placed: Layout | None = None
 
     @quietly
     def layout(self, s: Array, positions: Mapping[str, Array] | None = None) -> Layout:
@@ -78,8 +80,8 @@ class Assembly:
     @cached_property
     def sampled(self) -> Layout:
         """The layout at the motion's own samples."""
-        layout = self.layout(self.path.samples, self.path.schedule.positions)
-        return evolve(layout, margins=[], beside={})
+        layout = self.placed or self.layout(self.path.samples, self.path.schedule.positions)
+        return evolve(layout, path=self.path, margins=[], beside={})
 
     def folded(self, s: Scalar) -> Scalar:
         """Return the place of the survey that stands for `s`."""

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
-from attrs import evolve
+from attrs import evolve, field, frozen
 
 from assur._assembly.assembly import LIMIT, Assembly, Home
-from assur._assembly.path import SPACING, Path, Polyline
+from assur._assembly.path import SPACING, Line, Path, Polyline
 from assur._assembly.survey import Survey
 from assur._chain.passes import quietly
 from assur._plane import TURN
@@ -14,11 +16,49 @@ from assur._plane import TURN
 # A sample that rounding puts just past a limit belongs to that limit, and not to another turn.
 _SEAM = 1e-7
 _MOST_TURNS = 64
+# Following a group that iterates is most of its solve, so the last few such assemblies are kept.
+_KEPT, _MOST_SAMPLES = 4, 20_000
 
 
 @quietly
 def find_assembly(path: Path) -> Assembly:
     """Return the assembly that the chain has along a path."""
+    if not _is_worth_keeping(path):
+        return _found(path)
+    kept = _kept(_Way(path))
+    return evolve(kept, path=path, placed=kept.sampled)
+
+
+def _is_worth_keeping(path: Path) -> bool:
+    groups = [step.group for step in path.plan.steps]
+    return (
+        isinstance(path, Line)
+        and max(len(path.samples), (path.high - path.low) / SPACING) <= _MOST_SAMPLES
+        and path.schedule.run is None
+        and any(group.iterates for group in groups)
+        # A user's own group may have changed since.
+        and all(type(group).__module__.startswith("assur.") for group in groups)
+    )
+
+
+@frozen
+class _Way:
+    """A path, equal to any other through the same positions of the same chain."""
+
+    path: Path = field(
+        eq=lambda x: (
+            (x.plan, x.driver, x.low, x.high, x.left_out, x.period, x.schedule.continuous),
+            tuple(each.tobytes() for each in x.schedule.positions.values()),
+        )
+    )
+
+
+@lru_cache(maxsize=_KEPT)
+def _kept(way: _Way) -> Assembly:
+    return _found(way.path)
+
+
+def _found(path: Path) -> Assembly:
     drawings, samples = path.drawings(), path.samples
     if not (drawings or path.moves):
         return Survey(path, None, samples).assembly

@@ -110,9 +110,11 @@ class Loops:
     def _slid(self, directions: Table, travels: Table) -> Table:
         return -travels * directions[:, self.own] * self.axes
 
-    def _spans(self, directions: Table, travels: Table) -> Table:
-        spans: Table = directions @ self.arms.T
+    def _with_slid(self, spans: Table, directions: Table, travels: Table) -> Table:
         return spans + self._slid(directions, travels) if self.slides.any() else spans
+
+    def _spans(self, directions: Table, travels: Table) -> Table:
+        return self._with_slid(directions @ self.arms.T, directions, travels)
 
     def _closure(self, spans: Table) -> Table:
         """Return each loop's x and y."""
@@ -135,6 +137,8 @@ class Loops:
         return rows.view(float)
 
     def _travels(self, origins: Table, directions: Table, fixed: Scalar) -> Table:
+        if not (self.slides.any() or any(map(is_traced, (origins, directions, fixed)))):
+            return np.zeros((len(origins), len(self.pairs)))
         gap = origins @ self.incidence.T + directions @ self.arms.T - fixed
         return dot(directions[:, self.own] * self.axes, gap)
 
@@ -210,11 +214,8 @@ class Loops:
 
         def rates(angular: str, coordinate: Scalar, known: Table) -> tuple[Table, Table, Table]:
             def spans(turning: Table, sliding: Table) -> Table:
-                return (
-                    self._spans(1j * turning * directions, travels)
-                    + self._slid(directions, sliding)
-                    + known
-                )
+                turned = self._spans(1j * turning * directions, travels)
+                return self._with_slid(turned + known, directions, sliding)
 
             set_rates = self._prescribed(
                 self._outside(outer, angular, count).real, coordinate, given, angular
@@ -227,9 +228,8 @@ class Loops:
             "omega", given.velocity, -self._outside(outer, "velocity", count)
         )
         # The normal and Coriolis terms need only velocities.
-        known = self._spans(-(omega**2) * directions, travels) + self._slid(
-            2j * omega * directions, speed
-        )
+        normal = self._spans(-(omega**2) * directions, travels)
+        known = self._with_slid(normal, 2j * omega * directions, speed)
         alpha, _, acceleration = rates(
             "alpha", given.acceleration, known - self._outside(outer, "acceleration", count)
         )
@@ -241,15 +241,18 @@ class Loops:
         directions, travels = self._levers(links)
         count = len(directions)
         applied = table([load.moment for load in loads], count, float)
-        slid = self._slid(directions, travels)
 
         def moments(forces: Table) -> Table:
-            on_owners = cross(slid, forces) @ (self.incidence < 0)
-            return applied + cross(directions, forces @ self.arms.conj()) + on_owners
+            found = applied + cross(directions, forces @ self.arms.conj())
+            if not self.slides.any():
+                return found
+            return found + cross(self._slid(directions, travels), forces) @ (self.incidence < 0)
 
         forces = table([load.force for load in loads], count) @ self.to_origins
-        along = dot(directions[:, self.own] * self.axes, forces)[:, self.sliding]
-        unbalanced = np.hstack([-moments(forces) @ self.sets, along])
+        unbalanced = -moments(forces) @ self.sets
+        if self.sliding.size:
+            along = dot(directions[:, self.own] * self.axes, forces)[:, self.sliding]
+            unbalanced = np.hstack([unbalanced, along])
         round_loops = solve(self.transposed_jacobian(directions, travels), unbalanced[..., None])
         forces = forces + viewed(round_loops[..., 0], complex) @ self.loops.T
         couples = np.zeros(forces.shape, like=forces)
