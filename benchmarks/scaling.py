@@ -29,7 +29,7 @@ def chain(dyads, crank=1):
     for i in range(dyads):
         links = Link(f"coupler{i}", 4, mass=1), Link(f"rocker{i}", 3, mass=1)
         groups.append(RRR(f"A{i}", f"A{i + 1}", f"O{i + 1}", *links))
-    return Mechanism(ground, groups)
+    return Mechanism(ground, groups, units="m")
 
 
 def measured(mechanism, steps):

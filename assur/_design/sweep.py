@@ -49,7 +49,7 @@ def sweep(
         motion: as for `Mechanism.solve`.
         metrics: by name, (function of the state, statistic over the motion). The statistic is
             "max", "min", "peak" (the largest magnitude), "range", "mean" or "rms".
-        engine: "compiled" needs numba. "auto" takes it for a large sweep that can be traced.
+        engine: "compiled" needs the extra `fast`. "auto" takes it where that saves time.
         client: a Dask client, on whose workers the batches then run.
     """
     _check(build, designs, metrics, engine)
