@@ -38,6 +38,8 @@ Columns = Mapping[str, np.ndarray]
 Metrics = Mapping[str, tuple[Function, str]]
 
 _LONGEST_SCAN = 100_000
+# So many designs, from all over the table, decide which structure is the usual one.
+_VOTERS = 37
 
 
 @frozen(eq=False)
@@ -84,7 +86,11 @@ class Blueprint:
         for name, column in columns.items():
             arguments[name].whole = column.dtype.kind != "f"
         self._columns = columns
-        self.graph.usual = lambda test: bool(evaluate([test.term], self._middle)[0])
+        self._voters = {
+            node: x[np.linspace(0, len(x) - 1, min(len(x), _VOTERS), dtype=int)]
+            for node, x in self.inputs(columns).items()
+        }
+        self.graph.usual = self._usual
         with values.many_designs() as conditions:
             mechanism = job.mechanism(arguments)
             self._built = self.graph.size
@@ -140,9 +146,13 @@ class Blueprint:
     def _is_origin(self, at: Mapping[str, Scalar]) -> bool:
         return all(number_term(at[name]) == number_term(x) for name, x in self.origin.items())
 
-    @cached_property
-    def _middle(self) -> dict[Node, Any]:
-        return {node: np.nanmedian(x) for node, x in self.inputs(self._columns).items()}
+    def _usual(self, test: Traced) -> bool:
+        """Decide as most designs do, of those that have gone along with each decision so far."""
+        found = np.asarray(evaluate([test.term], self._voters)[0], bool)
+        usual = bool(found.mean() > 0.5)
+        if found.ndim:
+            self._voters = {node: x[found == usual] for node, x in self._voters.items()}
+        return usual
 
     def _ends(self, value: Scalar) -> Array:
         """Return the least and the greatest that a value is in any design."""

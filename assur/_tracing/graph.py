@@ -91,7 +91,7 @@ class Graph:
         self.later: dict[Node, Term] = {}
         # The values of loops that may start from their answer at the sample before.
         self.warm: set[Node] = set()
-        # For a traced `if`: the inputs of a usual design, while they may decide it.
+        # For a traced `if`, while that is allowed: how the usual design decides it.
         self.usual: Callable[[Any], bool] | None = None
         self.deciding = False
         # Values by design, each with what is to be told their numbers.

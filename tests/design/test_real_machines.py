@@ -82,3 +82,16 @@ def test_a_triad_with_friction():
 
     designs = pd.DataFrame({"crank": [0.06, 0.08]})
     assert assert_agrees(build, designs, Motion.cycle(5, 60), METRICS) == ["ok"] * 2
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    "designs",
+    [
+        {"ax": 0.1, "ay": 0, "bx": 0.33, "by": [0.29, -0.29] * 50},
+        {"ax": 0, "ay": 0.1, "bx": [0.3, -0.3], "by": 0.1},
+        {"ax": 0, "ay": 0.1, "bx": [0.3, 0, 0.31], "by": [0.3, 0.1, 0.3]},
+    ],
+)
+def test_drawings_need_not_have_a_sound_middle(designs):
+    assert "ok" in assert_agrees(BENCHMARK["drawn"], designs, Motion.at(1.5, 1), METRICS)
