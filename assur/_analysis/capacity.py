@@ -100,9 +100,8 @@ def _factor(
             evolve(x, wrench=x.wrench * factor) if x.name == name else x for x in solution.actions
         ]
         forces = solution.under(scaled)
-        return np.array(
-            [spread(forces.effort(x), count) for x in drivers]
-        ), 1e-14 * forces.borne() / units
+        found = np.array([spread(forces.effort(x), count) for x in drivers])
+        return found, 1e-14 * forces.borne() / units
 
     tried, factor = np.full(count, 2 * _HUGE), np.full(count, _HUGE)
     before, _ = efforts(tried)

@@ -30,14 +30,12 @@ def find_assembly(path: Path) -> Assembly:
 
 
 def _is_worth_keeping(path: Path) -> bool:
-    groups = [step.group for step in path.plan.steps]
     return (
         isinstance(path, Line)
         and max(len(path.samples), (path.high - path.low) / SPACING) <= _MOST_SAMPLES
         and path.schedule.run is None
-        and any(group.iterates for group in groups)
-        # A user's own group may have changed since.
-        and all(type(group).__module__.startswith("assur.") for group in groups)
+        and any(step.group.iterates for step in path.plan.steps)
+        and path.plan.is_built_in
     )
 
 

@@ -175,17 +175,13 @@ class Polyline(Path):
     def __init__(self, plan: Plan, schedule: Schedule, star: bool = False) -> None:
         super().__init__(plan, schedule)
         self._names = list(schedule.drives)
-        corners = np.column_stack(list(schedule.positions.values()))
         drawn = [origin for step in plan.steps for origin in step.origins]
-        lead = np.array([self._row(each) for each in drawn if each is not None] + [corners[0]])
+        lead = np.array([self._row(each) for each in drawn if each is not None] + [self._row(None)])
         before, stops = turning_points(schedule)
         if star:
             before = np.arange(len(schedule) - 1)
             stops = np.tile(lead[-2:][0], (len(before), 1))
-        corners = np.insert(corners, before + 1, stops, axis=0)
-        sampled = np.arange(len(schedule)) + np.searchsorted(before, np.arange(len(schedule)))
-        if schedule.spans:
-            corners = np.vstack([corners, corners[0] + list(schedule.spans.values())])
+        corners, sampled = corners_of(schedule, before, stops)
         corners, sampled = np.vstack([lead, corners]), sampled + len(lead)
         units = np.array([plan.unit(name) for name in self._names])
         s = np.append(0, np.linalg.norm(np.diff(corners, axis=0) / units, axis=1).cumsum())
@@ -257,6 +253,17 @@ def _filled(marks: list[float], spacing: float) -> Array:
     s = apart(np.array([min(marks) - 2 * SPACING, *marks, max(marks) + 2 * SPACING]))
     counts = np.append(0, np.maximum(np.ceil((s[1:] - s[:-1]) / spacing - 1e-6), 1).cumsum())
     return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, s))
+
+
+def corners_of(schedule: Schedule, before: np.ndarray, stops: Array) -> tuple[Array, np.ndarray]:
+    """Return a row of coordinates for each corner of the way, and the rows that are samples.
+
+    The others are the `stops`, each after the sample `before` it, and a cycle's end.
+    """
+    corners = np.insert(np.column_stack([*schedule.positions.values()]), before + 1, stops, axis=0)
+    if schedule.spans:
+        corners = np.vstack([corners, corners[0] + list(schedule.spans.values())])
+    return corners, np.arange(len(schedule)) + np.searchsorted(before, np.arange(len(schedule)))
 
 
 def turning_points(schedule: Schedule) -> tuple[np.ndarray, Array]:

@@ -171,6 +171,12 @@ class Plan:
         return {x.contact.link for x in self.couplings if x.shares or x.name in shared}
 
     @property
+    def is_built_in(self) -> bool:
+        """Whether it has no group or contact of a user's, which could change between calls."""
+        parts = [*(step.group for step in self.steps), *(x.contact for x in self.couplings)]
+        return all(type(x).__module__.startswith("assur._") for x in parts)
+
+    @property
     def wheels(self) -> set[str]:
         """The links of gears, belts and racks whose whole turns the drivers' positions fix."""
         geared = {link for each in self.couplings if each.contact.sided for link in each.links}

@@ -81,7 +81,7 @@ class Engine(ABC):
             if isinstance(cam := each.contact, Lobe):
                 clearance = cam.shape(cam.lift._scan(inputs := Inputs(graph)), each.seat).clearance
                 found.append(
-                    (Watcher(graph, {("least",): Watch("min", clearance)}), evenly(inputs))
+                    (Watcher(graph, {("least",): Watch("min", clearance)}), evenly(inputs.series))
                 )
         return found
 
@@ -124,8 +124,7 @@ class TracedEngine(Engine):
 
     def scan(self, columns: Columns, count: int, at: Mapping[str, Array]) -> Readings:
         inputs = {self._medium.drives[name].position.term: x for name, x in at.items()}
-        rows = Rows(inputs, np.zeros(len(next(iter(at.values())))), 0)
-        return self._run(columns, count, self._margins, {}, rows)
+        return self._run(columns, count, self._margins, {}, evenly(inputs))
 
     @cached_property
     def _margins(self) -> Watcher:

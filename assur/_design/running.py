@@ -80,6 +80,6 @@ class Watcher:
         return _spent[hash(text)] > loading + compiling or native.is_kept(text)
 
 
-def evenly(inputs: Inputs) -> Rows:
+def evenly(series: dict[Node, Array]) -> Rows:
     """Return the rows of a scan, which has no means."""
-    return Rows(inputs.series, np.zeros(len(next(iter(inputs.series.values())))), 0)
+    return Rows(series, np.zeros(len(next(iter(series.values())))), 0)

@@ -11,7 +11,7 @@ from assur._assembly.path import SPACING
 from assur._chain.kinematics import Drive, move
 from assur._chain.outputs import Output, output_of
 from assur._design.blueprint import Blueprint
-from assur._design.running import Inputs, Readings, Watcher
+from assur._design.running import Inputs, Readings, Watcher, evenly
 from assur._design.watching import Watch, placing
 from assur._model.values import Array
 from assur._plane import wrap
@@ -64,7 +64,7 @@ class Stroke:
         plain = np.abs(scan["mean",]) < 1e-9 * (scan["max",] - scan["min",])
         for key in (key for key in scan if key[0] == "margin"):
             plain &= scan[key] > margins.SINGULAR + margins.DEPTH * scan["bend", key[1]]
-        here, ends = Rows(dict.fromkeys(self._inputs.series, np.zeros(1)), np.zeros(1), 0), []
+        here, ends = evenly(dict.fromkeys(self._inputs.series, np.zeros(1))), []
         for side, kind in zip(_SIDES, ("min", "max"), strict=True):
             angle = top = SPACING * scan["summit", str(side)]
             for _ in range(4):

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from attrs import evolve
 
-from assur._assembly.path import SPACING, turning_points
+from assur._assembly.path import SPACING, corners_of, turning_points
 from assur._chain.kinematics import Drive, Scene, at_rest, place
 from assur._chain.plan import Plan, Step
 from assur._chain.schedule import Schedule, between_samples
@@ -42,27 +42,33 @@ class Walk:
 
     def __init__(self, blueprint: Blueprint) -> None:
         plan, own = blueprint.outline, blueprint.schedule
-        corners, places = _corners(plan, own)
+        table, sampled = corners_of(own, *turning_points(own))
+        corners = dict(zip(own.drives, table.T, strict=True))
+        places = _places(plan, corners)
         steps = np.ceil(blueprint.farthest_drawing() * plan.fastest / SPACING)
         if steps + len(places) > _LONGEST[0] * len(own) + _LONGEST[1]:
             raise Untraceable("its states are far from each other, or from the drawing")
         lead = 1 - np.insert(np.arange(steps), 1, _FIRST) / steps if steps else np.empty(0)
         self.lead = np.append(lead, np.zeros(len(places)))
-        self.own = len(lead) + np.searchsorted(places, corners.own)
+        self.own = len(lead) + np.searchsorted(places, sampled)
         places = np.append(np.zeros(len(lead)), places)
-        self.schedule = self._filled(own, corners, places)
+        self.schedule = self._filled(own, corners, sampled, places)
         way = np.column_stack([x / plan.unit(k) for k, x in self.schedule.positions.items()])
         self.ratios = _ratios(np.column_stack([way, self.lead]))
 
-    def _filled(self, own: Schedule, corners: Corners, places: Array) -> Schedule:
+    def _filled(
+        self, own: Schedule, corners: Mapping[str, Array], sampled: np.ndarray, places: Array
+    ) -> Schedule:
         """Between the samples a velocity only tells the way, for friction that may jam."""
-        rows, drives = np.arange(corners.count), {}
-        for name, x in corners.positions.items():
+        drives = {}
+        for name, x in corners.items():
             going = np.diff(x, append=x[-1])[places.astype(int)] * (places > 0) * own.continuous
-            drives[name] = Drive(np.interp(places, rows, x), going, np.zeros(len(places)))
+            drives[name] = Drive(
+                np.interp(places, np.arange(len(x)), x), going, np.zeros(len(places))
+            )
             for part in ("position", "velocity", "acceleration"):
                 getattr(drives[name], part)[self.own] = getattr(own.drives[name], part)
-        time = None if own.time is None else np.interp(places, corners.own, own.time)
+        time = None if own.time is None else np.interp(places, sampled, own.time)
         return Schedule(drives, time, own.continuous)
 
     def widened(self, series: Array) -> Array:
@@ -72,28 +78,11 @@ class Walk:
         return found
 
 
-class Corners:
-    """The samples, at the rows `own`, with the turning points between them and a cycle's end."""
-
-    def __init__(self, schedule: Schedule) -> None:
-        before, stops = turning_points(schedule)
-        table = np.insert(
-            np.column_stack([*schedule.positions.values()]), before + 1, stops, axis=0
-        )
-        if schedule.spans:
-            table = np.vstack([table, table[0] + list(schedule.spans.values())])
-        self.positions, self.count = dict(zip(schedule.drives, table.T, strict=True)), len(table)
-        self.own = np.arange(len(schedule)) + np.searchsorted(before, np.arange(len(schedule)))
-
-
-def _corners(plan: Plan, schedule: Schedule) -> tuple[Corners, Array]:
-    """Return the corners, and places among them no more than about a degree apart."""
-    corners = Corners(schedule)
-    way = Schedule({k: Drive(x) for k, x in corners.positions.items()}, continuous=True)
-    places = np.union1d(
-        np.arange(corners.count), between_samples(evolve(plan, size=np.inf), way)[0]
-    )
-    return corners, np.union1d(places, places[1:2] * _FIRST)
+def _places(plan: Plan, corners: Mapping[str, Array]) -> Array:
+    """Return the corners' numbers, and places among them no more than about a degree apart."""
+    way = Schedule({k: Drive(x) for k, x in corners.items()}, continuous=True)
+    places = np.union1d(np.arange(len(way)), between_samples(evolve(plan, size=np.inf), way)[0])
+    return np.union1d(places, places[1:2] * _FIRST)
 
 
 def _ratios(way: Array) -> Array:

@@ -175,12 +175,11 @@ def _key(machine: Machine) -> Hashable | None:
     plan, loads = machine.plan, (x for x, _ in machine.loading.applied.values())
     functions = [x for load in loads if not isinstance(load, Spring) for x, _ in parts_of(load)]
     functions += [x.curve if isinstance(x, Motor) else x for x in machine.efforts.values()]
-    parts = [*(step.group for step in plan.steps), *(x.contact for x in plan.couplings)]
     if (
         machine.until
         or machine.moved
         or any(callable(x) and type(x) not in (Table, Curve, Straight, Kloss) for x in functions)
-        or not all(type(x).__module__.startswith("assur._") for x in parts)
+        or not plan.is_built_in
     ):
         return None
     # Tables compare equal whatever their y_unit.

@@ -132,8 +132,8 @@ class Motor:
                 holds, which is well below that of a cage motor.
         """
         who = "Motor.induction"
-        power, rated = values.positive(power, f"{who}: power"), rated_speed
-        rated = values.positive(rated, f"{who}: rated_speed")
+        power = values.positive(power, f"{who}: power")
+        rated = values.positive(rated_speed, f"{who}: rated_speed")
         synchronous = values.positive(synchronous_speed, f"{who}: synchronous_speed")
         values.require(rated < synchronous, f"{who}: rated_speed must be below synchronous_speed.")
         if synchronous in _SYNCHRONOUS:

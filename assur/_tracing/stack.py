@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from assur._elementwise import is_traced
 from assur._tracing.graph import Untraceable
 
 _SHAPING = {np.hstack, np.hsplit, np.broadcast_to}
@@ -91,7 +92,7 @@ class Stack(NDArrayOperatorsMixin):
 def _items(value: Any) -> np.ndarray:
     if isinstance(value, Stack):
         return value.items
-    if getattr(value, "traced", False):
+    if is_traced(value):
         return Stack.of([value]).items.reshape(())
     return np.asarray(value).astype(object)
 
