@@ -133,3 +133,13 @@ def test_auto_compiles_a_small_sweep_that_comes_again_and_again(cache):
     assert (engines[0], engines[-1]) == ("numpy", "compiled")
     forget()
     assert engine_for(300) == "compiled"
+
+
+@pytest.mark.parametrize("samples", [1, 11, 12, 13, 25])
+def test_samples_need_not_fill_the_kernels_blocks(samples):
+    metrics = {
+        **{x: (lambda s: s.motor_moment, x) for x in ("max", "mean", "rms")},
+        "early": (lambda s: s.points["A"].x, "range"),
+    }
+    motion = Motion.at(np.linspace(0.3, 2, samples), 10)
+    assert_agrees(four_bar, {"crank": np.linspace(0.05, 0.12, 9)}, motion, metrics, ["compiled"])
