@@ -12,12 +12,21 @@ from assur._analysis.power import duty
 from assur._analysis.rest import equilibria
 from assur._analysis.rotatability import full_turn_range, grashof
 from assur._analysis.transmission import mechanical_advantage, transmission
+from assur._design.optimize import optimize
+from assur._design.sensitivity import sensitivity
 from assur._design.sweep import sweep
+from assur._design.tolerances import tolerances
 from assur._drawing.decomposition import decompose
 from assur._drawing.inversion import invert
 from assur._dynamics.simulate import simulate
 from assur._dynamics.steady import steady
-from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
+from assur._errors import (
+    AssemblyError,
+    InfeasibleError,
+    ModelError,
+    SelfLockingError,
+    SingularityWarning,
+)
 from assur._following.follow import follow
 from assur._groups.belt import Belt
 from assur._groups.cam import Cam
@@ -65,6 +74,7 @@ __all__ = [
     "Gear",
     "Ground",
     "Guide",
+    "InfeasibleError",
     "Lift",
     "Link",
     "Mechanism",
@@ -99,12 +109,15 @@ __all__ = [
     "invert",
     "jump_speed",
     "mechanical_advantage",
+    "optimize",
     "point_path",
     "polar",
     "rpm",
+    "sensitivity",
     "simulate",
     "steady",
     "sweep",
+    "tolerances",
     "transmission",
     "write_csv",
     "write_report",
@@ -114,6 +127,6 @@ __all__ = [
 
 def __getattr__(name: str) -> object:
     # These load on first use: the first brings matplotlib with it.
-    if name in ("draw", "protocol"):
+    if name in ("draw", "protocol", "synthesis"):
         return __import__(f"assur.{name}", fromlist=[name])
     raise AttributeError(f"module 'assur' has no attribute {name!r}")

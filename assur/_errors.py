@@ -8,6 +8,7 @@ import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
+from typing import Any
 
 import pandas as pd
 
@@ -21,6 +22,18 @@ class ModelError(ValueError):
 
     def __str__(self) -> str:
         return printable(super().__str__())
+
+
+class InfeasibleError(ModelError):
+    """No design was found that meets every demand. The message says which one to relax.
+
+    Attributes:
+        nearest: from `optimize`, the record of the design that comes closest; else None.
+    """
+
+    def __init__(self, message: str, nearest: Any = None) -> None:
+        super().__init__(message)
+        self.nearest = nearest
 
 
 class AssemblyError(Exception):

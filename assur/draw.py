@@ -6,6 +6,7 @@ A function that draws one panel takes `ax=`, and returns the Axes: save it with
 
 from assur._pictures.animation import animate
 from assur._pictures.bodies import force_polygon, free_body
+from assur._pictures.candidates import candidates
 from assur._pictures.charts import bearing, plot
 from assur._pictures.motors import motor
 from assur._pictures.polygons import acceleration_polygon, velocity_polygon
@@ -15,6 +16,7 @@ __all__ = [
     "acceleration_polygon",
     "animate",
     "bearing",
+    "candidates",
     "force_polygon",
     "free_body",
     "motor",

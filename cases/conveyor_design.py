@@ -2,10 +2,6 @@
 
 import sys
 
-import numpy as np
-import pandas as pd
-from scipy.optimize import brentq, differential_evolution
-
 import assur
 from assur import RRP, RRR, Crank, Force, Ground, Guide, Link, Mechanism, Motion, deg, polar, rpm
 
@@ -15,7 +11,7 @@ METRICS = {
     "stroke": (lambda s: s.points["D"].x, "range"),
 }
 FREEDOM = 0.15  # each dimension may change by this share
-TOLERANCE = 0.002  # m, as three standard deviations
+TOLERANCE = 0.002  # m, each way
 
 
 def grown(name, length, original, mass, inertia, **features):
@@ -48,54 +44,19 @@ mechanism = build(**ORIGINAL)
 motion = Motion.cycle(rpm(40))
 
 
-def rate(designs):
-    return assur.sweep(build, pd.DataFrame(designs, columns=list(ORIGINAL)), motion, METRICS)
-
-
-def stroke(design):
-    return assur.extremes(build(**design).solve(motion), "6").stroke
-
-
 def optimise(generations=60):
-    """Return the best dimensions found, with the stroke unchanged."""
-    before = rate([ORIGINAL]).iloc[0]
-
-    def cost(population):  # a whole generation in one sweep
-        table = rate(population.T)
-        penalty = 5 * (table.stroke / before.stroke - 1).abs()
-        return (table.peak_moment / before.peak_moment + penalty).fillna(np.inf).to_numpy()
-
-    bounds = [(x * (1 - FREEDOM), x * (1 + FREEDOM)) for x in ORIGINAL.values()]
-    found = differential_evolution(
-        cost,
-        bounds,
-        maxiter=generations,
-        popsize=25,
-        tol=0,
-        seed=1,
-        polish=False,
-        vectorized=True,
-        updating="deferred",
+    """Return the best design that has the same stroke."""
+    travel = mechanism.solve(motion).points["D", "x"]
+    stroke = travel.max() - travel.min()
+    bounds = {name: (x * (1 - FREEDOM), x * (1 + FREEDOM)) for name, x in ORIGINAL.items()}
+    limits = {"stroke": (*METRICS["stroke"], stroke, stroke)}
+    return assur.optimize(
+        build, bounds, motion, METRICS["peak_moment"], limits, generations=generations
     )
-    best, wanted = dict(zip(ORIGINAL, found.x, strict=True)), stroke(ORIGINAL)
-    # The penalty leaves the stroke a hair off, which the crank makes good.
-    best["crank"] = brentq(
-        lambda x: stroke(best | {"crank": x}) - wanted, best["crank"] * 0.97, best["crank"] * 1.03
-    )
-    return best
-
-
-def monte_carlo(design, count=100_000):
-    """Return the metrics of many copies, each made with its own errors."""
-    errors = np.random.default_rng(1).normal(0, TOLERANCE / 3, (count, len(design)))
-    return rate(np.array(list(design.values())) + errors)
 
 
 if __name__ == "__main__":
     sys.stdout.reconfigure(errors="replace")  # a redirected console may lack some signs
-    best = optimise()
-    designs = pd.DataFrame([ORIGINAL, best], ["original", "best"])
-    print(designs.join(rate(designs)).round(4).to_string())
-    copies = monte_carlo(best)
-    print(f"\n{(copies.status == 'ok').sum():,} of {len(copies):,} copies made to ±2 mm work")
-    print(copies[list(METRICS)].describe([0.001, 0.999]).iloc[1:].round(4))
+    print(f"Peak motor moment as built: {mechanism.solve(motion).motor_moment.abs().max():.6g}")
+    print(f"At best: {(best := optimise())}\n\nMade to ±2 mm:")
+    print(assur.tolerances(build, best.design, dict.fromkeys(ORIGINAL, TOLERANCE), motion, METRICS))

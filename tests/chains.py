@@ -87,7 +87,8 @@ class Chain:
                 (x[-1 - random.integers(2)], x[random.integers(max(1, len(x) - 2))])
                 for x in (points, guides)
             )
-            branch, offsets = random.choice([-1, 1]), side * scale * random.uniform(-0.3, 0.3, 2)
+            branch = random.choice([-1, 1])
+            offsets = [side * scale * x for x in random.uniform(-0.3, 0.3, 2)]
             offset, slant = offsets[0] * stretch, side * random.uniform(0.6, 2.5)
             name, links = f"J{i}", (link(f"a{i}"), link(f"b{i}"))
             if kind == "RRR":

@@ -11,7 +11,7 @@ from assur._assembly import margins, wording
 from assur._assembly.holding import holding
 from assur._assembly.path import Path
 from assur._assembly.reach import doubt_window, whole_way
-from assur._chain.plan import Plan
+from assur._chain.plan import Pair, Plan
 from assur._errors import ModelError
 from assur._mechanism import doubts
 from assur._mechanism.door import plan_of, solution_for
@@ -31,7 +31,7 @@ def grashof(mechanism: Mechanism) -> str:
     and the other could turn) under Grashof's condition, "change-point" on it, else "triple-rocker".
     """
     values.instance(mechanism, Mechanism, "grashof: the argument", "a Mechanism")
-    lengths = np.array(_four_bar(plan_of(mechanism)))
+    lengths = np.array(_lengths(plan_of(mechanism)))
     if (short := 2 * lengths.max() - lengths.sum()) > -1e-12 * lengths.max():
         gap = wording.length(plan_of(mechanism), max(short, 0))
         longest = ("frame", "crank", "coupler", "rocker")[lengths.argmax()]
@@ -45,8 +45,15 @@ def grashof(mechanism: Mechanism) -> str:
     return "triple-rocker" if excess > 0 else _BY_SHORTEST[lengths.argmin()]
 
 
-def _four_bar(plan: Plan) -> list[float]:
+def _lengths(plan: Plan) -> list[float]:
     """Return the lengths of frame, crank, coupler and rocker."""
+    motor, moving, inner, fixed = four_bar_of(plan, "grashof")
+    arms = [abs(plan.points_on[pair.link][inner] - pair.own.at) for pair in (moving, fixed)]
+    return [abs(fixed.other.at - motor.other.at), abs(moving.other.at - motor.own.at), *arms]
+
+
+def four_bar_of(plan: Plan, who: str) -> tuple[Pair, Pair, str, Pair]:
+    """Return the joints of the first four-bar, from the crank's pivot round to the rocker's."""
     cranks = {p.link: p for p in plan.drivers.values() if p.owner == GROUND and not p.slides}
     for step in plan.steps:
         outer = sorted(
@@ -56,16 +63,8 @@ def _four_bar(plan: Plan) -> list[float]:
             continue
         (inner,), (moving, fixed) = {p.name for p in step.pairs} - set(step.outer), outer
         if moving.owner in cranks and fixed.owner == GROUND:
-            motor = cranks[moving.owner]
-            arms = [abs(plan.points_on[pair.link][inner] - pair.own.at) for pair in outer]
-            return [
-                abs(fixed.other.at - motor.other.at),
-                abs(moving.other.at - motor.own.at),
-                *arms,
-            ]
-    raise ModelError(
-        "grashof needs a four-bar: a Crank on the frame, and an RRR back to the frame."
-    )
+            return cranks[moving.owner], moving, inner, fixed
+    raise ModelError(f"{who} needs a four-bar: a Crank on the frame, and an RRR back to the frame.")
 
 
 @doubts.at_most(1)

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 
 from assur._analysis.requests import asked
+from assur._chain.transmission import section
 from assur._mechanism.door import solution_of
 from assur._model.values import OutputName
-from assur._result.frames import index_of, series_of
+from assur._result.frames import index_of, make_frame, series_of
 from assur._result.result import Result
 
 
@@ -23,20 +24,8 @@ def transmission(result: Result) -> pd.DataFrame:
     Groups with a higher pair are left out; a cam's pressure angle is in `result.contacts`.
     """
     solution = solution_of(result, "transmission")
-    columns, index = {}, index_of(solution)
-    with np.errstate(all="ignore"):
-        for step, margin in zip(solution.plan.steps, solution.margins(), strict=True):
-            if len(step.links) == 1 or step.couplings:
-                continue
-            poses = solution.poses.of(step)
-            angle = step.group.transmission(poses)
-            if angle is None:
-                angle = np.where(np.isnan(poses[0].direction), np.nan, np.clip(margin, 0, 1))
-                angle = np.arcsin(np.sqrt(angle))
-            for name, found in (("transmission", angle), ("pressure", np.abs(np.pi / 2 - angle))):
-                columns[str(step.group), f"{name}_angle"] = series_of(index, found, name)
-    names = pd.MultiIndex.from_tuples(list(columns), names=["group", "quantity"])
-    return pd.DataFrame(columns, index, names)
+    at = solution.schedule.positions
+    return make_frame(section(solution.poses, at), index_of(solution))
 
 
 def mechanical_advantage(result: Result, output: OutputName) -> pd.Series[float]:

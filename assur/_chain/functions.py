@@ -90,8 +90,8 @@ class State:
     """The mechanism at every sample, spelled like a result: `state.points["D"].vx`.
 
     A load's function sees `points`, `links`, `slides`, `drive` and `time`. A sweep's metric also
-    sees `reactions`, `local_reactions`, `loads`, `totals`, `motor_moment`, and the drivers'
-    `effort` and `power`.
+    sees `reactions`, `local_reactions`, `loads`, `totals`, `motor_moment`, the drivers' `effort`
+    and `power`, each group's `transmission`, and the worst `transmission_angle` of any group.
     """
 
     def __init__(self, quantities: Quantities, read: Callable[[Key], Any]) -> None:

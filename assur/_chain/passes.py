@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
 from attrs import evolve
 
-from assur._chain import exerted
+from assur._chain import exerted, transmission
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Drive, Scene, move
 from assur._chain.loading import Action, Loading, apply
@@ -104,11 +104,16 @@ class Passes:
         # Not cached: they refer back to this, and the cycle would keep large arrays alive.
         totals = Totals(self.forces, lambda: self.geared(dict.fromkeys(self._drives, 1.0)))
         sections = self.forces.sections
+        at = {name: drive.position for name, drive in self._drives.items()}
         sections |= {
+            "transmission": transmission.section(self.poses, at),
             "loads": exerted.section(self.forces, self.loading),
             "totals": totals.section(),
         }
-        return self._offer(sections, motor_moment=self.forces.motor_moment)
+        worst = partial(transmission.worst, self.poses, at)
+        return self._offer(
+            sections, motor_moment=self.forces.motor_moment, transmission_angle=worst
+        )
 
     @quietly
     def evaluate(self, who: object, function: Function) -> Scalar:

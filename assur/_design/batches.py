@@ -8,9 +8,10 @@ from typing import Any, NoReturn
 import numpy as np
 from attrs import frozen
 
-from assur._design.blueprint import Blueprint, Columns, Job, design
+from assur._design.blueprint import Blueprint, Job, design
 from assur._design.engines import ArrayEngine, Engine, TracedEngine
-from assur._design.judging import IN_DOUBT, OK, Codes, judge, solve_one
+from assur._design.judging import IN_DOUBT, OK, Codes, judge, try_one
+from assur._design.standins import Columns
 from assur._errors import ModelError
 from assur._model.values import Array
 from assur._tracing.graph import Untraceable
@@ -84,7 +85,8 @@ class Runner:
             if self._wish == "compiled" or isinstance(error, ImportError):
                 raise
         for row in np.flatnonzero(codes == IN_DOUBT).tolist():
-            codes[row], metrics[:, row], reason = solve_one(self._job, design(columns, row))
+            trial = try_one(self._job, design(columns, row))
+            codes[row], metrics[:, row], reason = trial.code, trial.metrics, trial.refusal
             refusal = refusal or reason
             # What failed alike with no numbers at all is a fault of the model, not of a design.
             if reason and self._failure and str(reason) == str(self._failure):

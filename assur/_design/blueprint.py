@@ -16,6 +16,7 @@ from assur._chain.functions import Function
 from assur._chain.kinematics import Scene, at_rest, nearness, place
 from assur._chain.loading import Loading, parts_of
 from assur._chain.plan import Plan, Step
+from assur._design.standins import Columns, StandIns
 from assur._elementwise import is_traced
 from assur._groups.general import Drawn
 from assur._groups.protocol import Placement
@@ -30,16 +31,13 @@ from assur._model.motion import Motion
 from assur._model.table import Curve, Table
 from assur._model.values import Array
 from assur._plane import TURN, Mask, Pose, Scalar
-from assur._tracing.graph import BY_DESIGN, Graph, Node, Untraceable
+from assur._tracing.graph import Untraceable
 from assur._tracing.program import evaluate, filled
-from assur._tracing.traced import Traced, number_term
+from assur._tracing.traced import number_term
 
-Columns = Mapping[str, np.ndarray]
 Metrics = Mapping[str, tuple[Function, str]]
 
 _LONGEST_SCAN = 100_000
-# So many designs, from all over the table, decide which structure is the usual one.
-_VOTERS = 37
 
 
 @frozen(eq=False)
@@ -58,7 +56,7 @@ class Job:
         }
         built = self.build(**own, **arguments)
         if not isinstance(built, Mechanism):
-            raise TypeError(f"sweep: build must return a Mechanism, not {type(built).__name__}.")
+            raise TypeError(f"build must return a Mechanism, not {type(built).__name__}.")
         return built
 
 
@@ -76,23 +74,14 @@ def _single(value: Scalar) -> Scalar:
     return value if is_traced(value) else np.ravel(value)[0]
 
 
-class Blueprint:
+class Blueprint(StandIns):
     """That `build` can be traced proves that it treats each design on its own."""
 
     def __init__(self, job: Job, columns: Columns) -> None:
-        self.job, self.graph = job, Graph()
-        self._inputs = {name: self.graph.input(BY_DESIGN) for name in columns}
-        arguments = {name: Traced(self.graph, node) for name, node in self._inputs.items()}
-        for name, column in columns.items():
-            arguments[name].whole = column.dtype.kind != "f"
-        self._columns = columns
-        self._voters = {
-            node: x[np.linspace(0, len(x) - 1, min(len(x), _VOTERS), dtype=int)]
-            for node, x in self.inputs(columns).items()
-        }
-        self.graph.usual = self._usual
+        super().__init__(columns)
+        self.job, self._columns = job, columns
         with values.many_designs() as conditions:
-            mechanism = job.mechanism(arguments)
+            mechanism = job.mechanism(self.arguments)
             self._built = self.graph.size
             self.plan, self.loading = plan_of(mechanism), loading_of(mechanism)
             self.schedule = make_schedule(self.plan, job.motion)
@@ -146,29 +135,16 @@ class Blueprint:
     def _is_origin(self, at: Mapping[str, Scalar]) -> bool:
         return all(number_term(at[name]) == number_term(x) for name, x in self.origin.items())
 
-    def _usual(self, test: Traced) -> bool:
-        """Decide as most designs do, of those that have gone along with each decision so far."""
-        found = np.asarray(evaluate([test.term], self._voters)[0], bool)
-        usual = bool(found.mean() > 0.5)
-        if found.ndim:
-            self._voters = {node: x[found == usual] for node, x in self._voters.items()}
-        return usual
-
     def _ends(self, value: Scalar) -> Array:
         """Return the least and the greatest that a value is in any design."""
         found = np.ravel(evaluate([number_term(value)], self.inputs(self._columns))[0])
         found = found[np.isfinite(found)]
         return np.array([found.min(), found.max()]) if found.size else np.zeros(2)
 
-    def inputs(self, columns: Columns) -> dict[Node, Array]:
-        return {
-            node: columns[name].astype(float, copy=False) for name, node in self._inputs.items()
-        }
-
     def vet(self, columns: Columns, count: int) -> tuple[Mask, Mask, Array]:
         """Return which designs are valid, which Python might treat otherwise, and their zeros."""
         quotients = self.graph.quotients(self._built)
-        terms = [*map(number_term, self._vetting), *self._inputs.values(), *quotients]
+        terms = [*map(number_term, self._vetting), *self.nodes.values(), *quotients]
         valid, zero, *risky = evaluate(terms, self.inputs(columns))
         odd = ~np.isfinite(sum(risky, np.zeros(count)))
         for doubt in evaluate(self._doubts, self.inputs(columns)):

@@ -16,8 +16,9 @@ from assur._chain.loading import Loading
 from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.schedule import Schedule, between_samples
-from assur._design.blueprint import Blueprint, Columns, Job, design, functions_of
+from assur._design.blueprint import Blueprint, Job, design, functions_of
 from assur._design.running import Inputs, Readings, Watcher, evenly
+from assur._design.standins import Columns
 from assur._design.strokes import Stroke
 from assur._design.tracing import Tracing
 from assur._design.watching import Designs, Watch, outcomes, placing

@@ -3,21 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
+from attrs import field, frozen
 from numpy.typing import NDArray
 
 from assur._assembly import margins
-from assur._design.blueprint import Columns, Job, design
+from assur._design.blueprint import Job, design
 from assur._design.engines import Engine
 from assur._design.running import Readings
+from assur._design.standins import Columns
 from assur._errors import ModelError
 from assur._mechanism.door import loading_of, plan_of
+from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
 from assur._model.values import Array
 from assur._plane import Mask
-from assur._solver.solve import solve
+from assur._solver.solve import Solution, solve
 from assur._solver.verdict import refuse_unexplained_nan
 from assur._tracing.reductions import KINDS, parts
 
@@ -82,7 +86,7 @@ def judge(engine: Engine, columns: Columns, count: int) -> tuple[Codes, Array]:
         # `build` may catch a refusal. Designs that fail the same condition take the same way.
         faults = blueprint.first_faults({name: x[rows] for name, x in columns.items()})
         for alike in (rows[faults == fault] for fault in np.unique(faults)):
-            if solve_one(blueprint.job, design(columns, alike[0]))[0] != INVALID:
+            if try_one(blueprint.job, design(columns, alike[0])).code != INVALID:
                 codes[alike] = IN_DOUBT
     codes[(codes == OK) & locked] = SELF_LOCKING
     for each in (x for x in blueprint.plan.couplings if ("grip", x.name, "min") in found):
@@ -118,38 +122,54 @@ def _statistic(found: Mapping[tuple[str, ...], Array], name: str, kind: str) -> 
     return np.sqrt(found["metric", name, kind]) if kind == "rms" else found["metric", name, kind]
 
 
-def solve_one(job: Job, arguments: Mapping[str, Any]) -> tuple[int, Array, Exception | None]:
-    """Return one design's status code and metrics by an ordinary solve, and why it is invalid."""
-    nothing = np.full(len(job.metrics), np.nan)
+def statistic_of(series: Array, statistic: str, weights: Array) -> float:
+    """Return a statistic of one design's values by sample."""
+    found = {("metric", "", k): KINDS[k].whole(series[None], weights) for k in parts(statistic)}
+    return float(_statistic(found, "", statistic)[0])  # type: ignore[arg-type]
+
+
+@frozen(eq=False)
+class Trial:
+    """One design's ordinary solve. Only one that is OK has `metrics`, and their `series`."""
+
+    code: int
+    metrics: Array
+    refusal: Exception | None = None
+    mechanism: Mechanism | None = None
+    solution: Solution | None = None
+    series: Array = field(factory=lambda: np.empty(0))
+
+
+def try_one(job: Job, arguments: Mapping[str, Any]) -> Trial:
+    failed = partial(Trial, metrics=np.full(len(job.metrics), np.nan))
     try:
         mechanism = job.mechanism(arguments)
     except (ValueError, ArithmeticError) as error:
-        return INVALID, nothing, error
+        return failed(INVALID, refusal=error)
     plan = plan_of(mechanism)
     schedule = make_schedule(plan, job.motion)
     try:
         solution = solve(plan, loading_of(mechanism), schedule)
-        if solution.meets_gap():
-            return CANNOT_CLOSE, nothing, None
-        refuse_unexplained_nan(solution)
-        if solution.locked or solution.jams:
-            return SELF_LOCKING, nothing, None
-        if solution.events or solution.singular:
-            return SINGULAR, nothing, None
-        if solution.partings:
-            return _parting(solution.partings[0].kind), nothing, None
-        found: Readings = {}
-        for name, (function, statistic) in job.metrics.items():
-            value = solution.evaluate(f'Metric "{name}"', function) + np.zeros((1, len(schedule)))
-            found |= {
-                ("metric", name, k): KINDS[k].whole(value, schedule.weights())
-                for k in parts(statistic)
-            }
+        if (code := status_of(solution)) != OK:
+            return failed(code)
+        series = np.zeros((len(job.metrics), len(schedule)))
+        for row, (name, (function, _)) in zip(series, job.metrics.items(), strict=True):
+            row += solution.evaluate(f'Metric "{name}"', function)
     except ModelError as error:
-        return INVALID, nothing, error
-    metrics = np.array(
-        [_statistic(found, name, kind)[0] for name, (_, kind) in job.metrics.items()]
-    )
+        return failed(INVALID, refusal=error)
+    kinds, weights = (kind for _, kind in job.metrics.values()), schedule.weights()
+    metrics = np.array([statistic_of(*each, weights) for each in zip(series, kinds, strict=True)])
     if not np.isfinite(metrics).all():
-        return INVALID, nothing, ModelError("A metric is undefined for it.")
-    return OK, metrics, None
+        return failed(INVALID, refusal=ModelError("A metric is undefined for it."))
+    return Trial(OK, metrics, None, mechanism, solution, series)
+
+
+def status_of(solution: Solution) -> int:
+    if solution.meets_gap():
+        return CANNOT_CLOSE
+    refuse_unexplained_nan(solution)
+    if solution.locked or solution.jams:
+        return SELF_LOCKING
+    if solution.events or solution.singular:
+        return SINGULAR
+    return _parting(solution.partings[0].kind) if solution.partings else OK

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import inspect
 import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Literal
@@ -14,6 +13,7 @@ from attrs import evolve
 from assur._design.batches import Outcome, Runner
 from assur._design.blueprint import Job, Metrics
 from assur._design.judging import IN_DOUBT, INVALID, STATUSES
+from assur._design.requests import job_for
 from assur._errors import ModelError, needs, suggestion
 from assur._mechanism import doubts
 from assur._mechanism.mechanism import Mechanism
@@ -21,7 +21,6 @@ from assur._model import values
 from assur._model.motion import Motion
 from assur._progress import progress
 from assur._tracing.compiled import processors
-from assur._tracing.reductions import STATISTICS
 
 _TRACED_BATCH, _OTHER_BATCH = 32_768, 512
 _BATCHES_PER_WORKER = 4
@@ -52,51 +51,41 @@ def sweep(
         engine: "compiled" needs the extra `fast`. "auto" takes it where that saves time.
         client: a Dask client, on whose workers the batches then run.
     """
-    _check(build, designs, metrics, engine)
-    job = Job(build, motion, dict(metrics))
-    workers = 1 if client is None else max(1, sum(client.nthreads().values()))
-    batches = _batches(job, designs, engine, workers if client is not None else None)
-    codes, found = (
-        np.full(len(designs), IN_DOUBT, np.int8),
-        np.full((len(metrics), len(designs)), np.nan),
-    )
-    engines, refusal = set(), None
-    with progress(len(designs), "design") as advance, doubts.at_most(1):
-        for rows, outcome in _here(batches) if client is None else _on_cluster(batches, client):
-            codes[rows], found[:, rows] = outcome.codes, outcome.metrics
-            engines.add(outcome.engine)
-            refusal = refusal or outcome.refusal
-            advance(len(rows))
-    if refusal and len(designs) > 1 and (codes == INVALID).all():
-        warnings.warn(f"Every design is invalid. One of them: {refusal}", stacklevel=2)
-    table = pd.DataFrame(found.T, designs.index, list(metrics), copy=False)
-    table["status"] = pd.Categorical.from_codes(codes, dtype=pd.CategoricalDtype(list(STATUSES)))
-    table.attrs["engine"] = ", ".join(sorted(engines))
-    return table
-
-
-def _check(build: Any, designs: pd.DataFrame, metrics: Metrics, engine: str) -> None:
     values.instance(designs, pd.DataFrame, "sweep: designs", "a DataFrame, a column to an argument")
     if engine not in (engines := ("auto", "numpy", "compiled")):
         raise ModelError(f'sweep: there is no engine "{engine}"; {suggestion(engine, engines)}')
-    if not callable(build) or designs.columns.has_duplicates:
-        raise ModelError("sweep: build must be a function, and each column needs its own name.")
-    try:
-        inspect.signature(build).bind(**dict.fromkeys(designs.columns))
-    except TypeError as error:
-        raise ModelError(f"sweep: the columns do not fit build's arguments: {error}.") from None
-    values.instance(metrics, Mapping, "sweep: metrics", "a dict of (function, statistic) by name")
-    for name, metric in metrics.items():
-        who = f'Metric "{values.text(name, "sweep: each metric")}"'
-        function, statistic = values.two(metric, who, "(function of the state, statistic)")
-        if name == "status" or not callable(function):
-            raise ModelError(
-                f'{who} needs a function of the state, and a name other than "status".'
-            )
-        if statistic not in STATISTICS:
-            raise ModelError(
-                f'{who}: there is no "{statistic}"; {suggestion(statistic, STATISTICS)}'
-            )
+    if designs.columns.has_duplicates:
+        raise ModelError("sweep: each column needs its own name.")
+    job = job_for("sweep", build, "columns", designs.columns, motion, metrics)
+    with progress(len(designs), "design") as advance, doubts.at_most(1):
+        found = rate(job, designs, engine, client, advance)
+    if found.refusal and len(designs) > 1 and (found.codes == INVALID).all():
+        warnings.warn(f"Every design is invalid. One of them: {found.refusal}", stacklevel=2)
+    table = pd.DataFrame(found.metrics.T, designs.index, list(metrics), copy=False)
+    statuses = pd.CategoricalDtype(list(STATUSES))
+    table["status"] = pd.Categorical.from_codes(found.codes, dtype=statuses)
+    table.attrs["engine"] = found.engine
+    return table
+
+
+def rate(
+    job: Job,
+    designs: pd.DataFrame,
+    engine: str = "auto",
+    client: Any = None,
+    advance: Callable[[int], object] = lambda _: None,
+) -> Outcome:
+    """Run all the batches of a sweep. `advance` is told how many designs each had."""
+    workers = None if client is None else max(1, sum(client.nthreads().values()))
+    batches = _batches(job, designs, engine, workers)
+    codes = np.full(len(designs), IN_DOUBT, np.int8)
+    found, engines, refusal = np.full((len(job.metrics), len(designs)), np.nan), set(), None
+    for rows, outcome in _here(batches) if client is None else _on_cluster(batches, client):
+        codes[rows], found[:, rows] = outcome.codes, outcome.metrics
+        engines.add(outcome.engine)
+        refusal = refusal or outcome.refusal
+        advance(len(rows))
+    return Outcome(codes, found, ", ".join(sorted(engines)), refusal)
 
 
 def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) -> Iterator[Batch]:
@@ -106,7 +95,8 @@ def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) 
     others = [name for name in columns if name not in numeric]
     for rows in _alike([columns[name] for name in others], len(designs)):
         fixed = {name: columns[name][rows[:1]].tolist()[0] for name in others}
-        runner = Runner(evolve(job, fixed=fixed), engine, len(rows), 1 if workers else processors())
+        own = evolve(job, fixed={**job.fixed, **fixed})
+        runner = Runner(own, engine, len(rows), 1 if workers else processors())
         size = _TRACED_BATCH if runner.is_traced(numeric) else _OTHER_BATCH
         if workers:
             size = min(size, -(-len(rows) // (workers * _BATCHES_PER_WORKER)))

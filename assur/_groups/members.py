@@ -17,7 +17,8 @@ def transmission(group: Group, poses: Sequence[Pose]) -> Scalar:
     By virtual work, a unit force on that pin in its worst direction loads the member with 1/sin of
     this angle. For a dyad it is the usual one.
     """
-    scheme, least = group.scheme(), np.nan
+    scheme = group.scheme()
+    least: Scalar = np.nan
     index = {link.name: i for i, link in enumerate(scheme.links)}
     links = [Movement(pose.position, pose.direction) for pose in poses]
     for row, moved, base in _ends(scheme):
@@ -30,7 +31,8 @@ def transmission(group: Group, poses: Sequence[Pose]) -> Scalar:
             ]
             squares = squares + np.abs(group.reactions(links, loads)[row].force) ** 2
         # Where the group is singular its reactions are NaN, though it has a position.
-        sine = np.nan_to_num(1 / np.sqrt(np.maximum(squares, 1))) + 0 * pin.real
+        sine = np.where(np.isnan(squares), 0.0, 1 / np.sqrt(np.maximum(squares, 1)))
+        sine = np.where(np.isnan(pin.real), np.nan, sine)
         least = np.fmin(least, np.arcsin(sine))
     return least
 

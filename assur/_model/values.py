@@ -111,6 +111,12 @@ def count(value: Any, what: str, most: int) -> int:
     return int(value)
 
 
+def seed(value: Any, who: str) -> int:
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
+        raise ModelError(f"{who}: seed must be a whole number from 0 up, not {_shown(value)}.")
+    return int(value)
+
+
 def column(given: Any, what: str) -> Array:
     """Return a number, or a flat list of them, as a read-only array of its own."""
     plain(given, what)

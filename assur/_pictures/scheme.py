@@ -73,7 +73,7 @@ def scheme(
         canvas.outlines(shapes.outlines(other), faint=True)
     canvas.outlines(shapes.outlines(row))
     add_paths(canvas, shapes, paths)
-    _add_names(canvas, shapes, row)
+    add_names(canvas, shapes, row)
     for gap in gaps:
         for locus in gap.loci:
             canvas.ax.plot(locus.real, locus.imag, color=RED, lw=0.7, ls=":")
@@ -110,7 +110,7 @@ def add_paths(canvas: Canvas, shapes: Shapes, points: Sequence[str]) -> None:
         canvas.line(trace, color=_PATH_COLORS[i % 4], lw=1.1, zorder=3.5, gid=f"path {name}")
 
 
-def _add_names(canvas: Canvas, shapes: Shapes, row: int) -> None:
+def add_names(canvas: Canvas, shapes: Shapes, row: int) -> None:
     for kind, style in NAME_STYLES.items():
         for name in shapes.names:
             place = complex(name.part.world(name.at, row))

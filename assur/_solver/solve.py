@@ -16,12 +16,13 @@ from assur._assembly.reach import TURNS, distinct_ranges, whole_way
 from assur._chain.functions import Quantities
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
+from assur._chain.outputs import output_of
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.schedule import Schedule, between_samples
 from assur._chain.sections import Key
 from assur._errors import ModelError
-from assur._model.values import Array
+from assur._model.values import Array, OutputName
 from assur._plane import Mask, Scalar
 from assur._solver.course import Course
 from assur._solver.parting import partings
@@ -64,7 +65,7 @@ class Solution(Passes):
             partial(Solution, assembly, Loading(0j), self.path.schedule)
         )
         samples = Samples(assembly, self.places, layout, schedule, self._strokes)
-        self.where, self.stroke = samples.where, samples.stroke
+        self.where, self.stroke, self.wound = samples.where, samples.stroke, samples.wound
         drives, undefined = schedule.compact(), layout.undefined()
         # Outputs that are followed leave a driver without rates at their dead centres.
         for step in self.path.plan.steps:
@@ -157,6 +158,14 @@ class Solution(Passes):
         """Return places along the whole motion, close enough that nothing hides between them."""
         assert self._assembly.scan is not None
         return self._assembly.copies(self._assembly.scan.s)[0]
+
+    def branch(self, index: int) -> Scalar:
+        """Return a group's branch at each sample."""
+        return self._assembly.choices[index].branch_at(self._assembly.folded(self.places))
+
+    def at_end(self, name: OutputName, side: int) -> Solution | None:
+        """Return the state at the low (0) or high (1) end of a stroke; None if a limit sets it."""
+        return self._strokes.at_ends(output_of(self.plan, name, "its card"))[side]
 
     def margins(self) -> list[Array]:
         return self._assembly.layout(self.places, self.schedule.positions).margins

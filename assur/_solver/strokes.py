@@ -28,6 +28,7 @@ class Strokes:
         self._unloaded = unloaded
         self._aimed: dict[str, Output] = {}
         self._ends: dict[tuple[str, int], tuple[float, float]] = {}
+        self._states: dict[str, list[Solution | None]] = {}
 
     @cached_property
     def _courses(self) -> list[Course]:
@@ -44,6 +45,17 @@ class Strokes:
             cuts = [whole.low, *(x for x in cuts if whole.low < x < whole.high), whole.high]
             found += [evolve(whole, low=a, high=b) for a, b in pairwise(cuts) if b - a > 1e-6]
         return found
+
+    def at_ends(self, output: Output) -> list[Solution | None]:
+        """Return the states in which an output turns back at its least and at its greatest."""
+        if output.name not in self._states:
+            course, *others = self._courses
+            self._states[output.name] = [None, None]
+            if not others and (course.repeats or course.endless):
+                turns = course.reversals(output, _WHO)
+                ends = turns[course.value(output, turns).argsort()[[0, -1]], None]
+                self._states[output.name] = [*map(course.solution.unloaded, ends)]
+        return self._states[output.name]
 
     def __call__(self, output: Output, at: Mapping[str, Array] | None) -> tuple[Output, Array]:
         """Return an output with its axis, and the ends of its stroke at each of some positions."""

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from assur._elementwise import Cell, Pick, aside, same, zero_within
-from assur._tracing.graph import Graph, Node, Term, as_number, carried, needed, unwrap
+from assur._tracing.graph import Graph, Node, Term, Untraceable, as_number, carried, needed, unwrap
 from assur._tracing.traced import number_term, wrapped
 
 # Gives the new term for a node, from its new arguments.
@@ -26,6 +26,15 @@ _PARTIALS: dict[Any, tuple[Callable[..., Any], ...]] = {
     np.log10: (lambda x, y: 1 / (x * np.log(10)),),
     np.power: (lambda a, b, y: b * a ** (b - 1), lambda a, b, y: y * np.log(a)),
     np.remainder: (lambda a, b, y: 1.0, lambda a, b, y: -np.floor(a / b)),
+    np.log2: (lambda x, y: 1 / (x * np.log(2)),),
+    np.log1p: (lambda x, y: 1 / (1 + x),),
+    np.expm1: (lambda x, y: 1 + y,),
+    np.exp2: (lambda x, y: y * np.log(2),),
+    np.cbrt: (lambda x, y: 1 / (3 * y * y),),
+    np.fmod: (lambda a, b, y: 1.0, lambda a, b, y: -np.trunc(a / b)),
+    np.copysign: (lambda a, b, y: np.sign(a) * np.sign(y), lambda a, b, y: 0.0),
+    np.sinh: (lambda x, y: np.cosh(x),),
+    np.cosh: (lambda x, y: np.sinh(x),),
     np.sin: (lambda x, y: np.cos(x),),
     np.cos: (lambda x, y: -np.sin(x),),
     np.tan: (lambda x, y: 1 + y * y,),
@@ -38,6 +47,8 @@ _PARTIALS: dict[Any, tuple[Callable[..., Any], ...]] = {
     aside: (lambda x, y: 1.0,),
     unwrap: (lambda x, y: 1.0,),
 }
+# These have no finite derivative at some argument, as the size of a force has none at zero.
+_STEEP = {np.sqrt, np.cbrt, np.power, np.arcsin, np.arccos, np.arctan2}
 
 
 def is_level(node: Node) -> bool:
@@ -82,18 +93,23 @@ def replaced(graph: Graph, terms: Sequence[Term], changes: Mapping[Any, Term]) -
     return rewritten(graph, terms, changes, rule)
 
 
-def derivatives(graph: Graph, terms: Sequence[Term], rates: Mapping[Any, Term]) -> list[Term]:
-    """Return how fast the terms change while some inputs change at these rates."""
+def derivatives(
+    graph: Graph, terms: Sequence[Term], rates: Mapping[Any, Term], *, exactly: bool = False
+) -> list[Term]:
+    """Return how fast the terms change while some inputs change at these rates.
+
+    To do so `exactly`, it takes no differences, and what stands still on a steep place stays so.
+    """
     found: dict[Term, Term] = {node: rate for node, rate in rates.items() if rate != 0}
     for node in needed(terms):
         if not (is_level(node) or found.keys().isdisjoint(node.arguments)):
-            rate = _chained(graph, node, [found.get(x, 0.0) for x in node.arguments])
+            rate = _chained(graph, node, [found.get(x, 0.0) for x in node.arguments], exactly)
             if rate != 0:
                 found[node] = rate
     return [found.get(term, 0.0) for term in terms]
 
 
-def _chained(graph: Graph, node: Node, rates: list[Term]) -> Term:
+def _chained(graph: Graph, node: Node, rates: list[Term], exactly: bool) -> Term:
     function, arguments, apply = node.function, node.arguments, graph.apply
     assert function
     if function in (np.add, np.subtract, np.negative):
@@ -110,9 +126,19 @@ def _chained(graph: Graph, node: Node, rates: list[Term]) -> Term:
         return apply(np.where, apply(np.equal, node, arguments[0]), *rates)
     at, by = ([wrapped(graph, x) for x in each] for each in (arguments, rates))
     if function not in _PARTIALS:
+        if exactly:
+            raise Untraceable(
+                f"{getattr(function, '__name__', 'a function')} has no known derivative"
+            )
         return _by_differences(graph, function, at, by)
-    parts = zip(_PARTIALS[function], by, rates, strict=True)
-    return number_term(sum(f(*at, wrapped(graph, node)) * x for f, x, rate in parts if rate != 0))
+    total: Any = 0.0
+    for partial, x, rate in zip(_PARTIALS[function], by, rates, strict=True):
+        if rate != 0:
+            part = partial(*at, wrapped(graph, node)) * x
+            total = total + (
+                np.where(x == 0, 0.0, part) if exactly and function in _STEEP else part
+            )
+    return number_term(total)
 
 
 def _by_differences(graph: Graph, function: Any, at: list[Any], by: list[Any]) -> Term:

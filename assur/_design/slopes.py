@@ -1,0 +1,146 @@
+"""A job's metrics and their derivatives at one design: exact, or else by differences."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from assur._design.blueprint import Job
+from assur._design.judging import CANNOT_CLOSE, OK, SELF_LOCKING, STATUSES, Trial, try_one
+from assur._design.series import Series
+from assur._design.tangent import Tangent
+from assur._errors import ModelError, warn
+from assur._mechanism import doubts
+from assur._model.values import Array
+from assur._tracing.graph import Untraceable
+
+Design = Mapping[str, float]
+
+# A step of this share balances rounding against curvature.
+_STEP = 4e-6
+# A derivative is in doubt if it may be out by this share, and that is not trifling for its metric.
+_OUT, _TRIFLING = 0.05, 1e-3
+
+
+def scales(design: Design) -> Array:
+    """Return each dimension's size; for one that is about zero, that of the smallest other."""
+    sizes = np.abs([*design.values()])
+    others = sizes[sizes > 1e-9 * sizes.max()]
+    return np.maximum(sizes, others.min() if others.size else 1.0)
+
+
+class Slopes:
+    """The trace is kept from design to design. `reason` says why differences are used, if so."""
+
+    def __init__(self, job: Job, who: str) -> None:
+        self._job, self._who, self.reason = job, who, ""
+        self._tangent: Tangent | None = None
+
+    @property
+    def method(self) -> str:
+        return "differences" if self.reason else "exact"
+
+    def at(self, design: Design, trial: Trial) -> dict[str, Series]:
+        """Return the metrics of a design that works."""
+        assert trial.solution
+        with doubts.at_most(0):
+            slopes = self._exact(design, trial) or self._differences(design, trial)
+        weights = trial.solution.schedule.weights()
+        return {
+            name: Series(statistic, values, own, weights)
+            for (name, (_, statistic)), values, own in zip(
+                self._job.metrics.items(), trial.series, slopes, strict=True
+            )
+        }
+
+    def vouched(self, design: Design) -> dict[str, Series]:
+        """Return the metrics of a user's design, with a warning where a derivative may mislead."""
+        trial = try_one(self._job, design)
+        if trial.code != OK:
+            self._refuse(design, trial)
+        assert trial.solution
+        found, schedule, sizes = self.at(design, trial), trial.solution.schedule, scales(design)
+        shifts = np.zeros((len(design), len(schedule)))
+        if self._tangent and schedule.continuous:
+            shifts = self._tangent.shifts(design, trial.solution)
+        for name, series in found.items():
+            slope, (falling, rising) = series.gradient, series.sides()
+            least = np.maximum(_OUT * np.abs(slope), _TRIFLING * series.magnitude / sizes)
+            left_out = series.by_steps(shifts, bool(schedule.spans))
+            if (kinks := np.abs(rising - falling) > least).any():
+                i = int(kinks.argmax())
+                warn(
+                    f'{self._who}: "{name}" has a kink here, since several samples tie for its '
+                    f'extreme. Its derivative by "{list(design)[i]}" is {falling[i]:.4g} on one '
+                    f"side and {rising[i]:.4g} on the other, and their mean is used."
+                )
+            elif (steps := np.abs(left_out) > least).any():
+                i = int(steps.argmax())
+                warn(
+                    f'{self._who}: "{name}" has a step, which moves between the samples as '
+                    f'"{list(design)[i]}" changes. Its derivative is {slope[i]:.4g} at fixed '
+                    f"samples, but about {slope[i] + left_out[i]:.2g} with the step's moving. "
+                    "Give a load's step a short ramp that holds a few samples, or use a sweep."
+                )
+        return found
+
+    def _refuse(self, design: Design, trial: Trial) -> None:
+        if trial.refusal:
+            raise trial.refusal
+        if trial.code in (CANNOT_CLOSE, SELF_LOCKING):
+            self._job.mechanism(design).solve(self._job.motion)  # which says where
+        raise ModelError(
+            f'{self._who}: this design\'s status is "{STATUSES[trial.code]}", so its metrics have '
+            "no derivatives. Solve it to see where, and change its dimensions or the motion."
+        )
+
+    def _exact(self, design: Design, trial: Trial) -> list[Array]:
+        """Return the slopes, or none. A trace is believed only if it gives the solve's values."""
+        assert trial.solution
+        for fresh in (False, True)[self._tangent is None :] if not self.reason else ():
+            try:
+                with np.errstate(all="ignore"):
+                    if fresh or not self._tangent:
+                        self._tangent = Tangent(self._job, design, trial.solution)
+                    if not self._tangent.holds_around(design, _STEP * scales(design)):
+                        raise Untraceable("the designs right beside this one are of another kind")
+                found = self._tangent.read(design, trial.solution)
+                for (values, slopes), solved in zip(found, trial.series, strict=True):
+                    if not np.abs(values - solved).max() <= 1e-6 * np.abs(solved).max() + 1e-9:
+                        raise Untraceable("its trace does not give the values of a solve")
+                    if not np.isfinite(slopes).all():
+                        raise Untraceable("a derivative is not finite at some sample")
+                return [slopes for _, slopes in found]
+            except Exception as error:  # users' code may fail on a traced value in any way
+                if isinstance(error, Warning):
+                    raise
+                if fresh:
+                    cause = error.__cause__ or error
+                    self._tangent, self.reason = None, str(cause) or type(cause).__name__
+        return []
+
+    def _differences(self, design: Design, trial: Trial) -> list[Array]:
+        steps = zip(design, _STEP * scales(design), strict=True)
+        found = [self._difference(design, trial, name, step) for name, step in steps]
+        return list(np.swapaxes(found, 0, 1))
+
+    def _difference(self, design: Design, trial: Trial, name: str, step: float) -> Array:
+        """It is central, or of the same order on the one side that works."""
+
+        def moved(steps: int) -> Array:
+            beside = try_one(self._job, {**design, name: float(design[name] + steps * step)})
+            if beside.code != OK:
+                raise LookupError
+            return np.asarray(beside.series - trial.series) / step
+
+        with suppress(LookupError):
+            return (moved(1) - moved(-1)) / 2
+        for side in (1, -1):
+            with suppress(LookupError):
+                return side * (2 * moved(side) - moved(2 * side) / 2)
+        raise ModelError(
+            f'{self._who}: "{name}" cannot change by a little from {design[name]:g}, so there is '
+            "no derivative by it. If it is a count or a choice, set it inside build."
+        )

@@ -1,0 +1,1 @@
+"""Linkages from a task: a path, poses, a function or a time ratio."""
