@@ -8,16 +8,16 @@ import assur
 from assur import Motion, deg, rpm
 from assur_library import stephenson_six_bar
 
-DWELL = 135, 225  # the crank's degrees
+DWELL = 55, 145  # the crank's degrees
 BOUNDS = {
     "coupler": (0.25, 0.45),
     "rocker": (0.2, 0.4),
-    "along": (0.0, 0.5),
-    "across": (0.0, 0.3),
+    "along": (-0.1, 0.6),
+    "across": (-0.3, 0.3),
     "link": (0.2, 0.6),
     "output": (0.15, 0.4),
-    "x": (0.4, 0.9),
-    "y": (0.0, 0.5),
+    "x": (-0.3, 0.9),
+    "y": (-0.4, 0.7),
 }
 
 
@@ -55,4 +55,6 @@ if __name__ == "__main__":
     best = optimise()
     print(best, end="\n\n")
     for name, six_bar in (("Before", mechanism), ("After", best.mechanism)):
-        print("{}: the output moves {:.3f}° in the dwell, of {:.1f}°".format(name, *wander(six_bar)))
+        print(
+            "{}: the output moves {:.3f}° in the dwell, of {:.1f}°".format(name, *wander(six_bar))
+        )

@@ -6,7 +6,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 import assur_library
-from assur import Motion, draw
+from assur import Motion, draw, synthesis
 
 IMAGES = Path(__file__).parent / "images"
 MOTIONS = {
@@ -56,6 +56,13 @@ def motor():
     draw.motor(start).figure.savefig(IMAGES / "motor.png", dpi=100)
 
 
+def candidates():
+    points = [(0.05 * i, 0) for i in range(5)] + [(0.18, 0.04), (0.1, 0.06), (0.02, 0.04)]
+    draw.candidates(synthesis.path(points, longest=0.2)[:3]).savefig(
+        IMAGES / "candidates.png", dpi=80
+    )
+
+
 def gallery():
     figure = Figure(figsize=(13, 26))
     figure.subplots_adjust(left=0.02, right=0.98, bottom=0.01, top=0.98, wspace=0.04, hspace=0.12)
@@ -72,4 +79,5 @@ def gallery():
 if __name__ == "__main__":
     conveyor()
     motor()
+    candidates()
     gallery()

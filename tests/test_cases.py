@@ -27,7 +27,8 @@ def test_case_prints_its_tables(name, capsys):
     printed = capsys.readouterr().out
     expected = {
         "conveyor": 'Motor moment of "2": -12862.9 N·m',
-        "conveyor_design": "100,000 of 100,000",
+        "conveyor_design": "Shares of the variance",
+        "dwell": "of 30.0°",
         "crank_rocker": "-1.005",
         "moving_guide": "0.20547",
     }
@@ -60,10 +61,25 @@ def test_crank_rockers_figures(case, solved):
 
 def test_optimised_conveyor_keeps_its_stroke(case):
     study = case("conveyor_design")
-    best = study["optimise"](generations=15)
-    before, after = (study["build"](**x).solve(study["motion"]) for x in (study["ORIGINAL"], best))
-    close(np.ptp(after.points["D", "x"]), np.ptp(before.points["D", "x"]), 1e-4)
-    assert after.motor_moment.abs().max() < 0.9 * before.motor_moment.abs().max()
+    best = study["optimise"](generations=8).mechanism
+    before, after = (x.solve(study["motion"]) for x in (study["mechanism"], best))
+    close(np.ptp(after.points["D", "x"]), np.ptp(before.points["D", "x"]), 1e-6)
+    assert after.motor_moment.abs().max() < 0.74 * before.motor_moment.abs().max()
+
+
+def test_transfer_arm_has_a_lower_bearing_load_on_its_path(case, solved):
+    study = case("transfer_arm")
+    after = study["optimise"](generations=8).mechanism.solve(study["motion"])
+    load = study["bearing_load"]
+    assert load(after).max() < 0.85 * load(solved("transfer_arm")).max()
+    assert study["path_error"](after).max() <= study["ALLOWED"]
+    assert after.check().passed.all()
+
+
+def test_six_bars_output_dwells(case):
+    study = case("dwell")
+    during, in_all = study["wander"](study["optimise"](generations=20).mechanism)
+    assert during < 0.3 and in_all >= 30
 
 
 def test_excavators_cylinders_give_the_power_that_is_taken(case):

@@ -8,7 +8,7 @@ import sys
 
 import assur
 import assur_library
-from assur import draw, protocol
+from assur import draw, protocol, synthesis
 from tests.models import ROOT
 
 
@@ -25,7 +25,7 @@ def described(name, thing):
 
 
 def surface():
-    for module in (assur, draw, protocol, assur_library):
+    for module in (assur, draw, protocol, synthesis, assur_library):
         for name in module.__all__:
             thing, name = getattr(module, name), f"{module.__name__}.{name}"
             yield described(name, thing)
@@ -42,7 +42,18 @@ def test_names_and_signatures_are_pinned():
 
 def test_records_keep_their_fields():
     result = assur_library.four_bar().solve(assur.Motion.cycle(9))
+    design, moment = {"crank": 0.1}, (lambda s: s.motor_moment, "peak")
+    build, motion = assur_library.four_bar, assur.Motion.cycle(9, 24)
     for record, fields in (
+        (assur.tolerances(build, design, {"crank": 1e-4}, motion, {"m": moment}), "bands shares"),
+        (
+            assur.optimize(build, {"crank": (0.05, 0.1)}, motion, moment, generations=1),
+            "design limits mechanism value",
+        ),
+        (
+            synthesis.quick_return(1, stroke=1)[0],
+            "angles build dimensions error mechanism structural_error targets transmission",
+        ),
         (
             assur.extremes(result, "rocker"),
             "high high_at high_at_deg high_deg low low_at low_at_deg low_deg "
@@ -73,7 +84,7 @@ LAYERS = [
     ("_solver",),
     ("_result", "_check"),
     ("_mechanism",),
-    ("_analysis", "_following", "_design", "_drawing", "_dynamics"),
+    ("_analysis", "_following", "_design", "_synthesis", "synthesis", "_drawing", "_dynamics"),
     ("_pictures", "_output", "draw"),
     ("_cli", "__main__", "__init__", "_starter"),
 ]

@@ -34,7 +34,7 @@ class Problem:
 
     def dimensions(self, places: Array) -> Array:
         inside = self.low + places * (self.high - self.low)
-        return np.where(places < _EDGE, self.low, np.where(places > 1 - _EDGE, self.high, inside))
+        return np.select([places < _EDGE, places > 1 - _EDGE], [self.low, self.high], inside)
 
     def design(self, place: Array) -> dict[str, float]:
         return dict(zip(self.names, self.dimensions(place).tolist(), strict=True))
