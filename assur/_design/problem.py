@@ -34,7 +34,8 @@ class Problem:
 
     def dimensions(self, places: Array) -> Array:
         inside = self.low + places * (self.high - self.low)
-        return np.select([places < _EDGE, places > 1 - _EDGE], [self.low, self.high], inside)
+        on_bounds = [places < _EDGE, places > 1 - _EDGE]
+        return np.asarray(np.select(on_bounds, [self.low, self.high], inside))
 
     def design(self, place: Array) -> dict[str, float]:
         return dict(zip(self.names, self.dimensions(place).tolist(), strict=True))

@@ -66,6 +66,7 @@ def _drawn(candidate: Candidate, number: str, ax: Axes | None) -> Canvas:
     extent = np.concatenate([shapes.extent(np.array([row])), trace, targets, tips])
     title = f"{number}{candidate.mechanism.name}\n{candidate._figures().capitalize()}"
     canvas = Canvas(ax, extent, title, solution.plan.units.label("length"))
+    canvas.ax.locator_params(nbins=6)
     canvas.outlines(shapes.outlines(row))
     add_paths(canvas, shapes, ["P"])
     rings: dict[str, Any] = {
