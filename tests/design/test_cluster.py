@@ -54,3 +54,15 @@ def test_worker_killed_midway(client, tmp_path):
     table = assur.sweep(build, *REQUEST, engine="numpy", client=client)
     assert killed.exists()
     pd.testing.assert_frame_equal(table, assur.sweep(four_bar, *REQUEST, engine="numpy"))
+
+
+def test_an_optimisation_runs_on_the_workers(client, tmp_path):
+    def build(crank):
+        (tmp_path / str(os.getpid())).touch()
+        return four_bar(crank=crank)
+
+    swing = {"swing": (lambda s: s.links["rocker"].angle, "range", 0.5, None)}
+    request = {"crank": (0.05, 0.15)}, REQUEST[1], REQUEST[2]["peak"], swing
+    there = assur.optimize(build, *request, generations=4, client=client)
+    assert there.value == pytest.approx(assur.optimize(four_bar, *request, generations=4).value)
+    assert {path.name for path in tmp_path.iterdir()} > {str(os.getpid())}
