@@ -136,6 +136,7 @@ def optimize(
             for place in places[:_MENDED]:
                 if not problem.is_solved():
                     polish(place, iterations, only_limits=True)
+        report(1)
     return _optimum(problem, list(ends))
 
 

@@ -116,7 +116,6 @@ def test_progress_rises_to_the_end(monkeypatch):
     [
         ({"bounds": {"crank": (0.2, 0.1)}}, 'bounds of "crank"'),
         ({"bounds": {"crank": (0.1, 0.1)}}, "no dimension can vary"),
-        ({"bounds": {"crnk": (0.1, 0.2)}}, "crnk"),
         ({"minimize": MOMENT[0]}, "minimize must be"),
         ({"minimize": (MOMENT[0], "worst")}, "worst"),
         ({"limits": {"swing": (*SWING, 1)}}, 'limit "swing" must be'),

@@ -62,7 +62,7 @@ def test_a_candidate_becomes_a_machine(found):
     machine = best.build(mass_per_length=2, loads=[Force("coupler", "P", (0, -1))])
     result, x = machine.solve(Motion.cycle(9)), best.dimensions
     sides = np.hypot([x["Px"], x["Px"] - x["coupler"]], x["Py"]).sum()
-    links = machine.groups[0].link, *machine.groups[1].links
+    links = machine.groups[0].link, machine.groups[1].link1, machine.groups[1].link2
     close(sum(link.mass for link in links), 2 * (sum(lengths(best)) + sides))
     assert machine.units == "mm" and result.check().passed.all()
     height = {"height": (lambda s: s.points["A"].y, "max")}
@@ -80,7 +80,7 @@ def test_the_figure_shows_each_on_its_targets(found):
         (rings,) = (line for line in ax.lines if line.get_gid() == "targets")
         close(rings.get_xydata(), LOOP)
         assert ax.get_xlabel() == "x [mm]"
-    with pytest.raises(ModelError, match="from assur.synthesis"):
+    with pytest.raises(ModelError, match=r"from assur.synthesis"):
         draw.candidates([found[0].mechanism])
 
 
