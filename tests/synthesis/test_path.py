@@ -62,7 +62,7 @@ def test_a_candidate_becomes_a_machine(found):
     machine = best.build(mass_per_length=2, loads=[Force("coupler", "P", (0, -1))])
     result, x = machine.solve(Motion.cycle(9)), best.dimensions
     sides = np.hypot([x["Px"], x["Px"] - x["coupler"]], x["Py"]).sum()
-    links = machine.groups[0].link, machine.groups[1].link1, machine.groups[1].link2
+    links = machine.groups[0].link, machine.groups[1].first, machine.groups[1].second
     close(sum(link.mass for link in links), 2 * (sum(lengths(best)) + sides))
     assert machine.units == "mm" and result.check().passed.all()
     height = {"height": (lambda s: s.points["A"].y, "max")}
