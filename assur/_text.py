@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 _PLAIN = {"°": " deg", "·": "*", "²": "^2", "→": "->", "×": "x", "−": "-", "…": "...", "±": "+-"}
@@ -17,6 +18,17 @@ def printable(text: str) -> str:
         if sign in text and not sign.encode(encoding, "ignore"):
             text = text.replace(f"[{sign}]", f"[{plain.strip()}]").replace(sign, plain)
     return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + "s" * (count != 1)
+
+
+def rounded(value: float, digits: int) -> str:
+    """Return so many digits, written out as far as a reader can count the zeros."""
+    if not 1e-8 <= abs(value) < 1e13:
+        return f"{value + 0.0:.{digits}g}".replace("nan", "NaN")
+    return np.format_float_positional(value, digits, unique=False, fractional=False, trim="-")
 
 
 class Labelled(pd.DataFrame):

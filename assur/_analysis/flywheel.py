@@ -6,31 +6,29 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from attrs import evolve, field, frozen
+from attrs import field, frozen
 
 from assur._analysis.requests import whole
-from assur._chain.kinematics import Drive
-from assur._chain.totals import kinetic_energy
+from assur._analysis.wittenbauer import (
+    STEPS_PER_TURN,
+    EnergyAndInertia,
+    allowed_fluctuation,
+    require_cycle,
+)
 from assur._dynamics.failures import NoInertia
 from assur._dynamics.machine import Efforts
 from assur._dynamics.steady import Running, Stall, cranked, fluctuation_of
 from assur._errors import ModelError
 from assur._mechanism.door import solution_of
-from assur._mechanism.scheduling import make_schedule
 from assur._model import values
-from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import TURN
-from assur._result.between import require_agreement
 from assur._result.frames import index_of, series_of
 from assur._result.result import Result
-from assur._solver import verdict
-from assur._solver.repeating import require_return
 from assur._solver.solve import Solution
 from assur._text import printable
 from assur._units import System
 
-_STEPS_PER_TURN = 3_600
 # The added inertia (as moment per rad/s²), the fluctuation, the mean moment, and the speeds.
 Found = tuple[float, float, float, Array]
 
@@ -76,21 +74,23 @@ def flywheel(
     and the slowest, and loads and friction keep the values that they have at that speed. With a
     `Motor`, the machine runs as in `steady`. A result of `steady` brings its own motor.
 
-        flywheel(result, 0.05, motor=Motor.dc(1.2, rpm(3000), inertia=2e-5, ratio=30)).inertia
+    >>> import assur, assur_library
+    >>> result = assur_library.four_bar().solve(assur.Motion.cycle(30))
+    >>> wheel = assur.flywheel(result, 0.05)
+    >>> print(f"{wheel.speed.min():.2f} to {wheel.speed.max():.2f} rad/s")
+    29.25 to 30.75 rad/s
     """
     solution = solution_of(result, "flywheel")
-    driver, schedule = solution.only_driver("flywheel"), solution.schedule
     if (fluctuation is None) == (inertia is None):
         raise ModelError("flywheel: give either the fluctuation to keep, or the inertia= at hand.")
-    if fluctuation is not None and not 0 < values.number(fluctuation, "flywheel: fluctuation") < 2:
-        raise ModelError("flywheel: fluctuation is a ratio between 0 and 2, as 0.05 for 5%.")
+    if fluctuation is not None:
+        fluctuation = allowed_fluctuation(fluctuation, "flywheel")
     added = None
     if inertia is not None:
         added = values.non_negative(inertia, "flywheel: inertia") * solution.plan.units.inertial
-    if not (schedule.spans and schedule.drives[driver].velocity[0]):
-        raise ModelError("flywheel needs whole turns at a speed; solve Motion.cycle(speed).")
-    if motor is None and schedule.run:
-        motor = schedule.run.efforts
+    require_cycle(solution, "flywheel")
+    if motor is None and solution.schedule.run:
+        motor = solution.schedule.run.efforts
     if motor is None:
         found = _at_a_constant_moment(whole(result, "flywheel"), fluctuation, added)
     else:
@@ -134,7 +134,7 @@ def _with_a_motor(
         # Where the motor stalls short of that fluctuation, it is the least that gets it round.
         added *= 1 + 1e-7 * (spare(added) < -1e-5)
     lap = periodic(added := added or 0.0)
-    fine = running.solution(lap, _STEPS_PER_TURN)
+    fine = running.solution(lap, STEPS_PER_TURN)
     moment = float(np.nanmean(fine.forces.effort(driver)))
     return added, fluctuation_of(lap), moment, lap.state(lap.when(drive.position))[1]
 
@@ -142,83 +142,6 @@ def _with_a_motor(
 def _at_a_constant_moment(
     solution: Solution, fluctuation: float | None, added: float | None
 ) -> Found:
-    driver, schedule = solution.driver, solution.schedule
-    drive = schedule.drives[driver]
-    speed = float(drive.velocity[0])
-    # The answer must not depend on how coarse the result is, so it is solved again finely.
-    turns = round(abs(schedule.spans[driver]) / TURN)
-    steps = len(schedule) // turns
-    finer = -(-_STEPS_PER_TURN // steps)
-    moment, inertia = _finely(
-        solution.on_line("flywheel"),
-        Motion.cycle(speed, steps * finer, drive.position[0], turns=turns),
-    )
-    surplus = (moment.mean() - moment) * schedule.spans[driver] / len(moment)
-    # At constant speed the motor also fed the links' kinetic energy, which is no resistance.
-    work = surplus.cumsum() - surplus / 2 + inertia * speed**2 / 2
-
-    def needed(spread: float) -> float:
-        """Return the inertia at which Wittenbauer's two tangents meet."""
-        fast, slow = ((speed * (1 + side * spread / 2)) ** 2 / 2 for side in (1, -1))
-        top, bottom = (work - inertia * fast).max(), (work - inertia * slow).min()
-        return float((top - bottom) / (fast - slow))
-
-    if added is None and fluctuation and needed(fluctuation) > 0:
-        added = needed(fluctuation)
-    else:
-        from scipy.optimize import brentq
-
-        added, least, most = added or 0.0, 1e-12, fluctuation or 2 - 1e-9
-        if needed(most) > added:
-            raise ModelError("flywheel: with so little inertia the crank stalls; give it more.")
-        even = needed(least) <= added
-        fluctuation = least if even else brentq(lambda x: needed(x) - added, least, most)
-    if not (added + inertia > 0).all():
-        raise ModelError("flywheel: the mechanism has neither mass nor a varying load; add one.")
-    fast = (speed * (1 + fluctuation / 2)) ** 2 / 2
-    energy = added * fast - (work - inertia * fast).max()
-    true = np.sign(speed) * np.sqrt(2 * (energy + work) / (added + inertia))
-    return added or 0.0, fluctuation, float(moment.mean()), true[::finer]
-
-
-def _finely(solution: Solution, cycle: Motion) -> tuple[Array, Array]:
-    """Return the motor moment and inertia (as moment per rad/s²), if the cycle repeats."""
-    require_return(solution, "flywheel")
-    driver, at = solution.driver, solution.schedule.positions
-    held = {name: Motion.at(x[0]) for name, x in at.items()}
-    schedule = make_schedule(solution.plan, held | {driver: cycle})
-    fine = solution.at(cycle.position, schedule)
-    require_agreement(
-        solution, fine, slice(None, None, len(cycle) // len(solution.schedule)), "flywheel"
-    )
-    verdict.refuse_unexplained_nan(fine)
-    if jammed := verdict.locking_error(fine):
-        raise jammed
-
-    def filled(found: Array) -> Array:
-        # The finer steps may land on a change point, where both have a limit but no value.
-        return np.asarray(
-            pd.Series(found + np.zeros(len(cycle))).interpolate(limit_direction="both")
-        )
-
-    moment, span = filled(fine.forces.effort(driver)), schedule.spans[driver]
-    # In the next cycle the time has gone on, and so have the links' turns.
-    later = {
-        **schedule.drives,
-        driver: Drive(cycle.position + span, cycle.velocity, cycle.acceleration),
-    }
-    time = np.asarray(cycle.time) + span / cycle.velocity[0]
-    onward = fine.on_line("flywheel", reaching=cycle.position[0] + 2 * span)
-    try:
-        again = onward.at(cycle.position + span, evolve(schedule, drives=later, time=time))
-        following = again.forces.effort(driver)
-    except ModelError:
-        following = moment  # loads that are given for this cycle only
-    force = max(np.nanmax(np.abs(wrench.force)) for wrench in fine.forces.passed.values())
-    noise = 1e-9 * force * solution.plan.size
-    if np.abs(filled(following) - moment).mean() > 5e-3 * np.abs(moment).mean() + noise:
-        raise ModelError(
-            "flywheel: the loads differ in the next cycle. Solve their whole period, "
-            "as with Motion.cycle(speed, turns=2) for a four-stroke engine."
-        )
-    return moment, filled(2 * kinetic_energy(fine.geared({driver: 1.0})))
+    curve = EnergyAndInertia(solution, "flywheel")
+    added, fluctuation = curve.settled(fluctuation, added)
+    return added, fluctuation, curve.motor_moment, curve.speeds(added, fluctuation)[:: curve.finer]

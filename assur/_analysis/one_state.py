@@ -11,12 +11,14 @@ from attrs import evolve
 from assur._chain.kinematics import Drive
 from assur._chain.schedule import Schedule
 from assur._errors import ModelError
-from assur._mechanism.door import solution_for
+from assur._mechanism.door import plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._model.motion import Motion
-from assur._plane import Scalar, Wrench
+from assur._plane import TURN, Scalar, Wrench
 from assur._result.between import require_agreement
 from assur._solver.solve import Solution
+
+_TRIES = 2_000
 
 
 def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: float) -> Solution:
@@ -71,6 +73,25 @@ def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: fl
         for x in among.actions
     ]
     return _labelled(alone)
+
+
+def some_state(mechanism: Mechanism) -> Solution:
+    """Return a state to show a mechanism in: as it is drawn, else at 0, else where it closes best."""
+    plan = plan_of(mechanism)
+
+    def states(positions: Mapping[str, Scalar]) -> Solution:
+        return solution_for(mechanism, {name: Motion.at(x) for name, x in positions.items()})
+
+    first = states(plan.drawn_at or dict.fromkeys(plan.drivers, 0.0))
+    if not (first.failed or first.singular) or any(step.group.iterates for step in plan.steps):
+        return first
+    shares = np.random.default_rng(0).random((len(plan.drivers), _TRIES))
+    tried = {
+        name: x * TURN if plan.turns(name) else (3 * x - 1) * plan.size
+        for name, x in zip(plan.drivers, shares, strict=True)
+    }
+    least = np.nan_to_num(np.min(states(tried).margins(), axis=0), nan=-1)
+    return states({k: x[least.argmax()] for k, x in tried.items()}) if least.max() > 0 else first
 
 
 def _labelled(state: Solution) -> Solution:

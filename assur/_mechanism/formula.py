@@ -9,7 +9,7 @@ from attrs import frozen
 
 from assur._chain.plan import Plan, Step
 from assur._model.links import GROUND
-from assur._text import printable
+from assur._text import counted, printable
 
 _ROMAN = (("XL", 40), ("X", 10), ("IX", 9), ("V", 5), ("IV", 4), ("I", 1))
 
@@ -41,8 +41,8 @@ class Structure:
         count = int((self.pairs["kind"] == "H").sum())
         higher = f" ({count} higher)" * bool(count)
         return (
-            f"{len(self.links)} links, {len(self.pairs)} pairs{higher}, mobility {self.mobility}, "
-            f"independent loops {self.loops}, class {_roman(self.assur_class)}\n{self.formula}"
+            f"{len(self.links)} links, {counted(len(self.pairs), 'pair')}{higher}, "
+            f"mobility {self.mobility}, independent loops {self.loops}, class {_roman(self.assur_class)}\n{self.formula}"
         )
 
 

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from assur._model.values import Array
-from assur._pictures.labels import Label, arrange
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import SERIES_COLORS, STYLES, Points
 

@@ -17,7 +17,8 @@ from assur._errors import ModelError
 from assur._mechanism.door import solution_of
 from assur._model import values
 from assur._output.files import replacing
-from assur._pictures.canvas import Canvas, literal, xy
+from assur._pictures.canvas import Canvas, xy
+from assur._pictures.panels import entitle
 from assur._pictures.scheme import NAME_STYLES, add_paths
 from assur._pictures.shapes import Shapes
 from assur._progress import progress
@@ -59,13 +60,14 @@ class Animation:
         ]
         add_paths(canvas, shapes, paths)
         self._names = [name for name in shapes.names if name.kind == "point"]
-        for name in self._names:
+        self._labels = [
             canvas.label(
                 name.text,
                 complex(np.nan_to_num(name.part.world(name.at, first))),
                 **NAME_STYLES["point"],
             )
-        self._labels = canvas.finish()
+            for name in self._names
+        ]
         self._figure = cast(Any, canvas.ax.get_figure())
         self._figure.set_dpi(88)
         self._figure.draw_without_rendering()
@@ -102,7 +104,7 @@ class Animation:
                 for label, name in zip(self._labels, self._names, strict=True):
                     place = complex(name.part.world(name.at, row))
                     label.xy = place.real, place.imag
-                self._canvas.ax.set_title(literal(self._title(row)), fontsize=11, loc="left")
+                entitle(self._canvas.ax, self._title(row))
                 yield
                 advance(1)
 
@@ -134,6 +136,14 @@ class Animation:
 def animate(
     result: Result, *, paths: Sequence[str] = (), frames: int = 72, fps: float = 25
 ) -> Animation:
-    """Return the motion in at most `frames` pictures, with the `paths` of some points traced."""
+    """Return the motion in at most `frames` pictures, with the `paths` of some points traced.
+
+    A notebook plays it, and its `save` writes a GIF or an MP4.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.four_bar().solve(assur.Motion.cycle(1))
+    >>> assur.draw.animate(result, paths=["B"], frames=3).save("four_bar.gif").name
+    'four_bar.gif'
+    """
     frames = values.count(frames, "animate: frames", _MOST_FRAMES)
     return Animation(result, paths, frames, values.positive(fps, "animate: fps"))

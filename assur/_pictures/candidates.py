@@ -13,7 +13,8 @@ from assur._errors import ModelError
 from assur._mechanism.door import solution_for
 from assur._model import values
 from assur._model.motion import Motion
-from assur._pictures.canvas import Canvas, Picture
+from assur._pictures.canvas import Canvas
+from assur._pictures.panels import Picture
 from assur._pictures.scheme import add_names, add_paths
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import GREEN
@@ -27,6 +28,10 @@ def candidates(found: Candidate | Sequence[Candidate], *, ax: Axes | None = None
 
     Targets are green rings, and a pose has an arrow along the body's x axis. One candidate is
     returned as Axes, and several as a Figure with a panel for each.
+
+    >>> from assur import deg, draw, synthesis
+    >>> found = synthesis.quick_return(1.2, swing=deg(40))
+    >>> draw.candidates(found[:2]).savefig("candidates.png")
     """
     listed: list[Any] = [*found] if isinstance(found, list | tuple) else [found]
     for each in listed:
@@ -34,28 +39,16 @@ def candidates(found: Candidate | Sequence[Candidate], *, ax: Axes | None = None
     if not 0 < len(listed) <= (_MOST if ax is None else 1):
         raise ModelError(f"candidates: give from 1 to {_MOST}, as with found[:6]; or one with ax=.")
     if len(listed) == 1:
-        canvas = _drawn(listed[0], "", ax)
-        canvas.finish()
-        return canvas.ax
+        return _drawn(listed[0], "", ax)
     columns = 2 if len(listed) in (2, 4) else 3
     rows = -(-len(listed) // columns)
-    figure = Picture(4.5 * columns, 4.2 * rows)
-    canvases = [
+    figure = Picture(4.5 * columns, 4.0 * rows)
+    for i, each in enumerate(listed):
         _drawn(each, f"[{i}] ", figure.add_subplot(rows, columns, i + 1))
-        for i, each in enumerate(listed)
-    ]
-    tallest = max(canvas.ax.get_data_ratio() for canvas in canvases)
-    figure.set_figheight(rows * (1.15 + 3.6 * min(tallest, 1)))
-    figure.set_layout_engine("compressed", w_pad=0.1, h_pad=0.1)
-    figure.draw_without_rendering()
-    # Laid out once, and not again for each panel's labels.
-    figure.set_layout_engine("none")
-    for canvas in canvases:
-        canvas.finish()
     return figure
 
 
-def _drawn(candidate: Candidate, number: str, ax: Axes | None) -> Canvas:
+def _drawn(candidate: Candidate, number: str, ax: Axes | None) -> Axes:
     way = np.union1d(np.linspace(*candidate._range, 361), candidate.angles[:1])
     solution = solution_for(candidate.mechanism, Motion(way, way, 1, 0))
     shapes, row = Shapes(solution), int(np.searchsorted(way, candidate.angles[0]))
@@ -66,7 +59,6 @@ def _drawn(candidate: Candidate, number: str, ax: Axes | None) -> Canvas:
     extent = np.concatenate([shapes.extent(np.array([row])), trace, targets, tips])
     title = f"{number}{candidate.mechanism.name}\n{candidate._figures().capitalize()}"
     canvas = Canvas(ax, extent, title, solution.plan.units.label("length"))
-    canvas.ax.locator_params(nbins=6)
     canvas.outlines(shapes.outlines(row))
     add_paths(canvas, shapes, ["P"])
     rings: dict[str, Any] = {
@@ -81,4 +73,4 @@ def _drawn(candidate: Candidate, number: str, ax: Axes | None) -> Canvas:
     for target, tip in zip(targets, tips, strict=False):
         canvas.arrow(target, tip, GREEN, "pose")
     add_names(canvas, shapes, row)
-    return canvas
+    return canvas.ax

@@ -1,95 +1,111 @@
-"""Figures without pyplot, and the strokes, arrows and labels that all pictures share."""
+"""A picture to scale: the strokes, arrows and labels that schemes and polygons share."""
 
 from __future__ import annotations
 
-import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
+from attrs import frozen
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
-from matplotlib.figure import Figure
+from matplotlib.colors import to_rgb
+from matplotlib.lines import Line2D
 from matplotlib.patches import Polygon
-from matplotlib.patheffects import withStroke
 from matplotlib.text import Annotation
 
-from assur._pictures.labels import Label, arrange
+from assur._pictures.labels import Labels, literal, typeset
+from assur._pictures.panels import panel, room_of, tidy, type_size
 from assur._pictures.symbols import INK, STYLES, Points, arc
+from assur._text import rounded
+from assur._textbook.notation import Symbol
+
+# More values than this, or less room for each in square points, and they are listed in a key.
+_MOST_IN_PLACE, _ROOM_IN_PLACE = 8, 11_000
 
 
-class Picture(Figure):
-    """A figure that pyplot does not know of, and that a notebook shows all the same."""
+@frozen
+class Note:
+    """A quantity to write at a place."""
 
-    def __init__(self, width: float, height: float) -> None:
-        super().__init__(figsize=(width, height), dpi=110, layout="constrained")
-        FigureCanvasAgg(self)
-
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.savefig(buffer, format="png")
-        return buffer.getvalue()
-
-
-def panel(ax: Axes | None, width: float, height: float, **options: Any) -> Axes:
-    if ax is None:
-        figure = Picture(width, height)
-        ax = figure.add_subplot(**options)
-        vars(ax)["_repr_png_"] = figure._repr_png_
-    return ax
-
-
-def rounded(value: float, digits: int) -> str:
-    """Return so many digits, written out: a moment in N·mm easily has more."""
-    return f"{float(f'{value:.{digits}g}'):.9g}"
-
-
-def literal(text: object) -> str:
-    """Return a user's text so that matplotlib does not read it as mathematics."""
-    return str(text).replace("$", r"\$")
-
-
-def tidy(ax: Axes, title: str) -> None:
-    ax.set_title(literal(title), fontsize=11, loc="left", wrap=True)
-    ax.tick_params(labelsize=8.5, color="#9aa3ad")
-    for side, spine in ax.spines.items():
-        spine.set(color="#9aa3ad", visible=side not in ("top", "right"))
+    symbol: Symbol
+    value: str
+    at: complex
+    color: str
 
 
 class Canvas:
-    """A picture to scale. Labels are collected, and placed last where there is room."""
+    """A picture to scale. A given `ax` is filled, and else the figure takes the picture's shape."""
 
-    def __init__(self, ax: Axes | None, extent: Points, title: str, unit: str | None) -> None:
+    def __init__(
+        self,
+        ax: Axes | None,
+        extent: Points,
+        title: str,
+        unit: str | None,
+        notes: Sequence[Note] = (),
+    ) -> None:
         low = complex(extent.real.min(), extent.imag.min())
         span = complex(np.ptp(extent.real), np.ptp(extent.imag))
-        longest = max(span.real, span.imag) or abs(low) or 1.0
+        self.longest = longest = max(span.real, span.imag) or abs(low) or 1.0
         # Room for labels all round, and never a sliver of a picture.
-        room = complex(
-            max(span.real + 0.26 * longest, 0.95 * longest),
-            max(span.imag + 0.18 * longest, 0.42 * longest),
-        )
-        self._low, self._room = low + (span - room) / 2, room
-        inches = min(7.0 / room.real, 5.8 / room.imag)
-        self.ax = ax = panel(ax, room.real * inches + 0.75, room.imag * inches + 0.85)
-        ax.set(
-            xlim=(self._low.real, (self._low + room).real),
-            ylim=(self._low.imag, (self._low + room).imag),
-            aspect="equal",
-        )
-        tidy(ax, title)
+        room = complex(span.real + 0.26 * longest, max(span.imag + 0.18 * longest, 0.42 * longest))
+        if ax is None:
+            room = complex(max(room.real, 0.95 * longest), room.imag)
+            size = room * min(7.0 / room.real, 5.8 / room.imag) + 0.75 + 0.85j
+            ax = panel(ax, size.real + 1.9 * (len(notes) > _MOST_IN_PLACE), size.imag)
+            # About what the layout will leave it, so that the picture is planned for that.
+            width, height = ax.figure.bbox.size / ax.figure.dpi
+            ax.set_position((0.7 / width, 0.5 / height, 1 - 0.75 / width, 1 - 0.85 / height))
+            ax.set_in_layout(True)
+        self.ax, self._labels, cell = ax, Labels(ax), room_of(ax)
+        self._strokes = self._labels.strokes
+        tidy(ax, title, *(f"{axis} [{unit}]" for axis in "xy" if unit is not None))
         if unit is None:
             ax.set_axis_off()
-        else:
-            ax.set_xlabel(f"x [{unit}]", fontsize=9.5)
-            ax.set_ylabel(f"y [{unit}]", fontsize=9.5)
-        self.longest = longest
-        self._labels: list[tuple[Label, dict[str, Any]]] = []
-        self._strokes: list[Points] = []
+        keyed = len(notes) > min(_MOST_IN_PLACE, cell.real * cell.imag / _ROOM_IN_PLACE)
+        beside = self._key(notes) if keyed else 0.0
+        scale = min((cell.real - beside) / room.real, cell.imag / room.imag)
+        low += (span - (cell - beside) / scale) / 2
+        high = low + cell / scale
+        ax.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
+        for note in notes:
+            text = typeset(note.symbol) + f"\n{note.value}" * (not keyed)
+            self._labels.add(text, note.at, note.color, type_size(ax, 9.5))
 
-    def outlines(self, outlines: Iterable[tuple[str, Points]], *, faint: bool = False) -> None:
+    def _key(self, notes: Sequence[Note]) -> float:
+        """List the values at the right, and return the width that this takes, in points."""
+        size, cell = type_size(self.ax, 8.5), room_of(self.ax)
+        listed = list({(x.symbol, x.value): x for x in notes}.values())
+        size = max(min(size, cell.imag / (1.55 * len(listed))), min(size, 6.5))
+        rows = max(2, int(cell.imag / (1.55 * size)))
+        lines = [f"{typeset(x.symbol)} = {x.value}" for x in listed]
+        columns = min(-(-len(lines) // rows), 1 + (cell.real > 380))
+        if len(lines) > (most := rows * columns):
+            lines[most - 1 :] = [f"and {len(lines) - most + 1} more"]
+        key = self.ax.legend(
+            [Line2D([], [], lw=0)] * len(lines),
+            lines,
+            labelcolor=[x.color for x in listed[: len(lines)]],
+            loc="center right",
+            ncols=columns,
+            fontsize=size,
+            frameon=False,
+            labelspacing=0.2,
+            columnspacing=1,
+            **dict.fromkeys(("handlelength", "handletextpad", "borderpad", "borderaxespad"), 0),
+        )
+        key.set_in_layout(False)
+        figure: Any = self.ax.get_figure()
+        return float(min(key.get_window_extent().width * 72 / figure.dpi, 0.6 * cell.real))
+
+    def outlines(
+        self, outlines: Iterable[tuple[str, Points]], *, faint: bool = False, color: str = ""
+    ) -> None:
         for name, points in outlines:
             if not (faint and name in ("center", "solid", "hatch", "frame", "support")):
-                self.outline(name, points, faint=faint)
+                patch = self.outline(name, points, faint=faint)
+                if color and name in ("plate", "bar", "block", "rod", "cam", "pitch"):
+                    patch.set(edgecolor=color, facecolor=0.8 + 0.2 * np.array(to_rgb(color)))
 
     def outline(self, name: str, points: Points, *, faint: bool = False) -> Polygon:
         style = STYLES[name]
@@ -146,45 +162,22 @@ class Canvas:
 
     def label(
         self, text: str, at: complex, color: str = INK, size: float = 10, **style: Any
-    ) -> None:
-        self._labels.append((Label(text, at, size), {"color": color, **style}))
+    ) -> Annotation:
+        return self._labels.add(literal(text), at, color, type_size(self.ax, size), **style)
 
-    def finish(self) -> list[Annotation]:
-        """Write the labels, and return them in the order given."""
-        figure: Any = self.ax.get_figure()
-        if isinstance(figure, Picture):
-            figure.draw_without_rendering()  # lays it out, which fixes the scale
-        box = self.ax.get_position(original=True)
-        width, height = figure.bbox.size / figure.dpi * 72 * box.size
-        scale = min(width / self._room.real, height / self._room.imag)
-        offsets = arrange(
-            [label for label, _ in self._labels], self._strokes, self._low, self._room, scale
-        )
-        written = []
-        for (label, style), (offset, far) in zip(self._labels, offsets, strict=True):
-            leader = {
-                "arrowstyle": "-",
-                "lw": 0.5,
-                "color": style["color"],
-                "shrinkA": 0,
-                "shrinkB": 2,
-            }
-            text = self.ax.annotate(
-                literal(label.text),
-                (label.at.real, label.at.imag),
-                (offset.real, offset.imag),
-                textcoords="offset points",
-                ha="center",
-                va="center",
-                fontsize=label.size,
-                arrowprops=leader if far else None,
-                path_effects=[withStroke(linewidth=2.2, foreground="white")],
-                zorder=6,
-                **style,
-            )
-            text.set_in_layout(False)
-            written.append(text)
-        return written
+    def scale_bar(self, unit: str) -> None:
+        """Draw a round length in the lower left corner."""
+        (left, right), (bottom, top) = self.ax.get_xlim(), self.ax.get_ylim()
+        length = round_up((right - left) / 12)
+        start = complex(left + 0.02 * (right - left), bottom + 0.04 * (top - bottom))
+        self.line(start + np.array([0, length]), color=INK, lw=1.2, marker="|", gid="scale")
+        self.label(f"{rounded(length, 3)} {unit}", start + length / 2, INK, 9)
+
+
+def round_up(value: float) -> float:
+    """Return the next of the scales that drawings use."""
+    decade = 10 ** np.floor(np.log10(value))
+    return float(decade * next(x for x in (1, 2, 2.5, 4, 5, 10, 20) if x * decade >= value))
 
 
 def xy(points: Points) -> Points:

@@ -1,100 +1,132 @@
-"""Quantities over the motion, and a bearing's polar load diagram."""
+"""Quantities over the motion, or against one another."""
 
 from __future__ import annotations
 
 import re
-from typing import Any, cast
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.projections.polar import PolarAxes
-from matplotlib.ticker import MaxNLocator
 
 from assur._chain.functions import State
 from assur._errors import ModelError
 from assur._mechanism.door import afresh, solution_of
 from assur._model import values
-from assur._pictures.canvas import Picture, literal, panel, tidy
-from assur._pictures.labels import Label, arrange
-from assur._pictures.symbols import BLUE, RED, SERIES_COLORS
+from assur._model.values import Array
+from assur._pictures.labels import literal
+from assur._pictures.panels import EDGE, GRID, Picture, legend, panel, room_of, tidy, type_size
+from assur._pictures.symbols import series_style
 from assur._result.frames import axis_label, index_of, unit_of
 from assur._result.result import Result
+from assur._solver.solve import Solution
 from assur._units import SI
 
 
-def plot(
-    result: Result, *quantities: str | tuple[str, ...] | pd.Series[float], ax: Axes | None = None
-) -> Axes | Figure:
-    """Plot quantities against the driver's position or time, with angles in degrees.
+class Curve(NamedTuple):
+    name: str
+    unit: str
+    values: Array
 
-    Each is "motor_moment", a column such as `("points", "D", "vx")`, or a Series over the result's
-    rows. By default they are the drivers' efforts. Each unit gets a panel: one is returned as Axes,
-    and several as a Figure.
+    @property
+    def label(self) -> str:
+        return literal(f"{self.name} [{self.unit}]".strip() if self.unit else self.name)
+
+
+def plot(
+    result: Result,
+    *quantities: str | tuple[str, ...] | pd.Series[float],
+    x: str | tuple[str, ...] | pd.Series[float] | None = None,
+    ax: Axes | None = None,
+) -> Axes | Figure:
+    """Plot quantities against the driver's position or time, or against `x`. Angles are in degrees.
+
+    Each, and `x` too, is "motor_moment", "time", a column such as `("points", "D", "vx")`, or a
+    Series over the result's rows. By default the drivers' efforts are plotted. Each unit gets a
+    panel: one is returned as Axes, and several as a Figure.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.slider_crank().solve(assur.Motion.cycle(9))
+    >>> assur.draw.plot(result, ("points", "B", "vx"), x=("points", "B", "x")).get_xlabel()
+    'B x [m]'
     """
     solution, result = solution_of(result, "plot"), afresh(result, "plot")
-    index, units = index_of(solution), solution.plan.units
-    curves: dict[str, list[tuple[str, np.ndarray]]] = {}
+    panels: dict[str, list[Curve]] = {}
     for quantity in quantities or [("drive", name, "effort") for name in solution.plan.drivers]:
-        name, unit, found = _curve(result, quantity)
-        if unit == "rad":
-            unit, found = "°", np.degrees(found)
-        curves.setdefault(unit, []).append((name, found))
-    if len(curves) == 1:
-        axes = [panel(ax, 7, 3.6)]
-    elif ax is None:
-        figure = Picture(7, 0.8 + 2.1 * len(curves))
-        axes = list(figure.subplots(len(curves), sharex=True))
-    else:
-        raise ModelError(f"plot: one panel cannot show the units {list(curves)}; leave out ax=.")
-    x = index.to_numpy()
-    joined = solution.schedule.continuous or (
-        len(x) > 12 and abs(np.sign(np.diff(x)).sum()) == len(x) - 1
+        curve = _in_degrees(_curve(result, quantity))
+        panels.setdefault(curve.unit, []).append(curve)
+    if len(panels) > 1 and ax is not None:
+        raise ModelError(f"plot: one panel cannot show the units {list(panels)}; leave out ax=.")
+    along = None if x is None else _in_degrees(_curve(result, x))
+    return chart(solution, result.mechanism.name, list(panels.values()), along, ax)
+
+
+def chart(
+    solution: Solution,
+    title: str,
+    panels: Sequence[Sequence[Curve]],
+    along: Curve | None = None,
+    ax: Axes | None = None,
+) -> Axes | Figure:
+    """Draw curves over a solution's rows, in a panel for each list of them."""
+    figure = None if len(panels) == 1 else Picture(7, 0.8 + 2.1 * len(panels))
+    axes = list(figure.subplots(len(panels), sharex=True)) if figure else [panel(ax, 7, 3.6)]
+    index, schedule, units = index_of(solution), solution.schedule, solution.plan.units
+    x, rising = along.values if along else index.to_numpy(), np.sign(np.diff(index))
+    joined = schedule.continuous or (
+        index.name != "sample" and len(x) > 12 and abs(rising.sum()) == len(rising)
     )
-    for each, (unit, lines) in zip(axes, curves.items(), strict=True):
-        drawn = [
-            each.plot(
-                x,
-                y,
-                "-" if joined else "o",
-                color=SERIES_COLORS[i % len(SERIES_COLORS)],
-                lw=1.6,
-                ms=4,
-            )[0]
-            for i, (_, y) in enumerate(lines)
-        ]
-        names = [literal(name) for name, _ in lines]
-        shared = [word for word in names[0].split() if all(word in name.split() for name in names)]
-        label = re.sub(r"( (of|at|on))+$", "", " ".join(shared))
-        each.set_ylabel(f"{label} [{unit}]".strip() if unit else label, fontsize=9.5)
-        if len(names) > 1:
-            each.legend(
-                drawn, names, fontsize=8.5, frameon=False, loc="upper left", bbox_to_anchor=(1, 1)
-            )
-        for kind in ("moment", "power") if len(names) == 1 and not units.is_si else ():
+    for each, curves in zip(axes, panels, strict=True):
+        lines = []
+        for i, curve in enumerate(curves):
+            color, dashes = series_style(i)
+            points = np.array([x, curve.values], float)
+            points = _closed(points) if along and schedule.spans else points
+            style = {"dashes": dashes, "lw": 1.6} if joined else {"ls": "", "marker": "o", "ms": 3}
+            lines += each.plot(*points, color=color, **style)
+        names, unit = [curve.name.split() for curve in curves], curves[0].unit
+        shared = " ".join(word for word in names[0] if all(word in name for name in names))
+        label = curves[0]._replace(name=re.sub(r"( (of|at|on))+$", "", shared)).label
+        across = along.label if along else axis_label(solution, index)
+        tidy(each, title * (each is axes[0]), across * (each is axes[-1]), label)
+        each.grid(color=GRID, lw=0.7)
+        each.margins(x=0 if joined and not along else 0.05)
+        if len(curves) > 1:
+            legend(each, lines, [literal(curve.name) for curve in curves])
+        for kind in ("moment", "power") if len(curves) == 1 and not units.is_si else ():
             if unit == units.label(kind):
                 _add_si_axis(each, units.size(kind), SI.label(kind))
-        each.grid(color="#e3e7ec", lw=0.7)
-        each.margins(x=0 if joined else 0.05)
-        tidy(each, result.mechanism.name if each is axes[0] else "")
-    axes[-1].set_xlabel(axis_label(solution, index), fontsize=9.5)
-    if solution.schedule.spans and index.name == "angle_deg":
-        ends = np.degrees([solution.path.low, solution.path.high])
-        axes[-1].set(xlim=ends, xticks=np.linspace(*ends, 9))  # type: ignore[call-overload]
-    return axes[0] if len(axes) == 1 else figure
+    if schedule.spans and index.name == "angle_deg" and not along:
+        # From the start to the end, so that a clockwise cycle also reads from the left.
+        ends = x[0], x[0] + np.degrees(sum(schedule.spans.values()))
+        count = 9 if room_of(axes[-1]).real > 260 else 5
+        axes[-1].set(xlim=ends, xticks=np.linspace(*ends, count))
+    return figure or axes[0]
+
+
+def _closed(points: Array) -> Array:
+    """A cycle leaves out its last step, which is drawn if it leads back to the start."""
+    ring = np.c_[points, points[:, 0]]
+    steps = np.abs(np.diff(ring))
+    return ring if (steps[:, -1] <= 2 * steps[:, :-1].max(axis=1, initial=0)).all() else points
+
+
+def _in_degrees(curve: Curve) -> Curve:
+    return Curve(curve.name, "°", np.degrees(curve.values)) if curve.unit == "rad" else curve
 
 
 def _add_si_axis(ax: Axes, size: float, label: str) -> None:
     si = ax.secondary_yaxis(
         "right", functions=(lambda x: np.multiply(x, size), lambda x: np.divide(x, size))
     )
-    si.set_ylabel(f"[{label}]", fontsize=9.5)
-    si.tick_params(labelsize=8.5, color="#9aa3ad")
-    si.spines["right"].set_color("#9aa3ad")
+    si.set_ylabel(f"[{label}]", fontsize=type_size(ax, 9.5))
+    si.tick_params(labelsize=type_size(ax, 8.5), color=EDGE)
+    si.spines["right"].set_color(EDGE)
 
 
-def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
+def _curve(result: Result, quantity: Any) -> Curve:
     solution = solution_of(result, "plot")
     if isinstance(quantity, pd.Series):
         if not quantity.index.equals(index_of(solution)):
@@ -113,12 +145,16 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
         unit = unit_of(solution, frames[0] if frames else "", key)
         if "kind" in quantity.attrs:
             unit = solution.plan.units.label(quantity.attrs["kind"])
-        return _spelled(key), unit, quantity.to_numpy(float)
+        return Curve(_spelled(key), quantity.attrs.get("unit", unit), quantity.to_numpy(float))
     values.instance(quantity, (str, tuple, list), "plot: each quantity", "a name, column or Series")
     key = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     if key == ("motor_moment",):
         return _curve(result, result.motor_moment)
-    _column(result, key, "plot")
+    if key == ("time",):
+        if solution.schedule.time is None:
+            raise ModelError("plot: this result has no time; solve a cycle or a motion over time.")
+        return Curve("time", "s", solution.schedule.time)
+    require_column(result, key, "plot")
     series = getattr(result, key[0])[key[1:] if key[2:] else key[1]]
     name = _spelled(key[1:])
     if key[0] == "drive" and key[-1] == "effort":
@@ -126,79 +162,17 @@ def _curve(result: Result, quantity: Any) -> tuple[str, str, np.ndarray]:
         name += f" of {key[1]}" * (len(solution.plan.drivers) > 1)
     elif key[0] in ("reactions", "local_reactions"):
         name = f"{key[3]} at {key[1]} on {key[2]}"
-    return name, unit_of(solution, key[0], key[1:]), series.to_numpy(float)
+    return Curve(name, unit_of(solution, key[0], key[1:]), series.to_numpy(float))
 
 
 def _spelled(key: tuple[str, ...]) -> str:
     return " ".join([*key[:-1], key[-1].replace("_", " ")])
 
 
-def _column(result: Result, key: tuple[str, ...], who: str) -> None:
+def require_column(result: Result, key: tuple[str, ...], who: str) -> None:
     quantities = solution_of(result, who).quantities
     try:
         with np.errstate(all="ignore"):
             State(quantities, quantities.raw)._column(key)
     except ModelError as error:
         raise ModelError(f"{who}: {error}") from None
-
-
-def bearing(
-    result: Result, joint: str, link: str, *, local: bool = False, ax: Axes | None = None
-) -> Axes:
-    """Draw the polar diagram of the force (N) that a joint exerts on a link.
-
-    With `local` its direction is in the link's own axes, which shows where the bearing wears.
-    A given `ax` must be polar.
-    """
-    solution, result = solution_of(result, "bearing"), afresh(result, "bearing")
-    index = index_of(solution)
-    _column(result, ("reactions", joint, link, "fx"), "bearing")
-    if ax is not None and ax.name != "polar":
-        raise ModelError('bearing: ax must be polar; make it with projection="polar".')
-    load = (result.local_reactions if local else result.reactions)[joint][link].to_numpy()
-    force = load[:, 0] + 1j * load[:, 1]
-    ax = panel(ax, 5.4, 5.5, projection="polar")
-    curve = np.append(force, force[0]) if solution.schedule.spans else force
-    ax.plot(
-        np.angle(curve),
-        np.abs(curve),
-        "-" if solution.schedule.continuous else "o",
-        color=BLUE,
-        lw=1.6,
-    )
-    top = int(np.nan_to_num(np.abs(force)).argmax())
-    peak = float(np.nan_to_num(abs(force[top]))) or 1.0
-    marks: list[Label] = []
-    suffix = {"angle_deg": "°", "time": " s"}.get(index.name, "")
-    for row in [top, *range(0, len(force), -(-len(force) // 12))]:
-        if np.isfinite(force[row]) and all(abs(force[row] - x.at) > 0.2 * peak for x in marks):
-            marks.append(Label(f"{index[row]:.4g}{suffix}", force[row], 8))
-    corner, radius = 1.18 * peak * (1 + 1j), 0.4 * min(ax.bbox.size) * 72 / ax.figure.dpi
-    offsets = arrange(marks, [curve[:: 1 + len(curve) // 400]], -corner, 2 * corner, radius / peak)
-    for mark, (offset, _) in zip(marks, offsets, strict=True):
-        place, color = (np.angle(mark.at), abs(mark.at)), RED if mark is marks[0] else BLUE
-        ax.plot(*place, "o", color=color, ms=3.5)
-        ax.annotate(
-            mark.text,
-            place,
-            (offset.real, offset.imag),
-            textcoords="offset points",
-            fontsize=mark.size,
-            color=color,
-            ha="center",
-            va="center",
-        )
-    ax.set_ylim(0, 1.18 * peak)
-    ax.yaxis.set_major_locator(MaxNLocator(4))
-    # The scale goes where the curve is not.
-    spokes = np.arange(22.5, 360, 45)
-    crowding = [
-        np.nansum(np.abs(force) * (np.cos(np.angle(force) - x) > 0.9)) for x in np.radians(spokes)
-    ]
-    cast(PolarAxes, ax).set_rlabel_position(spokes[np.argmin(crowding)])
-    ax.grid(color="#e3e7ec", lw=0.7)
-    axes = "its own" if local else "world"
-    unit = solution.plan.units.label("force")
-    largest = f"peak {abs(force[top]):.6g} {unit} at {solution.where(top)}"
-    tidy(ax, f"Force at {joint} on {link} [{unit}], in {axes} axes\n{largest}")
-    return ax

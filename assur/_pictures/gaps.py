@@ -6,10 +6,10 @@ import numpy as np
 from attrs import frozen
 
 from assur._assembly import wording
-from assur._pictures.canvas import rounded
 from assur._pictures.symbols import Points, arc
 from assur._plane import cross, dot
 from assur._solver.solve import Solution
+from assur._text import rounded
 
 
 @frozen(eq=False)

@@ -9,10 +9,11 @@ from assur._errors import ModelError, suggestion
 from assur._mechanism.door import solution_of
 from assur._model.motor import Motor
 from assur._model.values import Array
-from assur._pictures.canvas import panel, tidy
+from assur._pictures.panels import EDGE, GRID, legend, panel, tidy
 from assur._pictures.symbols import BLUE, RED
 from assur._plane import rpm, spread
 from assur._result.result import Result
+from assur._text import rounded
 from assur._units import System
 
 
@@ -22,7 +23,10 @@ def motor(result: Result, driver: str | None = None, *, ax: Axes | None = None) 
     The load's line is the torque that the gearbox takes from the shaft. It differs from the motor's
     own by what speeds the rotor up. `driver` picks among several motors.
 
-        draw.motor(simulate(mechanism, Motion.at(0), 2.0, Motor.dc(1.2, rpm(3000), ratio=30)))
+    >>> import assur, assur_library
+    >>> drive = assur.Motor.dc(1.2, assur.rpm(3000), inertia=2e-5, ratio=30)
+    >>> run = assur.simulate(assur_library.four_bar(), assur.Motion.at(0), 0.1, drive)
+    >>> assur.draw.motor(run).figure.savefig("motor.png")
     """
     solution = solution_of(result, "draw.motor")
     schedule, units = solution.schedule, solution.plan.units
@@ -39,9 +43,7 @@ def motor(result: Result, driver: str | None = None, *, ax: Axes | None = None) 
     shaft = own._shaft(torque, schedule.drives[driver].acceleration, units)
     rms, ax = float(np.sqrt(weights @ torque**2)), panel(ax, 7, 4.2)
     speeds = own._speeds(speed)
-    ax.plot(
-        speeds / rpm(1), _curve(own, speeds, units), color="#9aa3ad", lw=1.4, label="motor's curve"
-    )
+    ax.plot(speeds / rpm(1), _curve(own, speeds, units), color=EDGE, lw=1.4, label="motor's curve")
     closing = slice(int(bool(schedule.spans)))
     x, y, load = (np.append(each, each[closing]) for each in (speed / rpm(1), torque, shaft))
     if own.inertia:
@@ -50,13 +52,12 @@ def motor(result: Result, driver: str | None = None, *, ax: Axes | None = None) 
     if not schedule.spans:
         ax.plot(x[0], y[0], "o", color=BLUE, mfc="white", ms=8, label="start")
         ax.plot(x[-1], y[-1], "o", color=BLUE, ms=8, label="end")
-    ax.axhline(rms, color=BLUE, lw=0.9, ls="--", label=f"RMS, {rms:.4g} {units.label('moment')}")
-    ax.axhline(0, color="#9aa3ad", lw=0.7)
-    ax.set_xlabel("rotor's speed [rpm]", fontsize=9.5)
-    ax.set_ylabel(f"torque [{units.label('moment')}]", fontsize=9.5)
-    ax.legend(fontsize=8.5, frameon=False, loc="upper left", bbox_to_anchor=(1, 1))
-    ax.grid(color="#e3e7ec", lw=0.7)
-    tidy(ax, result.mechanism.name)
+    unit = units.label("moment")
+    ax.axhline(rms, color=BLUE, lw=0.9, ls="--", label=f"RMS, {rounded(rms, 4)} {unit}")
+    ax.axhline(0, color=EDGE, lw=0.7)
+    ax.grid(color=GRID, lw=0.7)
+    tidy(ax, result.mechanism.name, "rotor's speed [rpm]", f"torque [{unit}]")
+    legend(ax, *ax.get_legend_handles_labels())
     return ax
 
 

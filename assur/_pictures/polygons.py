@@ -1,26 +1,22 @@
-"""Velocity and acceleration polygons.
-
-Each relative part is worked out from the links' rates and laid head to tail, so a polygon closes on
-a point's image only if the result is right.
-"""
+"""Velocity and acceleration polygons."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
+
 import numpy as np
-from attrs import evolve, fields
 from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
 
 from assur._mechanism.door import solution_of
-from assur._model.links import GROUND
-from assur._pictures.canvas import Canvas, rounded
-from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED
-from assur._plane import Movement, coriolis
+from assur._pictures.canvas import Canvas, Note
+from assur._pictures.symbols import BLUE, GREEN, INK, ORANGE, RED
 from assur._result.between import valid_row
 from assur._result.result import Result
+from assur._text import rounded
+from assur._textbook.relative import Polygon
+from assur._textbook.state import State
 
 _COLORS = {
-    "absolute": INK,
     "relative": BLUE,
     "normal": RED,
     "tangential": BLUE,
@@ -32,7 +28,12 @@ _COLORS = {
 def velocity_polygon(result: Result, at: float | None = None, *, ax: Axes | None = None) -> Axes:
     """Draw the velocities (m/s) at `at`, which is as for `scheme`, from the pole p.
 
-    Each image bears its point's name and magnitude. "B on 4" is the guide's carrier under B.
+    Each point's own velocity is black. That of B relative to A, marked B/A, is blue, and sliding
+    along a guide is green. "B on 4" is the point of the guide's link 4 that lies under B.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.shaper().solve(assur.Motion.cycle(6))
+    >>> assur.draw.velocity_polygon(result, 30).figure.savefig("velocities.png")
     """
     return _polygon(result, at, ax, "velocity")
 
@@ -40,100 +41,49 @@ def velocity_polygon(result: Result, at: float | None = None, *, ax: Axes | None
 def acceleration_polygon(
     result: Result, at: float | None = None, *, ax: Axes | None = None
 ) -> Axes:
-    """Draw the accelerations (m/s²) as `velocity_polygon` does, with each relative part."""
+    """Draw the accelerations (m/s²) as `velocity_polygon` does, with the value of each part.
+
+    Normal parts are marked n, tangential ones t, Coriolis's c, and those along a guide s.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.shaper().solve(assur.Motion.cycle(6))
+    >>> assur.draw.acceleration_polygon(result, 30).figure.savefig("accelerations.png")
+    """
     return _polygon(result, at, ax, "acceleration")
 
 
-def in_row(movement: Movement, row: int) -> Movement:
-    found = {each.name: np.ravel(getattr(movement, each.name)) for each in fields(Movement)}
-    return evolve(movement, **{name: x[row if len(x) > 1 else 0] for name, x in found.items()})
-
-
 def _polygon(result: Result, at: float | None, ax: Axes | None, quantity: str) -> Axes:
-    solution, row = valid_row(solution_of(result, f"{quantity}_polygon"), at, "The polygon")
-    plan, kinematics = solution.plan, solution.kinematics
-    links = {name: in_row(link, row) for name, link in kinematics.scene.links.items()}
-    arrows: list[tuple[str, str, complex, complex]] = []
-    images: list[tuple[str, complex]] = [("p", 0j)]
-
-    def chain(target: str, start: complex, parts: dict[str, complex]) -> complex:
+    state = State(*valid_row(solution_of(result, f"{quantity}_polygon"), at, "The polygon"))
+    polygon, unit = Polygon(state, quantity), state.plan.units.label(quantity)
+    arrows = [("absolute", name, 0j, image) for name, image in polygon.images.items() if image]
+    notes = [
+        Note(polygon.symbol(name), f"{rounded(abs(image), 4)} {unit}", image, INK)
+        for _, name, _, image in arrows
+    ]
+    for leg in (leg for legs in polygon.legs.values() for leg in legs):
+        start, parts = leg.start, {kind: x for kind, x in leg.parts.items() if x}
         for kind, part in parts.items():
-            arrows.append((kind, target, start, start + part))
+            arrows.append((kind, leg.target, start, start + part))
+            # From a fixed pivot or guide, a velocity is the point's own and needs no second name.
+            if leg.start or quantity != "velocity":
+                value, middle = f"{rounded(abs(part), 4)} {unit}", start + part / 2
+                notes.append(Note(polygon.part_symbol(leg, kind), value, middle, _COLORS[kind]))
             start += part
-        return start
+    title = f"{quantity.capitalize()} polygon at {state.solution.where(state.row)}"
+    title += "" if arrows else ": all are zero; give the motion a speed"
+    canvas = Canvas(ax, np.array([0j, *(end for *_, end in arrows)]), title, unit, notes)
+    for kind, target, start, end in arrows:
+        width = 2.2 if kind == "absolute" else 1.1
+        canvas.arrow(start, end, _COLORS.get(kind, INK), f"{kind}:{target}", lw=width)
+    name_images(canvas, {name: x for name, x in polygon.images.items() if not x})
+    return canvas.ax
 
-    def carried(link: str, target: str, place: complex) -> complex:
-        """Lay the parts that lead from a link's outer pin to another place on it."""
-        pins = [p for p in plan.pairs if p.link == link and not p.slides]
-        outer = min(pins, key=lambda p: p.name not in plan.step_of[link].outer, default=None)
-        first = links[link].at(outer.own.at if outer else 0j)
-        arm = place - first.position
-        parts = {"normal": -(first.omega**2) * arm, "tangential": 1j * first.alpha * arm}
-        parts = {"relative": 1j * first.omega * arm} if quantity == "velocity" else parts
-        return chain(target, getattr(first, quantity), parts)
 
-    for name in plan.points:
-        if (site := plan.sites[name]).link != GROUND:
-            images.append(
-                (
-                    name,
-                    chain(name, 0j, {"absolute": getattr(links[site.link].at(site.at), quantity)}),
-                )
-            )
-    for link in plan.links:
-        for name, local in plan.points_on[link].items():
-            carried(link, name, links[link].at(local).position)
-    for pair in (pair for pair in plan.pairs if pair.slides):
-        slider, moves = links[pair.link], kinematics.sliding(pair)
-        name = next((x for x, local in plan.points_on[pair.link].items() if local == 0), "")
-        if not name:
-            name = pair.link
-            images.append((name, chain(name, 0j, {"absolute": getattr(slider, quantity)})))
-        axis = slider.direction * pair.own.axis
-        speed, gain = (
-            np.broadcast_to(x, len(solution.schedule))[row] * axis
-            for x in (moves.velocity, moves.acceleration)
-        )
-        under = carried(pair.owner, name, slider.position)
-        if pair.owner != GROUND:
-            images.append((f"{name} on {pair.owner}", under))
-        parts = {"Coriolis": coriolis(slider.omega, speed), "sliding": gain}
-        chain(name, under, {"sliding": speed} if quantity == "velocity" else parts)
-
-    extent = np.array([0j, *(end for *_, end in arrows)])
-    span = max(np.ptp(extent.real), np.ptp(extent.imag))
-    extent = np.append(extent, 1j * (extent.imag.min() - 0.06 * span))  # room for the legend
-    title = f"{quantity.capitalize()} polygon at {solution.where(row)}"
-    title += "" if span else ": all are zero; give the motion a speed"
-    canvas = Canvas(ax, extent, title, plan.units.label(quantity))
-    least = 1e-9 * canvas.longest
-    shown = [arrow for arrow in arrows if abs(arrow[3] - arrow[2]) > least]
-    for kind, target, start, end in sorted(shown, key=lambda arrow: arrow[0] != "absolute"):
-        canvas.arrow(
-            start, end, _COLORS[kind], f"{kind}:{target}", lw=2.2 if kind == "absolute" else 1.1
-        )
-    places: dict[complex, list[str]] = {}
-    for name, image in images:
-        places.setdefault(next((x for x in places if abs(x - image) <= least), image), []).append(
-            name
-        )
+def name_images(canvas: Canvas, images: Mapping[str, complex]) -> None:
+    places: dict[complex, list[str]] = {0j: ["p"]}
+    for name, image in images.items():
+        same = (x for x in places if abs(x - image) <= 1e-9 * canvas.longest)
+        places.setdefault(next(same, image), []).append(name)
     for place, names in places.items():
         canvas.ax.plot(place.real, place.imag, "o", ms=3, color=INK, zorder=5)
-        text = ", ".join(names) + (f"\n{rounded(abs(place), 4)}" if abs(place) > least else "")
-        canvas.label(text, place, GREY if " on " in names[0] else INK, 10, fontstyle="italic")
-    kinds = [kind for kind in _COLORS if any(arrow[0] == kind for arrow in shown)]
-    if kinds:
-        handles = [Line2D([], [], color=_COLORS[kind]) for kind in kinds]
-        canvas.ax.legend(
-            handles,
-            kinds,
-            ncols=5,
-            fontsize=8,
-            frameon=False,
-            loc="lower center",
-            handlelength=1.2,
-            columnspacing=1,
-            borderpad=0,
-        )
-    canvas.finish()
-    return canvas.ax
+        canvas.label(", ".join(names), place, fontstyle="italic")

@@ -9,19 +9,22 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from assur._analysis.centers import instant_centers
+from assur._analysis.one_state import some_state
 from assur._errors import ModelError
 from assur._mechanism.door import plan_of, solution_for, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
+from assur._model.links import GROUND
 from assur._model.loads import Spring
 from assur._model.motion import Motion
-from assur._pictures.canvas import Canvas, rounded
+from assur._pictures.canvas import Canvas
 from assur._pictures.gaps import gap_of
 from assur._pictures.shapes import Shapes
-from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED, Points, arc
+from assur._pictures.symbols import BLUE, GREEN, GREY, INK, ORANGE, RED, Points, arc, series_style
 from assur._plane import deg
 from assur._result.between import rows_at
 from assur._result.result import Result
+from assur._text import rounded
 
 NAME_STYLES: dict[str, dict[str, Any]] = {
     "point": {"color": INK, "size": 10.5, "fontstyle": "italic"},
@@ -38,23 +41,30 @@ def scheme(
     paths: Sequence[str] = (),
     centers: bool | Sequence[str] = False,
     loads: bool = False,
+    groups: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """Draw the kinematic scheme. What cannot close is left out, and its gap is shown.
 
     Args:
         at: degrees, travel or time, as a result's rows are labelled, anywhere within its motion;
-            by default its first row. For a mechanism, the crank's angle in
-            degrees or the travel, or a dict of them by driver. With a list, the first is drawn in
-            full and the others faintly.
+            by default its first row. For a mechanism, the crank's angle in degrees or the travel,
+            or a dict of them by driver; by default a position at which it closes. With a list, the
+            first is drawn in full and the others faintly.
         paths: points whose paths over the result's motion are traced.
         centers: mark the instant centres near the picture, of all links or of those listed.
         loads: show the applied forces and torques.
+        groups: give each driver and Assur group its own colour.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.shaper().solve(assur.Motion.cycle(6))
+    >>> assur.draw.scheme(result, 30, paths=["B"]).figure.savefig("scheme.png")
     """
     result, rows = _positions(subject, at, loads)
+    paths = [paths] if isinstance(paths, str) else paths
     solution, row = solution_of(result, "scheme"), rows[0]
     shapes, label = Shapes(solution), solution.plan.units.label
-    traces = _traces(shapes, paths).values()
+    traces = [shapes.trace(name) for name in paths]
     gaps = [gap_of(solution, i, row) for i, failed in solution.failed.items() if failed[row]]
     pulls = _pulls(shapes, row) if loads else []
     extent = np.concatenate(
@@ -71,7 +81,9 @@ def scheme(
     canvas = Canvas(ax, np.append(extent, list(poles)), title, label("length"))
     for other in rows[1:]:
         canvas.outlines(shapes.outlines(other), faint=True)
-    canvas.outlines(shapes.outlines(row))
+    for step in solution.plan.steps if groups else ():
+        canvas.outlines(shapes.outlines(row, step.links), color=series_style(step.index)[0])
+    canvas.outlines(shapes.outlines(row, [GROUND, ""] if groups else None))
     add_paths(canvas, shapes, paths)
     add_names(canvas, shapes, row)
     for gap in gaps:
@@ -92,22 +104,15 @@ def scheme(
     for place, text in poles.items():
         canvas.line(arc(place, 0.75 * shapes.unit), color=GREEN, lw=1.1, zorder=5, gid="center")
         canvas.label(text, place, GREEN, 8)
-    canvas.finish()
     return canvas.ax
 
 
-def _traces(shapes: Shapes, points: Sequence[str]) -> dict[str, Points]:
-    names = [points] if isinstance(points, str) else points
-    return {name: shapes.path(shapes.plan.point(name, "paths")) for name in names}
-
-
 def add_paths(canvas: Canvas, shapes: Shapes, points: Sequence[str]) -> None:
-    for i, (name, trace) in enumerate(_traces(shapes, points).items()):
-        # A cycle leaves out its last step, which is drawn if it leads back to the start.
-        steps = np.abs(np.diff(trace, append=trace[0]))
-        if shapes.solution.schedule.spans and steps[-1] <= 2 * steps[:-1].max(initial=0):
-            trace = np.append(trace, trace[0])
-        canvas.line(trace, color=_PATH_COLORS[i % 4], lw=1.1, zorder=3.5, gid=f"path {name}")
+    for i, name in enumerate([points] if isinstance(points, str) else points):
+        trace = shapes.trace(name)
+        dots = "." if np.isnan(trace[1::2]).all() else ""
+        style = {"color": _PATH_COLORS[i % 4], "lw": 1.1, "marker": dots, "ms": 2}
+        canvas.line(trace, zorder=3.5, gid=f"path {name}", **style)
 
 
 def add_names(canvas: Canvas, shapes: Shapes, row: int) -> None:
@@ -126,6 +131,8 @@ def _positions(subject: Result | Mechanism, at: Any, loads: bool) -> tuple[Resul
         solution, rows = rows_at(solution_of(subject, "scheme"), wanted, loads=loads)
         return Result(subject.mechanism, solution), rows
     plan = plan_of(subject)
+    if at is None:
+        return Result(subject, some_state(subject)), [0]
     states = [
         x if isinstance(x, Mapping) else {plan.only_driver("A single position"): x or 0.0}
         for x in wanted

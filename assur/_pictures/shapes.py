@@ -1,8 +1,9 @@
-"""The kinematic scheme as outlines in each link's own axes, for matplotlib and SVG alike."""
+"""The kinematic scheme as outlines in each link's own axes, for figures and the viewer alike."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cached_property
 
 import numpy as np
 from attrs import define, evolve, field, frozen
@@ -13,7 +14,10 @@ from assur._model.loads import Spring
 from assur._pictures import symbols, wheels
 from assur._pictures.symbols import Glyph, Points
 from assur._plane import Pose, Vector, cross, dot, vector
+from assur._solver.between import smoothly
 from assur._solver.solve import Solution
+
+_MOST_PLACES = 2_000
 
 
 @define(eq=False)
@@ -58,10 +62,12 @@ class Shapes:
             for link, glyph in bodies
             for at in glyph.points[:: 1 + len(glyph.points) // 12]
         ]
-        places = np.concatenate([self.path(site) for site in (*self._sites(), *rims)])
-        places = places[np.isfinite(places)]
-        # The symbols' size, from the room that the mechanism takes.
-        self.unit = max(np.ptp(places.real), np.ptp(places.imag) * 1.25, self.plan.size) / 48
+        some = np.flatnonzero(solution.closed()) if solution.closed().any() else np.zeros(1, int)
+        some = some[:: 1 + len(some) // 360]
+        places = np.array([self.path(site)[some] for site in (*self._sites(), *rims)])
+        # The symbols' size, from the room that the mechanism mostly takes.
+        wide, tall = (np.fmax.reduce(x) - np.fmin.reduce(x) for x in (places.real, places.imag))
+        self.unit = float(max(np.median(np.maximum(wide, 1.25 * tall)), self.plan.size)) / 44
         if only:
             own = np.array(
                 [
@@ -97,7 +103,21 @@ class Shapes:
     def path(self, site: Site) -> Points:
         return np.broadcast_to(self._scene.site(site).position, self._count)
 
-    def outlines(self, row: int, links: list[str] | None = None) -> Iterator[tuple[str, Points]]:
+    def trace(self, point: str, who: str = "paths") -> Points:
+        """Return a point's smooth path. Separate states of several drivers have NaN between."""
+        site = self.plan.point(point, who)
+        if self._smooth is None:
+            return np.c_[self.path(site), np.full(self._count, np.nan)].ravel()
+        found = self._smooth.poses.site(site).position
+        return _sparse(np.broadcast_to(found, len(self._smooth.schedule)))
+
+    @cached_property
+    def _smooth(self) -> Solution | None:
+        return smoothly(self.solution)
+
+    def outlines(
+        self, row: int, links: Sequence[str] | None = None
+    ) -> Iterator[tuple[str, Points]]:
         """Yield the style and world points of each outline that has a place in this row."""
         for part in self.parts:
             if np.isfinite(part.position[row]) and (links is None or part.link in links):
@@ -257,3 +277,14 @@ class Shapes:
             coil = self._part("", Pose(start + 0 * span, span / np.abs(span)), np.abs(span))
         coil.glyphs += symbols.coil(self.unit)
         self.parts.append(coil)
+
+
+def _sparse(trace: Points) -> Points:
+    """Return a long path without the places that add under a thousandth of its extent."""
+    known = trace[np.isfinite(trace)]
+    if len(known) <= _MOST_PLACES:
+        return trace
+    step = 1e-3 * max(np.ptp(known.real), np.ptp(known.imag)) or 1.0
+    steps = np.nan_to_num(np.abs(np.diff(trace, prepend=trace[0])), nan=step)
+    kept = np.diff((steps / step).cumsum().astype(int), prepend=-1) > 0
+    return np.append(trace[kept], trace[-1])

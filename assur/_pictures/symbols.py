@@ -22,6 +22,8 @@ INK, BLUE, RED, GREEN, ORANGE, GREY = (
 )
 
 
+# With these dashes, in line widths, 27 curves can be told apart.
+SERIES_DASHES = ((), (4, 2), (1, 1.6))
 SERIES_COLORS = (BLUE, RED, GREEN, ORANGE, "#8e44ad", "#148f9b", GREY, "#8d5a2b", "#d4569b")
 
 
@@ -136,3 +138,9 @@ def coil(unit: float) -> list[Glyph]:
 
 def spiral(at: complex, unit: float) -> list[Glyph]:
     return [Glyph("spring", at + np.linspace(0.5, 1.8, 73) * arc(0j, unit, 0, 6 * np.pi, 72))]
+
+
+def series_style(number: int) -> tuple[str, tuple[float, ...]]:
+    """Return a curve's colour and dashes."""
+    lap, place = divmod(number, len(SERIES_COLORS))
+    return SERIES_COLORS[place], SERIES_DASHES[lap % len(SERIES_DASHES)]

@@ -9,7 +9,7 @@ from attrs import astuple
 
 from assur._assembly.path import Polyline
 from assur._chain.kinematics import Drive
-from assur._chain.schedule import Schedule
+from assur._chain.schedule import Schedule, between_samples
 from assur._model.timing import states_at
 from assur._model.values import Array
 
@@ -32,6 +32,25 @@ def states_between(solution: Solution, rows: Array) -> tuple[Array, Schedule]:
         s = _between(solution.places, path.left_out, rows)
     time = None if schedule.time is None else _between(schedule.time, end_time(solution), rows)
     return s, Schedule(drives, time, anchored=schedule.continuous)
+
+
+def smoothly(solution: Solution) -> Solution | None:
+    """Return the poses of a whole motion, a cycle's end included, in steps of a degree or so.
+
+    Separate states of one driver stand for the stretch that they span. Those of several give None.
+    """
+    schedule, path = solution.schedule, solution.path
+    if schedule.continuous:
+        own = np.arange(len(schedule) + bool(schedule.spans))
+        rows = np.union1d(own, between_samples(solution.plan, schedule)[0])
+        return (
+            solution if len(rows) == len(schedule) else solution.at(*states_between(solution, rows))
+        )
+    if not path.driver:
+        return None
+    low, high = solution.places.min(), solution.places.max()
+    fill = np.linspace(low, high, int(np.clip(np.degrees(high - low), 360, 20_000)) + 1)
+    return solution.unloaded(np.union1d(solution.places, fill))
 
 
 def solution_at(solution: Solution, time: Array) -> Solution:
