@@ -18,7 +18,15 @@ _OURS = re.compile(r"(assur|assur_library|attr)(\.|$)")
 
 
 class ModelError(ValueError):
-    """A model, motion or request that makes no sense. The message names the part and the remedy."""
+    """A model, motion or request that makes no sense. The message names the part and the remedy.
+
+    >>> import assur
+    >>> try:
+    ...     assur.Link("crank", -0.1)
+    ... except assur.ModelError as error:
+    ...     print(error)
+    Link "crank": length must be above zero, not -0.1.
+    """
 
     def __str__(self) -> str:
         return printable(super().__str__())
@@ -29,6 +37,13 @@ class InfeasibleError(ModelError):
 
     Attributes:
         nearest: from `optimize`, the record of the design that comes closest; else None.
+
+    >>> import assur
+    >>> try:
+    ...     assur.synthesis.quick_return(3, swing=2, transmission=assur.deg(80))
+    ... except assur.InfeasibleError as error:
+    ...     print(str(error).split(" with ")[0])
+    synthesis.quick_return: no linkage was found that does this
     """
 
     def __init__(self, message: str, nearest: Any = None) -> None:
@@ -41,8 +56,16 @@ class AssemblyError(Exception):
 
     Attributes:
         group: the group at fault, as in "RRR(A, B, O4)".
-        position: the driver's first such position (rad or length); a tuple for several drivers.
+        position: the driver's position (rad or length) where the solve first fails; a tuple for
+            several drivers. It may be a sample past the limit; `reach` has the exact limits.
         reach: the ranges that work, as from `Mechanism.reach`; None if several drivers move.
+
+    >>> import assur, assur_library
+    >>> try:
+    ...     assur_library.slider_crank(crank=0.2, rod=0.1).solve(assur.Motion.cycle(1))
+    ... except assur.AssemblyError as error:
+    ...     print(error.group, error.reach.end_deg.round(6).to_list())  # where crank·|sin θ| = rod
+    RRP(A, B, rail) [30.0, 210.0]
     """
 
     def __init__(
@@ -62,7 +85,16 @@ class AssemblyError(Exception):
 
 
 class SelfLockingError(AssemblyError):
-    """Friction jams a group, so that no single finite set of forces gives the motion."""
+    """Friction jams a group, so that no single finite set of forces gives the motion.
+
+    >>> import assur, assur_library
+    >>> sticky = assur_library.slider_crank(rod=0.11, loads=[assur.Friction("rail", 0.6)])
+    >>> try:
+    ...     sticky.solve(assur.Motion.at(assur.deg(90), velocity=10))
+    ... except assur.SelfLockingError as error:
+    ...     print(error.group)
+    RRP(A, B, rail)
+    """
 
 
 def reworded(error: AssemblyError, who: str, remedy: str) -> AssemblyError:
@@ -76,7 +108,15 @@ def reworded(error: AssemblyError, who: str, remedy: str) -> AssemblyError:
 
 
 class SingularityWarning(UserWarning):
-    """A solve met something that `result.events` lists, such as a change point or lost contact."""
+    """A solve met something that `result.events` lists, such as a change point or lost contact.
+
+    >>> import assur, assur_library, warnings
+    >>> parallelogram = assur_library.four_bar(frame=0.4, crank=0.1, coupler=0.4, rocker=0.1)
+    >>> with warnings.catch_warnings(action="ignore", category=assur.SingularityWarning):
+    ...     result = parallelogram.solve(assur.Motion.between(1, 4, duration=1))
+    >>> result.events.kind.to_list(), result.events.angle_deg.round(3).to_list()
+    (['change point'], [180.0])
+    """
 
 
 def warn(message: str) -> None:

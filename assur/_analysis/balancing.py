@@ -59,7 +59,11 @@ def balance(
     the motor's moment, or a linear driver's force, with gravity, inertia and friction. Where
     several placings do equally well, the one with the least mass moments is taken.
 
-        balance(result, {"crank": 1500}, minimize="peak effort").counterweights
+    >>> import assur, assur_library
+    >>> engine = assur_library.slider_crank(crank=0.1, slider_mass=1, mass_per_length=0)
+    >>> found = assur.balance(engine.solve(assur.Motion.cycle(10)), {"crank": 4, "rod": 1})
+    >>> found.counterweights.x.round(6).to_list()  # the 4 kg balance 2 kg at the crank pin
+    [-0.05, -0.35]
     """
     if minimize not in (aims := ("shaking", "peak effort", "rms effort")):
         raise ModelError(f'balance cannot minimize "{minimize}"; {suggestion(minimize, aims)}')

@@ -30,11 +30,17 @@ def cam_profile(mechanism: Mechanism, contact: str, steps: int = 360) -> pd.Data
     """Return a cam's shape, with a row for each of its angles from its carrier, `angle_deg`.
 
     `x` and `y` are the point of the profile that then touches the follower, and `pitch_x` and
-    `pitch_y` the roller's centre, in the axes of the cam's link (m). A flat face has there the foot
-    of the cam's centre, and `face` for where on the face they touch, from the follower's origin.
-    `lift`, `pressure_angle` (rad) and `curvature_radius` (m) follow.
+    `pitch_y` the roller's centre, in the axes of the cam's link (m). For a flat face, that is the
+    foot of the perpendicular from the cam's centre, and `face` is where on the face they touch,
+    from the follower's origin. The other columns are `lift`, `pressure_angle` (rad) and
+    `curvature_radius` (m).
 
-        cam_profile(valve_train, "nose", 720)[["x", "y"]].to_csv("cam.csv")
+    >>> import assur, assur_library, numpy as np
+    >>> cam = assur.cam_profile(assur_library.valve_train(base_radius=0.022, lift=0.008), "nose")
+    >>> radius = np.hypot(cam.x, cam.y)
+    >>> print(f"{radius.min():.4f} to {radius.max():.4f}")
+    0.0220 to 0.0300
+    >>> cam[["x", "y"]].to_csv("cam.csv")
     """
     cam, seat = _cam(mechanism, contact, "cam_profile")
     degrees = np.linspace(0, 360, values.count(steps, "cam_profile: steps", MAX_POSITIONS), False)
@@ -65,13 +71,16 @@ def base_radius(
 ) -> float:
     """Return the least base radius (m) of a cam that is not undercut, and keeps these limits.
 
-    All else stays as in the mechanism, which may have any radius that works:
-
-        base_radius(valve_train, "nose", pressure_angle=deg(30))
+    All else stays as in the mechanism, which may have any radius that works.
 
     Args:
         pressure_angle: the largest (rad).
         curvature_radius: the least, where the profile is convex (m).
+
+    >>> import assur, assur_library
+    >>> valve = assur_library.valve_train(lift=0.008, duration=2, law="harmonic", base_radius=0.05)
+    >>> round(assur.base_radius(valve, "nose"), 5)  # lift·(π²/2 − 1), for a rise in 1 rad
+    0.03148
     """
     cam, seat = _cam(mechanism, contact, "base_radius")
     sharpest = values.non_negative(curvature_radius, "base_radius: curvature_radius")

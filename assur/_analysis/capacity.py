@@ -33,14 +33,19 @@ def capacity(
 
     `limited_by` is the driver that sets it. All other loads stay as they are, and friction follows.
     The factor is negative where the load would have to be reversed, infinite where no driver feels
-    it, and NaN where none will do. With a load of 1 N it is a force, as a bucket's breakout force:
-
-        capacity(result, "dig", {"boom": (-200e3, 350e3), "arm": (-150e3, 300e3)}).factor
+    it, and NaN where none will do. With a load of 1 N it is a force, as a bucket's breakout force.
 
     Args:
         load: one of the mechanism's loads, or its name.
         limits: by driver, the least and the greatest effort (N or N·m); None for an open end.
             With (0, 0) the factor is that at which the load alone holds the mechanism.
+
+    >>> import assur, assur_library
+    >>> unit = assur.Force("slider", "B", (1, 0), name="F")
+    >>> press = assur_library.slider_crank(crank=0.1, loads=[unit])
+    >>> result = press.solve(assur.Motion.at(assur.deg(90)))
+    >>> round(assur.capacity(result, "F", {"crank": (-50, 50)}).factor.item(), 6)  # 50 / 0.1
+    500.0
     """
     solution = solution_of(result, "capacity")
     name, ends = _name_of(solution, load), _ends(solution, limits)

@@ -32,6 +32,12 @@ def instant_centers(result: Result, links: Sequence[str] | None = None) -> pd.Da
     that leads to it (rad, from 0 to π). What does not apply is NaN, and all three are where two
     links share no joint and have no relative motion at all. Where one driver moves, the centres do
     not depend on its speed.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.slider_crank(crank=0.1, rod=0.35).solve(assur.Motion.at(0))
+    >>> centers = assur.instant_centers(result)
+    >>> round(centers["ground", "rod", "x"].item(), 6)  # at dead centre, the slider's pin
+    0.45
     """
     solution = solution_of(result, "instant_centers")
     plan = solution.plan

@@ -72,6 +72,11 @@ def extremes(result: Result, output: OutputName) -> Extremes:
     - a guide or a (guide, link) pair: that travel;
     - ("P", "x"), ("P", "y") or ("P", angle): a point's coordinate along that direction;
     - a point, or a link that only translates: along the line between the ends of its path.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.slider_crank(crank=0.1).solve(assur.Motion.cycle(1))
+    >>> round(assur.extremes(result, "slider").stroke, 6)  # twice the crank
+    0.2
     """
     course, wanted = asked(result, output, "extremes")
     solution = course.solution

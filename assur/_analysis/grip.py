@@ -18,11 +18,15 @@ from assur._solver.repeating import doubt_period
 def jump_speed(result: Result, contact: str) -> float:
     """Return the crank's least speed (rad/s) at which a follower leaves its cam in a cycle.
 
-    It has the sign of the result's, whose own speed and steps do not matter. It is 0 if the
-    follower is loose even at rest, and infinite if it never jumps. For a belt, it is the speed at
-    which a strand goes slack.
+    It has the sign of the result's speed; the size of that speed and the steps do not matter. It is
+    0 if the follower is loose even at rest, and infinite if it never jumps. For a belt, it is the
+    speed at which a strand goes slack.
 
-        jump_speed(valve_train.solve(Motion.cycle(1)), "nose")
+    >>> import assur, assur_library
+    >>> valve = assur_library.valve_train(law="harmonic", lift=0.008, duration=2.6, mass=0.12)
+    >>> result = valve.solve(assur.Motion.cycle(1, turns=2))
+    >>> round(assur.jump_speed(result, "nose"))  # at the nose, m·a reaches the spring's 460 N
+    810
     """
     from scipy.optimize import brentq
 
@@ -67,7 +71,12 @@ def belt_friction(result: Result, belt: str) -> pd.Series[float]:
     By Euler and Eytelwein it is ln(tight / slack) over the smaller angle of wrap, and infinite
     where a strand is slack. A V-belt's own need only be sin(half its groove's angle) times this.
 
-        belt_friction(result, "belt").max()
+    >>> from assur import Belt, Crank, Ground, Link, Mechanism, Motion, Torque, belt_friction
+    >>> belt = Belt("O", "belt", "Q", "motor", Link("fan"), (0.1, 0.1), pretension=400)
+    >>> groups = [Crank("O", "A", Link("motor", 0.1)), belt]
+    >>> drive = Mechanism(Ground({"O": (0, 0), "Q": (1, 0)}), groups, loads=[Torque("fan", -40)])
+    >>> round(belt_friction(drive.solve(Motion.at(0)), "belt").item(), 4)  # ln(600/200) / π
+    0.3497
     """
     solution = solution_of(result, "belt_friction")
     coupling = solution.plan.coupling(belt, "belt_friction", Strands)

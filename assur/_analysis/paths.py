@@ -18,6 +18,12 @@ def point_path(result: Result, point: str) -> pd.DataFrame:
     `tangential` is positive while the point speeds up; `normal` and `curvature` are magnitudes. At
     rest all acceleration is tangential. Where one driver moves, the curvature is free of its speed,
     and is NaN only where the path itself stops or turns back.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.four_bar(crank=0.1).solve(assur.Motion.cycle(20))
+    >>> path = assur.point_path(result, "A")
+    >>> path.loc[30, ["speed", "normal", "curvature"]].round(6).to_list()  # ω·r, ω²·r, 1/r
+    [2.0, 40.0, 10.0]
     """
     solution = solution_of(result, "point_path")
     site = solution.plan.point(point, "point_path")

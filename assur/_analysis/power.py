@@ -20,6 +20,12 @@ def duty(result: Result) -> pd.DataFrame:
     and is positive when the driver does it. All are as accurate as the motion's steps.
     A `Motor` adds its own figures, as `rms_motor_torque` (N·m) and `peak_motor_speed` (rad/s).
     In units other than SI, further columns such as `peak_effort [N·m]` give SI too.
+
+    >>> import assur, assur_library
+    >>> four_bar = assur_library.four_bar(loads=[assur.Torque("crank", -5)])
+    >>> duty = assur.duty(four_bar.solve(assur.Motion.cycle(10)))
+    >>> duty.loc["crank", ["mean_power", "work"]].round(3).to_list()  # 5·10 and 5·2π
+    [50.0, 31.416]
     """
     solution = whole(result, "duty")
     schedule, rows = solution.schedule, {}

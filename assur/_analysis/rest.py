@@ -44,9 +44,14 @@ def equilibria(
 
     The columns are `position` (rad or m), `stable`, `frequency` of small free swings (rad/s; NaN
     if unstable), and for a crank `angle_deg`. Friction and damping are left out. The driver's whole
-    reach is searched, as far as the loads' tables go. `drivers` holds any others:
+    reach is searched, as far as the loads' tables go. `drivers` holds any other drivers still,
+    as `{"tilt": Motion.at(1.4)}`.
 
-        equilibria(loader, drivers={"tilt": Motion.at(1.4)})
+    >>> from assur import Crank, Ground, Link, Mechanism, equilibria
+    >>> bob = Crank("O", "A", Link("pendulum", 0.1, mass=1, center=(0.1, 0)))
+    >>> rest = equilibria(Mechanism(Ground({"O": (0, 0)}), [bob], gravity=(0, -10)))
+    >>> rest.loc[rest.stable, ["angle_deg", "frequency"]].round(6).values.tolist()  # √(g/l)
+    [[270.0, 10.0]]
     """
     values.instance(mechanism, Mechanism, "equilibria: the first argument", "a Mechanism")
     plan = plan_of(mechanism)

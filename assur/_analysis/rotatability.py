@@ -29,6 +29,10 @@ def grashof(mechanism: Mechanism) -> str:
 
     It is "crank-rocker", "double-crank", "double-rocker" or "rocker-crank" (the driven link rocks,
     and the other could turn) under Grashof's condition, "change-point" on it, else "triple-rocker".
+
+    >>> import assur, assur_library
+    >>> assur.grashof(assur_library.four_bar(frame=0.4, crank=0.1, coupler=0.35, rocker=0.3))
+    'crank-rocker'
     """
     values.instance(mechanism, Mechanism, "grashof: the argument", "a Mechanism")
     lengths = np.array(_lengths(plan_of(mechanism)))
@@ -76,12 +80,18 @@ def full_turn_range(
     *,
     drivers: Mapping[str, float | Motion] | None = None,
 ) -> pd.DataFrame:
-    """Return the ranges (start, end) of one dimension in `low` to `high` that give a full turn.
+    """Return the ranges of one dimension, within `low` to `high`, in which the crank turns fully.
 
-    `build` makes the mechanism from that dimension. Ends are refined to about 1e-10; an end equal
-    to `low` or `high` is only that of the search. A range narrower than one of `samples` steps may
-    be missed. A value for which the model is invalid counts as not turning. `drivers` holds any
-    but the crank.
+    The frame has a row for each, with its `start` and `end`. `build` makes the mechanism from that
+    dimension. Ends are refined to about 1e-10; an end equal to `low` or `high` is only that of the
+    search. A range narrower than one of `samples` steps may be missed. A value for which the model
+    is invalid counts as not turning. `drivers` holds any other drivers still.
+
+    >>> from assur import full_turn_range
+    >>> from assur_library import four_bar
+    >>> ranges = full_turn_range(lambda x: four_bar(crank=x), 0.1, 0.4, samples=8)
+    >>> ranges.round(6).values.tolist()  # up to coupler + rocker − frame
+    [[0.1, 0.25]]
     """
     low, high = (
         values.number(low, "full_turn_range: low"),

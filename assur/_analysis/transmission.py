@@ -22,6 +22,12 @@ def transmission(result: Result) -> pd.DataFrame:
     from 90°. A higher group has the pressure angle of its worst bar, cylinder or slider: between
     that one's force and the way that its pin would move without it. With none of those, NaN.
     Groups with a higher pair are left out; a cam's pressure angle is in `result.contacts`.
+
+    >>> import assur, assur_library, numpy as np
+    >>> result = assur_library.slider_crank(crank=0.1, rod=0.2).solve(assur.Motion.cycle(1))
+    >>> angles = np.degrees(assur.transmission(result)["RRP(A, B, rail)"])
+    >>> print(angles.pressure_angle.max().round(6))  # arcsin(crank / rod)
+    30.0
     """
     solution = solution_of(result, "transmission")
     at = solution.schedule.positions
@@ -33,6 +39,11 @@ def mechanical_advantage(result: Result, output: OutputName) -> pd.Series[float]
 
     It is the magnitude of the driver's speed over the output's, and infinite at a dead centre.
     `output` is as for `extremes`. From a crank to a slider its unit is 1/m.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.slider_crank(crank=0.1).solve(assur.Motion.at(assur.deg(90)))
+    >>> round(assur.mechanical_advantage(result, "slider").item(), 6)  # 1 / crank
+    10.0
     """
     _, wanted = asked(result, output, "mechanical_advantage")
     solution = solution_of(result, "mechanical_advantage")

@@ -52,6 +52,13 @@ def decompose(
         loads, gravity, name, units: as for `Mechanism`.
         owners: by pin, the link that it is fixed in. Friction acts between that and each other.
         redundant: "release" frees surplus constraints, as of coupled wheels, with a warning.
+
+    >>> import assur
+    >>> points = {"O2": (0, 0), "A": (0, 0.1), "B": (0.4, 0.3), "O4": (0.4, 0)}
+    >>> links = {"ground": ["O2", "O4"], "crank": ["O2", "A"]}
+    >>> links |= {"coupler": ["A", "B"], "rocker": ["B", "O4"]}
+    >>> print(*assur.decompose(points, links, drivers=["crank"]).groups)
+    Crank(O2, A) RRR(A, B, O4)
     """
     if redundant not in ("refuse", "release"):
         raise ModelError(f'decompose: redundant must be "refuse" or "release", not {redundant!r}.')

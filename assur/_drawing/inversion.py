@@ -39,6 +39,11 @@ def invert(
         drivers: as for `decompose`, by the new names. By default the same pairs stay driven, with
             the same coordinate; it is negated where the driven link now carries the other.
         at: the old drivers' position (rad or m, or a dict) at which the assembly is taken over.
+
+    >>> import assur, assur_library
+    >>> inverted = assur.invert(assur_library.four_bar(), fixed="crank")
+    >>> assur.grashof(inverted)  # the shortest link is now the frame
+    'double-crank'
     """
     values.instance(mechanism, Mechanism, "invert: the first argument", "a Mechanism")
     plan, renamed = plan_of(mechanism), {}

@@ -40,9 +40,6 @@ def simulate(
     A driver's limit, lost contact, a slack strand, self-locking and `until` end the run early. The
     result then has the rows up to there and one at that time, and `result.events` says why.
 
-        motor = Motor.dc(1.2, rpm(3000), inertia=2e-5, ratio=30)
-        simulate(mechanism, Motion.at(0), 2.0, motor).drive["crank"].velocity
-
     Args:
         start: `Motion.at(position, velocity)`, or a dict of them by free driver.
         duration: s.
@@ -58,6 +55,12 @@ def simulate(
 
     Warns:
         SingularityWarning: once, for any event but `until`.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motion, simulate
+    >>> drum = Mechanism(Ground({"O": (0, 0)}), [Crank("O", "A", Link("drum", 0.1, inertia=0.5))])
+    >>> run = simulate(drum, Motion.at(0), duration=2, efforts=3, steps=2)
+    >>> run.drive["drum", "velocity"].round(6).to_list()  # moment·time / inertia
+    [0.0, 6.0, 12.0]
     """
     machine = make_machine("simulate", mechanism, efforts, drivers)
     duration = values.positive(duration, "simulate: duration")

@@ -54,9 +54,6 @@ def steady(
 
     The crank's true speed is `result.drive[name].velocity`, and means are over time.
 
-        motor = Motor.induction(7500, rpm(1450), rpm(1500), breakdown=3, ratio=36)
-        duty(steady(mechanism, motor)).rms_motor_torque
-
     Args:
         efforts: as in `simulate`.
         speed: of several stable speeds, the one nearest this is taken (rad/s); by default the
@@ -68,6 +65,13 @@ def steady(
 
     Raises:
         ModelError: the motor stalls, or the crank speeds up without end.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motor, Torque, steady
+    >>> drum = Crank("O", "A", Link("drum", 0.1, inertia=0.5))
+    >>> winch = Mechanism(Ground({"O": (0, 0)}), [drum], loads=[Torque("drum", -3)])
+    >>> result = steady(winch, Motor.dc(stall_torque=12, free_speed=100))
+    >>> print(result.drive["drum", "velocity"].mean().round(4))  # 100·(1 − 3/12)
+    75.0
     """
     values.instance(mechanism, Mechanism, "steady: the first argument", "a Mechanism")
     speed = None if speed is None else values.number(speed, "steady: speed")

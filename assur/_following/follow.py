@@ -39,11 +39,7 @@ def follow(
     near: float | Mapping[str, float] | None = None,
     drivers: Mapping[str, Motion | float] | None = None,
 ) -> Result:
-    """Find the drivers' motion that gives the outputs theirs, and return its result.
-
-    The crank angle at which a rocker stands at 80°:
-
-        follow(mechanism, {"rocker": Motion.at(deg(80))}).drive["crank", "position"]
+    """Find the drivers' motion that moves the outputs as asked, and return its result.
 
     Args:
         outputs: a motion (rad or m) for each output, as in `extremes`; one for each free driver.
@@ -57,6 +53,12 @@ def follow(
     Warns:
         SingularityWarning: also where an output is at a dead centre, at which its motion does not
             fix the drivers' rates. They are NaN there.
+
+    >>> import assur, assur_library
+    >>> yoke = assur_library.scotch_yoke(crank=0.1)
+    >>> result = assur.follow(yoke, {"yoke": assur.Motion.at(0.05)}, near=1)
+    >>> round(result.drive["crank", "position"].item(), 4)  # 60°, where 0.1·cos θ = 0.05
+    1.0472
     """
     values.instance(mechanism, Mechanism, "follow: the first argument", "a Mechanism")
     plan = plan_of(mechanism)

@@ -93,14 +93,21 @@ class Strands(Contact):
 class Belt(Driven):
     """A pulley `link` on the point `pivot`, driven by a belt from one on `mate` about `center`.
 
-    The belt is massless, and neither slips nor stretches. Angles are as in `Gear`, with minus for a
-    `crossed` belt: `Belt("O", "belt", "Q", "motor", pulley, (0.05, 0.2), pretension=400)`.
+    The belt is massless, and neither slips nor stretches. Angles are as in `Gear`, but the pulleys
+    turn the same way, unless the belt is `crossed`.
 
     Args:
         belt: the new contact's name.
         radii: (the mate's, the link's), in m.
         pretension: the mean of the two strands' tensions (N). With 0 it is a chain, which has one
             tight strand.
+
+    >>> from assur import Belt, Crank, Ground, Link, Mechanism, Motion
+    >>> belt = Belt("O", "belt", "Q", "motor", Link("pulley"), (0.05, 0.2), pretension=400)
+    >>> ground = Ground({"O": (0, 0), "Q": (0.6, 0)})
+    >>> drive = Mechanism(ground, [Crank("O", "A", Link("motor", 0.05)), belt])
+    >>> round(drive.solve(Motion.at(0, velocity=100)).links["pulley", "omega"].item(), 6)
+    25.0
     """
 
     center: str

@@ -187,8 +187,6 @@ class Cam(Driven):
     On a point it swings, and the lift is in rad. Its x axis then leads to the roller, at its
     length, or lies along the face.
 
-        Cam("O", "nose", "stem", "shaft", Link("valve", mass=0.1), lift, 0.02, roller=0.008)
-
     Args:
         contact: the new contact's name.
         lift: read at the cam's angle from its carrier, and counted from its lowest value.
@@ -196,6 +194,14 @@ class Cam(Driven):
         roller: its radius (m); 0 for a knife edge, or None for a flat face.
         grooved: the roller runs in a groove, which can pull it too.
         side: +1 if a swinging follower rises counter-clockwise, −1 if clockwise.
+
+    >>> from assur import Cam, Crank, Ground, Guide, Lift, Link, Mechanism, Motion, deg
+    >>> lift = Lift([("harmonic", deg(180), 0.01), ("harmonic", deg(180), -0.01)])
+    >>> cam = Cam("O", "nose", "stem", "shaft", Link("valve"), lift, 0.02, roller=0.008)
+    >>> ground = Ground({"O": (0, 0)}, {"stem": Guide()})
+    >>> result = Mechanism(ground, [Crank("O", "A", Link("shaft", 0.02)), cam]).solve(Motion.at(0))
+    >>> round(result.slides["stem", "valve", "travel"].item(), 6)  # base radius + roller
+    0.028
     """
 
     center: str

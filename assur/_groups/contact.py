@@ -26,6 +26,12 @@ class Seat:
     Attributes:
         center, joint: the mate's pin and the link's, or the origins of their guides.
         center_axis, joint_axis: a guide's direction; None for a pin.
+
+    >>> from assur.protocol import Mesh, Seat
+    >>> seat = Seat("ground", center=0j, joint=0.3j)  # two pins, one above the other
+    >>> mesh = Mesh("mesh", "wheel", "pinion", "O", "Q", teeth=(20, 40))
+    >>> print(f"{mesh.touch(0, seat, 1, 1).point:z.1f}")  # the pitch point
+    0.0+0.1j
     """
 
     carrier: str
@@ -57,6 +63,11 @@ class Touch:
     """What the mate exerts on the link, about `point`, in the carrier's axes.
 
     It is `idle`, plus `unit` times the contact's force. The solver finds that force.
+
+    >>> from assur.protocol import Touch, Wrench
+    >>> touch = Touch(0.05 + 0j, unit=Wrench(1 + 0.1j))  # a push along x, with friction of 0.1
+    >>> (touch.idle + touch.unit * 200).force
+    (200+20j)
     """
 
     point: Vector
@@ -71,6 +82,10 @@ class Contact(ABC):
     Both move on one carrier: the mate about, or along, `center`, and the link about or along
     `joint`. Each has a coordinate there: its angle from the carrier with whole turns (rad), or its
     travel (m). The mate's is called x.
+
+    >>> from assur.protocol import Contact
+    >>> sorted(Contact.__abstractmethods__)  # what a higher pair of your own must define
+    ['law', 'touch']
     """
 
     name: str
@@ -88,21 +103,46 @@ class Contact(ABC):
 
     @abstractmethod
     def law(self, x: Scalar, seat: Seat) -> Rates:
-        """Return the link's coordinate, and its first and second derivative by x."""
+        """Return the link's coordinate, and its first and second derivative by x.
+
+        >>> from assur.protocol import Mesh, Seat
+        >>> mesh = Mesh("mesh", "wheel", "pinion", "O", "Q", teeth=(20, 40))
+        >>> mesh.law(3, Seat("ground", 0j, 0.3 + 0j))  # half as far, the other way
+        (-1.5, -0.5, 0.0)
+        """
 
     @abstractmethod
     def touch(self, x: Scalar, seat: Seat, flank: Scalar, sense: Scalar) -> Touch:
         """Return the line of action. `flank` is the sign of the force, and `sense` that of ẋ.
 
         While friction holds a simulated machine at rest, `sense` lies between −1 and 1.
+
+        >>> from assur.protocol import Mesh, Seat
+        >>> mesh = Mesh("mesh", "wheel", "pinion", "O", "Q", teeth=(20, 40))
+        >>> touch = mesh.touch(0, Seat("ground", 0j, 0.3 + 0j), flank=1, sense=1)
+        >>> print(f"{touch.point.real:.3f} {touch.unit.force:.3f}")  # pitch point; tan 20° and 1
+        0.100 0.364+1.000j
         """
 
     def readings(self, x: Scalar, seat: Seat, force: Scalar) -> Mapping[str, Scalar]:
-        """Return the `quantities`."""
+        """Return the `quantities`.
+
+        >>> from assur.protocol import Mesh, Seat
+        >>> mesh = Mesh("mesh", "wheel", "pinion", "O", "Q", teeth=(20, 40))
+        >>> readings = mesh.readings(0, Seat("ground", 0j, 0.3 + 0j), force=1000)
+        >>> {name: round(value) for name, value in readings.items()}  # 1000·tan 20°
+        {'tangential': 1000, 'radial': 364}
+        """
         return {"normal": force}
 
     def grip(self, force: Scalar) -> Scalar | None:
-        """Return the force that must not be negative, or None if the pair holds both ways."""
+        """Return the force that must not be negative, or None if the pair holds both ways.
+
+        >>> from assur.protocol import Mesh
+        >>> mesh = Mesh("mesh", "wheel", "pinion", "O", "Q", teeth=(20, 40))
+        >>> print(mesh.grip(-5))  # teeth bear on either flank
+        None
+        """
         return force if self.parting else None
 
     def _vet(self, seat: Seat) -> None:

@@ -25,6 +25,12 @@ class Crank(BuiltIn):
     from the link that owns the pivot (rad), and the effort is the motor moment (N·m), both
     counter-clockwise positive. `name` defaults to the link's.
     `drawn_at` only records the drivers' position in a drawing.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motion
+    >>> crank = Crank("O", "A", Link("arm", 0.5, mass=2))
+    >>> arm = Mechanism(Ground({"O": (0, 0)}), [crank], gravity=(0, -9.81))
+    >>> round(arm.solve(Motion.at(0)).motor_moment.item(), 6)  # m·g·length/2
+    4.905
     """
 
     pivot: str

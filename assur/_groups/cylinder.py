@@ -30,6 +30,13 @@ class Cylinder(TwoAssemblies):
     arm, `branch` and `near` are as in `RRR`. The coordinate is the base-to-eye distance (m), and
     the effort is positive when it pushes (N). `name`, by default the rod's, names both the driver
     and the sliding pair.
+
+    >>> from assur import Cylinder, Ground, Link, Mechanism, Motion
+    >>> ram = Cylinder("A", "B", "O", Link("barrel"), Link("rod"), Link("boom", 0.4, mass=100))
+    >>> hoist = Mechanism(Ground({"O": (0, 0), "A": (0, -0.3)}), [ram], gravity=(0, -10))
+    >>> result = hoist.solve(Motion.at(0.5))  # the boom is level
+    >>> round(result.drive["rod", "effort"].item(), 1)  # half its weight, times 0.5/0.3
+    833.3
     """
 
     base: str

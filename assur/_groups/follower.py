@@ -82,7 +82,15 @@ class Driven(BuiltIn):
 
 @frozen
 class Follower(Driven):
-    """The group of one `link` on a `contact` of your own, and on that contact's `joint`."""
+    """The group of one `link` on a `contact` of your own, and on that contact's `joint`.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motion, protocol
+    >>> mesh = protocol.Mesh("mesh", "wheel", "pinion", "O", "Q", teeth=(20, 40))
+    >>> groups = [Crank("O", "A", Link("pinion", 0.1)), protocol.Follower(mesh, Link("wheel"))]
+    >>> gears = Mechanism(Ground({"O": (0, 0), "Q": (0.3, 0)}), groups)
+    >>> gears.solve(Motion.at(0, velocity=10)).links["wheel", "omega"].item()
+    -5.0
+    """
 
     contact: Contact
     link: Link

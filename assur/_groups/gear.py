@@ -44,6 +44,11 @@ class Mesh(Toothed):
     """The mesh of a wheel on `mate`, centred at `center`, with one on `link`, centred at `joint`.
 
     It is a pair for `AssurGroup`, where a loop closes through the teeth. The rest is as in `Gear`.
+
+    >>> from assur.protocol import Mesh, Seat
+    >>> mesh = Mesh("mesh", "ring", "pinion", "O", "Q", teeth=(20, 80), internal=True)
+    >>> mesh.law(2, Seat("ground", 0j, 0.3 + 0j))  # a quarter as far, the same way
+    (0.5, 0.25, 0.0)
     """
 
     teeth: tuple[float, float]
@@ -106,11 +111,9 @@ class Gear(Driven):
     """A wheel `link` on the point `pivot`, in mesh with a wheel on `mate` about `center`.
 
     The carrier is the link that holds both centres, and the pitch radii follow from their distance.
-    The wheel's origin is its pivot, and with minus for an external mesh
+    The wheel's origin is its pivot. With minus for an external mesh, its angle is given by
 
         θ_link − θ_carrier = phase ∓ (z_mate / z_link)·(θ_mate − θ_carrier).
-
-    A reduction of 3 from the crank "pinion": `Gear("O", "mesh", "Q", "pinion", wheel, (20, 60))`.
 
     Args:
         mesh: the new contact's name.
@@ -120,6 +123,13 @@ class Gear(Driven):
         efficiency: the share of the power that passes the teeth, whichever way it flows.
         drawn_at: the drivers' position at which the angles of a mate or carrier in a dyad are taken
             within half a turn; by default that of the drawing, or else 0.
+
+    >>> from assur import Crank, Gear, Ground, Link, Mechanism, Motion
+    >>> gear = Gear("O", "mesh", "Q", "pinion", Link("wheel"), teeth=(20, 60))
+    >>> ground = Ground({"O": (0, 0), "Q": (0.2, 0)})
+    >>> reducer = Mechanism(ground, [Crank("O", "A", Link("pinion", 0.05)), gear])
+    >>> round(reducer.solve(Motion.at(0, velocity=30)).links["wheel", "omega"].item(), 6)
+    -10.0
     """
 
     center: str

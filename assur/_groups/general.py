@@ -127,6 +127,13 @@ class AssurGroup(Drawn):
         drawn_at: the driver's position in the drawing, or a dict by driver. By default, the first
             position of each motion.
         name: the driver's, if a pair is driven.
+
+    >>> from assur import AssurGroup, Ground, Link, Mechanism, Motion, protocol
+    >>> pairs = [protocol.Pin("O", "arm", at=(-0.25, 0), driven=True)]
+    >>> group = AssurGroup([Link("arm", mass=2)], pairs, drawing={"arm": (0.25, 0, 0)})
+    >>> arm = Mechanism(Ground({"O": (0, 0)}), [group], gravity=(0, -9.81))
+    >>> round(arm.solve(Motion.at(0)).motor_moment.item(), 6)  # m·g·0.25
+    4.905
     """
 
     links: Sequence[Link]

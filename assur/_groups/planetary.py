@@ -26,9 +26,7 @@ class Planetary(BuiltIn):
 
     The arm's origin is the centre, and its length leads to the pin. By Willis's equation its angle
     is phase + (z_sun·θ_sun + z_ring·θ_ring) / (z_sun + z_ring). The meshes are named "PIN sun" and
-    "PIN ring". A reduction of 5:
-
-        Planetary("O", "P", "sun", "ground", Link("arm", 0.08), Link("planet"), (16, 24, 64))
+    "PIN ring".
 
     Args:
         sun, ring: earlier links that turn about `center`, or "ground".
@@ -37,6 +35,13 @@ class Planetary(BuiltIn):
             their pins and meshes, are numbered: "planet 2", "P 2", "P 2 sun". Friction in `pin`
             acts in all their pins.
         pressure_angle, efficiency: of each mesh, as in `Gear`.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motion, Planetary
+    >>> arm, planet = Link("arm", 0.08), Link("planet")
+    >>> stage = Planetary("O", "P", "sun", "ground", arm, planet, teeth=(16, 24, 64))
+    >>> reducer = Mechanism(Ground({"O": (0, 0)}), [Crank("O", "A", Link("sun", 0.03)), stage])
+    >>> round(reducer.solve(Motion.at(0, velocity=100)).links["arm", "omega"].item(), 6)
+    20.0
     """
 
     center: str

@@ -26,6 +26,14 @@ class PRP(BuiltIn):
 
     Both origins are at `b`, each with x along its own guide. `offsets` are how far `b` lies to the
     left of each guide (m). There is one assembly, and none where the guides are parallel.
+
+    >>> from assur import PRP, Crank, Ground, Guide, Link, Mechanism, Motion, deg
+    >>> crank = Crank("O", "A", Link("arm", 0.5, guides={"slot": Guide()}))
+    >>> dyad = PRP("slot", "B", "rail", Link("block"), Link("slider"))
+    >>> ground = Ground({"O": (0, 0)}, {"rail": Guide((0.2, 0), deg(90))})
+    >>> result = Mechanism(ground, [crank, dyad]).solve(Motion.at(deg(45)))
+    >>> round(result.points["B", "y"].item(), 6)  # 0.2·tan θ
+    0.2
     """
 
     g1: str

@@ -52,12 +52,19 @@ class Rack(Driven):
     """A rack `link` on `guide`, in mesh with a pinion on `mate` about `center`.
 
     The guide is the pitch line, so the pitch radius r is its distance from the centre. The rack's
-    travel is phase + r·(θ_mate − θ_carrier) with the pinion on the guide's left, else minus:
-    `Rack("O", "mesh", "rail", "pinion", Link("table", mass=40))`.
+    travel is phase + r·(θ_mate − θ_carrier) with the pinion on the guide's left, and
+    phase − r·(θ_mate − θ_carrier) with it on the right.
 
     If `mate` slides on the guide, it is the rack, and `link` is the pinion that it drives about
-    `center`. `phase` is then that pinion's angle at zero travel (rad). So it is if the guide is the
-    mate's own, as for a fixed rack: `center` is then on a carriage that slides on that guide.
+    `center`. `phase` is then that pinion's angle at zero travel (rad). The same holds for a fixed
+    rack, where the guide is the mate's own: `center` is then on a carriage that slides on it.
+
+    >>> from assur import Crank, Ground, Guide, Link, Mechanism, Motion, Rack
+    >>> rack = Rack("O", "mesh", "rail", "pinion", Link("table", mass=40))
+    >>> ground = Ground({"O": (0, 0.05)}, {"rail": Guide()})
+    >>> axis = Mechanism(ground, [Crank("O", "A", Link("pinion", 0.05)), rack])
+    >>> round(axis.solve(Motion.at(2)).slides["rail", "table", "travel"].item(), 6)  # r·θ
+    0.1
     """
 
     center: str

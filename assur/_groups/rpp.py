@@ -32,6 +32,13 @@ class RPP(BuiltIn):
     The yoke's origin is where the slot crosses the guide, with x along the guide. The slot is at
     `angle` to it (rad, counter-clockwise). The block's origin is `a`, which lies `offset` to the
     left of the slot (m). There is one assembly.
+
+    >>> from assur import RPP, Crank, Ground, Guide, Link, Mechanism, Motion, deg
+    >>> dyad = RPP("A", "slot", "rail", Link("block"), Link("yoke"))
+    >>> ground = Ground({"O": (0, 0)}, {"rail": Guide()})
+    >>> yoke = Mechanism(ground, [Crank("O", "A", Link("crank", 0.1)), dyad])
+    >>> round(yoke.solve(Motion.at(deg(60))).slides["rail", "yoke", "travel"].item(), 6)  # r·cos θ
+    0.05
     """
 
     a: str

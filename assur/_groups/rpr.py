@@ -32,6 +32,13 @@ class RPR(TwoAssemblies):
     The block's origin is `a` and the lever's is `c`, both with x along the slot, which is the
     lever's line y = `offset` (m). `branch=+1` is positive travel. There is no inner pin, so
     `near=(x, y)` picks the assembly whose lever starts pointing nearest to that place.
+
+    >>> from assur import RPR, Crank, Ground, Link, Mechanism, Motion
+    >>> dyad = RPR("A", "slot", "O4", Link("block"), Link("lever"))
+    >>> ground = Ground({"O2": (0, 0.4), "O4": (0, 0)})
+    >>> shaper = Mechanism(ground, [Crank("O2", "A", Link("crank", 0.3)), dyad])
+    >>> shaper.solve(Motion.cycle(1, steps=4)).slides["slot", "block", "travel"].round(6).to_list()
+    [0.5, 0.7, 0.5, 0.1]
     """
 
     a: str

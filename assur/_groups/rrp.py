@@ -29,6 +29,13 @@ class RRP(TwoAssemblies):
     The rod's origin is `a`, with x towards `b`. The slider's origin is `b`, which lies `offset` to
     the left of the guide (m). `branch=+1` is the larger travel; `near=(x, y)` picks the assembly
     whose `b` starts nearest that place.
+
+    >>> from assur import RRP, Crank, Ground, Guide, Link, Mechanism, Motion
+    >>> dyad = RRP("A", "B", "rail", Link("rod", 0.5), Link("piston"))
+    >>> ground = Ground({"O": (0, 0)}, {"rail": Guide()})
+    >>> engine = Mechanism(ground, [Crank("O", "A", Link("crank", 0.3)), dyad])
+    >>> engine.solve(Motion.cycle(1, steps=4)).points["B", "x"].round(6).to_list()
+    [0.8, 0.4, 0.2, 0.4]
     """
 
     a: str

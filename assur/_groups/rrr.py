@@ -30,6 +30,13 @@ class RRR(TwoAssemblies):
 
     Each link's origin is at its outer pin, with x towards `b`. With `branch=+1`, `b` is left of
     the line from `a` to `c`. `near=(x, y)` picks the assembly whose `b` starts nearest that place.
+
+    >>> from assur import RRR, Crank, Ground, Link, Mechanism, Motion
+    >>> dyad = RRR("A", "B", "O4", Link("coupler", 0.5), Link("rocker", 0.4))
+    >>> ground = Ground({"O2": (0, 0), "O4": (0.4, 0)})
+    >>> four_bar = Mechanism(ground, [Crank("O2", "A", Link("crank", 0.1)), dyad])
+    >>> four_bar.solve(Motion.at(0)).points["B"].loc[0, ["x", "y"]].round(6).to_list()
+    [0.4, 0.4]
     """
 
     a: str

@@ -23,6 +23,12 @@ class Slider(BuiltIn):
     The pin lies `offset` to the left of the guide (m). The coordinate is the travel (m), and the
     effort is the force along the guide, acting at the pin (N). `name` defaults to the link's.
     `drawn_at` only records the drivers' position in a drawing.
+
+    >>> from assur import Ground, Guide, Link, Mechanism, Motion, Slider
+    >>> slider = Slider("rail", "A", Link("table", mass=40))
+    >>> axis = Mechanism(Ground(guides={"rail": Guide()}), [slider])
+    >>> axis.solve(Motion.at(0, acceleration=2)).drive["table", "effort"].item()  # m·a
+    80.0
     """
 
     guide: str

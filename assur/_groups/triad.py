@@ -28,6 +28,15 @@ class Triad(Drawn):
         near: roughly where the three inner pins are, as read off a drawing (m).
         drawn_at: the driver's position in that drawing, or a dict by driver. By default, the first
             position of each motion.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motion, Triad
+    >>> plate = Link("plate", points={"B": (0, 0), "C": (3, 0), "D": (1, 2)})
+    >>> legs, near = [Link(name, 4) for name in "abc"], [(5, 0), (8, 0), (6, 2)]
+    >>> triad = Triad(["A", "P", "Q"], ["B", "C", "D"], legs, plate, near=near)
+    >>> ground = Ground({"O": (0, 0), "P": (8, -4), "Q": (6, 6)})
+    >>> six_bar = Mechanism(ground, [Crank("O", "A", Link("crank", 1)), triad])
+    >>> six_bar.solve(Motion.at(0)).points["D"].loc[0, ["x", "y"]].round(6).to_list()
+    [6.0, 2.0]
     """
 
     outer: Sequence[str]

@@ -27,15 +27,19 @@ class Card:
     """A closed diagram of load against position, in the order in which it is traced.
 
     The last point joins the first. It has one branch on which x rises and one on which it falls,
-    as an indicator diagram or a dynamometer card has. A cut of 9 kN on the way out:
-
-        cut = Card([0, 0.1, 0.1, 0.9, 0.9, 1], [0, 0, -9000, -9000, 0, 0])
-        Force("ram", "D", (cut.against("ram", share=True), 0))
+    as an indicator diagram or a dynamometer card has. The example is a cut of 9 kN on the way out.
 
     Args:
         x: the output's position, or its share of the stroke. A value may stand twice, for a step.
         y: the load, with its sign.
         unit, y_unit: as for a `Table`.
+
+    >>> import assur, assur_library
+    >>> cut = assur.Card([0, 0.1, 0.1, 0.9, 0.9, 1], [0, 0, -9000, -9000, 0, 0])
+    >>> force = assur.Force("ram", "C", (cut.against("ram", share=True), 0), name="cut")
+    >>> result = assur_library.shaper(loads=[force]).solve(assur.Motion.cycle(1))
+    >>> result.loads["cut", "force"].loc[[90, 270]].to_list()  # on the way back, and out
+    [0.0, 9000.0]
     """
 
     x: Array = field(eq=SAME_ARRAY, hash=False, converter=as_column)
@@ -68,7 +72,14 @@ class Card:
         decimal: str | None = None,
         encoding: str | None = None,
     ) -> Card:
-        """Read one cycle, in the order of its rows, with the options of `Table.read`."""
+        """Read one cycle, in the order of its rows, with the options of `Table.read`.
+
+        >>> import assur, pathlib
+        >>> _ = pathlib.Path("card.csv").write_text("x [mm],F [kN]\\n0,1\\n0,5\\n80,5\\n80,1")
+        >>> card = assur.Card.read("card.csv")
+        >>> card.unit, card.y_unit, float(max(card.y))
+        ('mm', 'kN', 5.0)
+        """
         found = Sheet(path, sheet, encoding, decimal)
         xs, ys, of_x, of_y = curves.read_loop(found, x, y)
         unit, y_unit = agreed(found, unit, of_x, "unit"), agreed(found, y_unit, of_y, "y_unit")
@@ -78,14 +89,22 @@ class Card:
             raise ModelError(f"{found.path}: {error}") from None
 
     def against(self, output: OutputName, share: bool = False, scale: float = 1) -> CardValue:
-        """Return a load's value: `scale` times y, on the branch of the way that `output` goes.
+        """Return a load's value: `scale` times y, on the branch for `output`'s direction.
 
-        At rest that is the way it came; in a lone state, the way a forward driver would take it.
+        At rest, the direction in which it last moved counts. In a single state at rest, it is the
+        direction in which a driver moving forward would take it.
 
         Args:
             output: as for `extremes`.
             share: x runs from 0 to 1 over the output's whole stroke, whatever motion is solved.
                 An x that has a unit is stretched to fit.
+
+        >>> import assur, assur_library
+        >>> card = assur.Card([0, 1, 1, 0], [-500, -500, 100, 100])
+        >>> force = assur.Force("slider", "B", (card.against("slider", share=True), 0), name="F")
+        >>> result = assur_library.slider_crank(loads=[force]).solve(assur.Motion.cycle(1))
+        >>> result.loads["F", "fx"].loc[[90, 270]].to_list()  # on the way in, and out
+        [100.0, -500.0]
         """
         values.instance(output, (str, tuple), "Card.against: output", 'a name, or as ("P", "y")')
         share = values.flag(share, "Card.against: share")

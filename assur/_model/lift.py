@@ -31,13 +31,20 @@ class Lift:
     """A lift that repeats with each turn: from segments that fill 360°, or from a `Table`.
 
     A segment is (law, angle, change) or ("dwell", angle), with a law of `Motion.between`. Angles
-    are in rad, and a change in m, or in rad for a swinging follower. The changes sum to zero:
-
-        Lift([("cycloidal", deg(120), 0.01), ("dwell", deg(120)), ("3-4-5", deg(120), -0.01)])
+    are in rad, and a change in m, or in rad for a swinging follower. The changes sum to zero.
 
     A table has the lift over one turn, and the `unit` of its angle. A periodic spline goes through
     its points, so they must be smooth: the follower's acceleration is their second difference.
     Its `y_unit` is converted: an angle's always, and a length's if the mechanism has `units`.
+
+    >>> from assur import Cam, Crank, Ground, Guide, Lift, Link, Mechanism, cam_profile, deg
+    >>> lift = Lift([("cycloidal", deg(120), 0.01), ("dwell", deg(120)),
+    ...              ("3-4-5", deg(120), -0.01)])
+    >>> cam = Cam("O", "nose", "stem", "shaft", Link("valve"), lift, 0.03)
+    >>> ground = Ground({"O": (0, 0)}, {"stem": Guide()})
+    >>> valve = Mechanism(ground, [Crank("O", "A", Link("shaft", 0.03)), cam])
+    >>> cam_profile(valve, "nose", steps=6).lift.round(6).to_list()[1:]  # at 60°, 120°, …
+    [0.005, 0.01, 0.01, 0.01, 0.005]
     """
 
     segments: Sequence[Segment] | Table

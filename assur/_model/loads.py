@@ -32,6 +32,12 @@ class Force:
         value: (x, y) in N. The pair, or either part, may be a function of the state.
         local: whether `value` is in the link's own axes instead of the world's.
         name: its name in `result.loads`.
+
+    >>> import assur, assur_library
+    >>> push = assur.Force("slider", "B", (-1000, 0))
+    >>> engine = assur_library.slider_crank(crank=0.1, loads=[push])
+    >>> round(engine.solve(assur.Motion.at(assur.deg(90))).motor_moment.item(), 6)  # −1000·0.1
+    -100.0
     """
 
     link: str
@@ -58,6 +64,11 @@ class Torque:
     """A couple on a link: N·m, counter-clockwise positive, constant or a function of the state.
 
     `name` is its name in `result.loads`.
+
+    >>> import assur, assur_library
+    >>> gears = assur_library.geared_five_bar(teeth=(20, 40), loads=[assur.Torque("wheel", 10)])
+    >>> round(gears.solve(assur.Motion.at(0)).motor_moment.item(), 6)  # 10·20/40
+    5.0
     """
 
     link: str
@@ -98,6 +109,12 @@ class Spring:
         tension: a `Table` of tension against length, which adds to the above; negative pushes, as
             a gas spring does.
         name: its name in `result.loads`.
+
+    >>> import assur, assur_library
+    >>> spring = assur.Spring("O", "B", stiffness=1000, free_length=0.25, name="return")
+    >>> result = assur_library.slider_crank(loads=[spring]).solve(assur.Motion.at(0))
+    >>> result.loads["return"].loc[0, ["length", "tension"]].round(6).to_list()
+    [0.45, 200.0]
     """
 
     a: str
@@ -157,6 +174,13 @@ class Friction:
         length: a slider's contact length (m), centred on its travel point. With it, a guide
             moment M adds friction: μ·max(|N|, 2|M|/length) in place of μ·|N|.
         name: its name in `result.loads`.
+
+    >>> import assur, assur_library
+    >>> rubbing = assur.Friction("rail", 0.1)
+    >>> yoke = assur_library.scotch_yoke(yoke_mass=2, loads=[rubbing], gravity=(0, -10))
+    >>> result = yoke.solve(assur.Motion.at(assur.deg(90), velocity=10))  # the yoke moves at 1 m/s
+    >>> round(result.losses["rail"].item(), 6)  # μ·m·g·v
+    2.0
     """
 
     joint: str

@@ -25,6 +25,11 @@ class Motion:
 
     `Motion(time, position, velocity, acceleration)` is a motion over time, from arrays; a single
     number stands for every sample. Units are s, and rad for a crank or m for a slider or cylinder.
+
+    >>> import assur, numpy as np
+    >>> t = np.linspace(0, 2, 5)
+    >>> assur.Motion(t, position=t**2, velocity=2 * t, acceleration=2).acceleration.tolist()
+    [2.0, 2.0, 2.0, 2.0, 2.0]
     """
 
     time: Array | None = field(eq=SAME_ARRAY, hash=False)
@@ -73,7 +78,13 @@ class Motion:
     def at(
         cls, position: ArrayLike, velocity: ArrayLike = 0, acceleration: ArrayLike = 0
     ) -> Motion:
-        """One state, or an array of states that are each solved on their own (rad or m, and s)."""
+        """One state, or an array of states that are each solved on their own (rad or m, and s).
+
+        >>> import assur, assur_library
+        >>> result = assur_library.four_bar(crank=0.1).solve(assur.Motion.at(0, velocity=10))
+        >>> round(result.points["A", "vy"].item(), 6)  # ω·r
+        1.0
+        """
         return cls(None, position, velocity, acceleration)
 
     @classmethod
@@ -85,6 +96,10 @@ class Motion:
             steps: positions in each turn.
             start: the first angle (rad).
             turns: how many turns, as 2 for a four-stroke engine.
+
+        >>> import assur
+        >>> assur.Motion.cycle(assur.rpm(60), steps=4).time.round(6).tolist()
+        [0.0, 0.25, 0.5, 0.75]
         """
         speed = values.number(speed, "Motion.cycle: speed")
         start = values.number(start, "Motion.cycle: start")
@@ -118,6 +133,11 @@ class Motion:
                 "constant velocity", which is at speed from end to end.
             steps: equal steps of time, so there is one position more.
             ramp: the share of the time in which the trapezoidal law speeds up, at most 0.5.
+
+        >>> import assur
+        >>> move = assur.Motion.between(0, 0.5, duration=2, law="cycloidal", steps=4)
+        >>> move.velocity.round(6).tolist()  # at most twice the mean
+        [0.0, 0.25, 0.5, 0.25, 0.0]
         """
         start = values.number(start, "Motion.between: start")
         end = values.number(end, "Motion.between: end")
@@ -154,6 +174,12 @@ class Motion:
                 it. With 0 the spline that gives the rates passes through every point.
             steps: equal steps of time, in place of the file's own times.
             sheet, decimal, encoding: settle what a file leaves open.
+
+        >>> import assur, pathlib
+        >>> rows = ["time [s],travel [mm]", *(f"{t},{50 * t}" for t in range(6))]
+        >>> _ = pathlib.Path("run.csv").write_text("\\n".join(rows))
+        >>> assur.Motion.read("run.csv").velocity.round(6).tolist()  # m/s
+        [0.05, 0.05, 0.05, 0.05, 0.05, 0.05]
         """
         noise: float | None = None
         if not (isinstance(smoothing, str) and smoothing == "auto"):
@@ -173,6 +199,11 @@ class Motion:
         """Return this motion followed by another, which must start where and as this one ends.
 
         The shared position keeps the larger of its two accelerations, so that no peak is lost.
+
+        >>> from assur import Motion
+        >>> trip = Motion.between(0, 1, 2, steps=2).then(Motion.between(1, 0.5, 2, steps=2))
+        >>> trip.position.round(6).tolist()
+        [0.0, 0.5, 1.0, 0.75, 0.5]
         """
         values.instance(other, Motion, "Motion.then: the next motion", "a Motion")
         if self.time is None and len(self) == 1 and not self._span:
@@ -207,9 +238,14 @@ class Motion:
         return joined
 
     def dwell(self, duration: float, steps: int | None = None) -> Motion:
-        """Return this motion followed by a rest of `duration` (s), by default at its last step.
+        """Return this motion followed by a rest of `duration` (s), in `steps` steps of time.
 
-        `Motion.at(x).dwell(2).then(Motion.between(x, y, 3))` waits for 2 s, and then moves.
+        By default they are as long as this motion's last step; after `Motion.at` there are 100.
+
+        >>> from assur import Motion
+        >>> late = Motion.at(1).dwell(2, steps=2).then(Motion.between(1, 2, 3, steps=2))
+        >>> late.time.tolist(), late.position.round(6).tolist()
+        ([0.0, 1.0, 2.0, 3.5, 5.0], [1.0, 1.0, 1.0, 1.5, 2.0])
         """
         duration = values.positive(duration, "Motion.dwell: duration")
         if steps is None and self.time is not None and len(self) > 1:

@@ -55,8 +55,6 @@ class Motor:
     What reaches the link is efficiency·ratio·(torque − inertia·ratio·acceleration) while the motor
     drives it, and has 1/efficiency in place of efficiency while the link drives the motor.
 
-        Motor(Table.read("motor.csv"), inertia=0.02, ratio=35, efficiency=0.94)
-
     Args:
         curve: the torque (N·m) against the rotor's speed (rad/s): a number, a `Table`, whose `unit`
             may be "rpm", or a function of an array of speeds.
@@ -64,6 +62,12 @@ class Motor:
         ratio: the rotor's speed over the driver's; for a linear driver in rad/m. With a negative
             one the motor turns a crank clockwise.
         efficiency: the gearbox's, as 0.95.
+
+    >>> from assur import Crank, Ground, Link, Mechanism, Motion, Motor, simulate
+    >>> drum = Mechanism(Ground({"O": (0, 0)}), [Crank("O", "A", Link("drum", 0.1, inertia=1))])
+    >>> run = simulate(drum, Motion.at(0), 1, Motor(2, inertia=0.01, ratio=10), steps=10)
+    >>> print(run.drive["drum", "acceleration"].mean().round(6))  # 10·2 / (1 + 10²·0.01)
+    10.0
     """
 
     curve: float | Table | Callable[[Any], Any]
@@ -100,7 +104,12 @@ class Motor:
     ) -> Motor:
         """A DC motor, whose torque falls in a line from `stall_torque` (N·m) to `free_speed`.
 
-        `Motor.dc(1.2, rpm(3000), inertia=2e-5, ratio=30)` turns a crank at up to 100 rpm.
+        `free_speed` is in rad/s. The other arguments are as for `Motor`.
+
+        >>> from assur import Motor, rpm
+        >>> motor = Motor.dc(1.2, rpm(3000), inertia=2e-5, ratio=30)  # up to 100 rpm at the crank
+        >>> round(float(motor.curve(rpm(1500))), 6)
+        0.6
         """
         stall_torque = values.positive(stall_torque, "Motor.dc: stall_torque")
         free_speed = values.positive(free_speed, "Motor.dc: free_speed")
@@ -122,14 +131,17 @@ class Motor:
     ) -> Motor:
         """An induction motor on the mains, by Kloss's formula.
 
-            Motor.induction(7500, rpm(1450), rpm(1500), breakdown=3.0, starting=2.2, inertia=0.03)
-
         Args:
             power: rated, at the shaft (W).
             rated_speed, synchronous_speed: rad/s.
             breakdown: the largest torque over the rated one.
             starting: the torque at standstill over the rated one. Without it the formula's own
                 holds, which is well below that of a cage motor.
+
+        >>> from assur import Motor, rpm
+        >>> motor = Motor.induction(7500, rpm(1450), rpm(1500), breakdown=3, starting=2.2)
+        >>> round(float(motor.curve(rpm(1450))), 2)  # the rated power over the rated speed
+        49.39
         """
         who = "Motor.induction"
         power = values.positive(power, f"{who}: power")

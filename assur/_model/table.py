@@ -53,6 +53,11 @@ class Table:
         unit: of x, to read it against a mechanism, as "deg", "mm", "ms" or "rpm". An angle's must
             be stated; with none, x is in the mechanism's units.
         y_unit: of y, as "kN". A mechanism that declares its `units` converts it.
+
+    >>> import assur
+    >>> curve = assur.Table([0, 90, 360], [0, 30, 0], period=360, unit="deg")
+    >>> float(curve(45)), float(curve(360 + 90))
+    (15.0, 30.0)
     """
 
     x: Array = field(eq=SAME_ARRAY, hash=False, converter=as_column)
@@ -116,6 +121,12 @@ class Table:
         `x` and `y` are column names, or numbers from 0; by default the first two numeric columns.
         `unit` and `y_unit` are taken from the headings if those state them. `sheet`, `decimal` and
         `encoding` settle what a file leaves open.
+
+        >>> import assur, pathlib
+        >>> _ = pathlib.Path("load.csv").write_text("angle [deg],force [kN]\\n0,0\\n90,3\\n180,0")
+        >>> curve = assur.Table.read("load.csv")
+        >>> curve.unit, curve.y_unit, float(curve(45))
+        ('deg', 'kN', 1.5)
         """
         found = Sheet(path, sheet, encoding, decimal)
         xs, ys, of_x, of_y = curves.read(found, x, y)
@@ -136,6 +147,14 @@ class Table:
         The column is spelled as in the result, as `"slides", "rail", "ram", "travel"`; by default
         it is the only driver's position. It is converted to the table's `unit`. In a mechanism that
         declares its `units`, y is converted to those before it is scaled.
+
+        >>> import assur, assur_library
+        >>> curve = assur.Table([0, 500], [0, 1000], unit="mm")
+        >>> push = curve.against("slides", "rail", "slider", "travel", scale=-1)
+        >>> force = assur.Force("slider", "B", (push, 0), name="F")
+        >>> result = assur_library.slider_crank(loads=[force]).solve(assur.Motion.at(0))
+        >>> round(result.loads["F", "fx"].item(), 6)  # at 450 mm
+        -900.0
         """
         for name in column:
             values.text(name, 'Table.against: each part of a column, as in "links", "3", "angle",')
