@@ -26,6 +26,13 @@ def inline_engine(
 
     `throws` are the crank pins' angles on the shaft (rad). By default they fire evenly over 720°,
     except that a twin's are opposite. The shaft is balanced, with `crank_inertia` (kg·m²).
+
+    >>> import assur, assur_library
+    >>> for cylinders in (4, 6):  # a four shakes at twice its speed, and a six hardly at all
+    ...     result = assur_library.inline_engine(cylinders=cylinders).solve(assur.Motion.cycle(100))
+    ...     print(cylinders, f"{result.totals.shaking_fy.abs().max():.0f} N")
+    4 410 N
+    6 0 N
     """
     _check(cylinders)
     spread = deg(720 if cylinders > 2 else 360)
@@ -57,6 +64,11 @@ def v_engine(
     """Return a V engine, named as `inline_engine` is, with two rods on each crank pin (m, kg, rad).
 
     Odd cylinders are in the right bank. By default the `throws` are spread evenly over a turn.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.v_engine(bank_angle=assur.deg(90)).solve(assur.Motion.cycle(1))
+    >>> [round(result.slides[f"bore{n}", f"piston{n}", "travel"].idxmax()) for n in (1, 2)]
+    [45, 135]
     """
     _check(cylinders)
     pins = (cylinders + 1) // 2

@@ -21,12 +21,19 @@ def excavator(
     bucket_mass: float = 750.0,
     **options: Unpack[Options],
 ) -> Mechanism:
-    """Return a 20 t machine's gear under gravity (m, kg); its cylinders are named as its links.
+    """Return a 20 t excavator's boom, arm and bucket under gravity, each with a cylinder (m, kg).
 
     The boom's foot "O" is at `height`, and the bucket's teeth are the point "TIP". The lengths are
     from pin to pin, and to the teeth. Whatever they are, it works with "boom" from 2.0 to 3.0 m,
     "arm" from 2.2 to 3.3 m and "bucket" from 1.6 to 2.4 m. A push raises the boom, and draws in the
     arm and the bucket.
+
+    >>> import assur, assur_library
+    >>> lengths = {"boom": 2.5, "arm": 2.75, "bucket": 2.0}
+    >>> held = {name: assur.Motion.at(length) for name, length in lengths.items()}
+    >>> teeth = assur_library.excavator().solve(held).points["TIP"]
+    >>> print(f"reach {teeth.x.item():.2f} m, depth {-teeth.y.item():.2f} m")
+    reach 7.27 m, depth 1.37 m
     """
     # Each link's x axis runs from its pivot to the pin that swings it, and its body lies askew.
     f, q, tip = boom * _way(-26.5), arm * _way(-154.7), bucket * _way(-102)

@@ -19,7 +19,13 @@ def four_bar(
     mass_per_length: float = 2.0,
     **options: Unpack[Options],
 ) -> Mechanism:
-    """Return the four-bar O2-A-B-O4, with its pivots on the x axis (m, kg/m)."""
+    """Return the four-bar O2-A-B-O4, with its pivots on the x axis (m, kg/m).
+
+    >>> import assur, assur_library
+    >>> four_bar = assur_library.four_bar(frame=0.4, crank=0.1, coupler=0.5, rocker=0.4)
+    >>> round(four_bar.solve(assur.Motion.at(0)).points["B", "y"].item(), 6)  # a 3-4-5 triangle
+    0.4
+    """
     links = bar("coupler", coupler, mass_per_length), bar("rocker", rocker, mass_per_length)
     groups = [
         Crank("O2", "A", bar("crank", crank, mass_per_length)),
@@ -39,7 +45,13 @@ def slider_crank(
     mass_per_length: float = 2.0,
     **options: Unpack[Options],
 ) -> Mechanism:
-    """Return a slider-crank whose "rail" runs along +x, `offset` above the pivot (m, kg, kg/m)."""
+    """Return a slider-crank whose "rail" runs along +x, `offset` above the pivot (m, kg, kg/m).
+
+    >>> import assur, assur_library
+    >>> result = assur_library.slider_crank(crank=0.06).solve(assur.Motion.cycle(1))
+    >>> round(assur.extremes(result, "slider").stroke, 6)  # twice the crank
+    0.12
+    """
     ground = Ground({"O": (0, 0)}, {"rail": Guide((0, offset))})
     links = bar("rod", rod, mass_per_length), Link("slider", mass=slider_mass)
     groups = [
@@ -60,7 +72,14 @@ def inverted_slider_crank(
     mass_per_length: float = 2.0,
     **options: Unpack[Options],
 ) -> Mechanism:
-    """Return a crank whose block runs in a lever's "slot", `offset` from O4 (m, kg, kg/m)."""
+    """Return a crank whose block runs in a lever's "slot", `offset` from O4 (m, kg, kg/m).
+
+    >>> import assur, assur_library
+    >>> mechanism = assur_library.inverted_slider_crank(frame=0.2, crank=0.1)
+    >>> result = mechanism.solve(assur.Motion.cycle(1))
+    >>> round(assur.extremes(result, "lever").stroke_deg, 6)  # 2·arcsin(crank / frame)
+    60.0
+    """
     links = Link("block", mass=block_mass), bar("lever", lever, mass_per_length)
     groups = [
         Crank("O2", "A", bar("crank", crank, mass_per_length)),
@@ -80,7 +99,13 @@ def scotch_yoke(
     mass_per_length: float = 2.0,
     **options: Unpack[Options],
 ) -> Mechanism:
-    """Return a Scotch yoke, whose travel along "rail" is harmonic (m, rad, kg, kg/m)."""
+    """Return a Scotch yoke, whose travel along "rail" is harmonic (m, rad, kg, kg/m).
+
+    >>> import assur, assur_library
+    >>> result = assur_library.scotch_yoke(crank=0.1).solve(assur.Motion.cycle(1))
+    >>> result.slides["rail", "yoke", "travel"].loc[[0, 60, 180]].round(6).to_list()
+    [0.1, 0.05, -0.1]
+    """
     links = Link("block", mass=block_mass), Link("yoke", mass=yoke_mass)
     groups = [
         Crank("O", "A", bar("crank", crank, mass_per_length)),
@@ -104,6 +129,12 @@ def tangent_mechanism(
     """Return a slotted crank that moves a slider by distance·tan(angle) (m, kg, kg/m).
 
     It cannot pass ±90°, so drive it with `Motion.between`.
+
+    >>> import assur, assur_library
+    >>> move = assur.Motion.between(0, assur.deg(45), duration=1)
+    >>> result = assur_library.tangent_mechanism(distance=0.2).solve(move)
+    >>> print(result.slides["rail", "slider", "travel"].max().round(6))
+    0.2
     """
     ground = Ground({"O": (0, 0)}, {"rail": Guide((distance, 0), deg(90))})
     groups = [

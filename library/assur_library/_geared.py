@@ -42,6 +42,10 @@ def geared_five_bar(
     """Return two cranks in mesh, whose couplers meet at the point "B" (m, kg/m, rad).
 
     The second crank stands at `phase` when the first is at 0, and turns the other way.
+
+    >>> import assur, assur_library
+    >>> assur_library.geared_five_bar(teeth=(20, 40)).period()  # turns of the crank
+    2
     """
     wheel = bar("wheel", second_crank, mass_per_length, points={"C": (second_crank, 0)})
     couplers = (
@@ -73,6 +77,11 @@ def geared_conveyor(
 
     The planetary's arm is the six-bar's crank, link "2", and the pusher is link "6". The defaults
     reduce the speed 20 times, so that 800 rpm gives the textbook's 40.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.geared_conveyor().solve(assur.Motion.at(0, assur.rpm(800)))
+    >>> round(result.links["2", "omega"].item() / assur.rpm(1), 6)
+    40.0
     """
     corner = polar(6.0, np.arccos((3.0**2 + 6.0**2 - 3.2**2) / (2 * 3.0 * 6.0)))
     center = 3.0 - 0.52 * np.cos(deg(75.4)), 0.52 * np.sin(deg(75.4))
@@ -131,6 +140,11 @@ def valve_train(
 
     The valve is open for `duration` of the camshaft's turn (rad), which takes two of the crank's.
     `mass` is that of valve and tappet, and `preload` the force of the spring on the closed valve.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.valve_train(lift=0.008).solve(assur.Motion.cycle(100, turns=2))
+    >>> round(assur.extremes(result, "valve").stroke, 6)
+    0.008
     """
     lobe = Lift(
         [(law, duration / 2, lift), (law, duration / 2, -lift), ("dwell", 2 * np.pi - duration)]

@@ -39,6 +39,11 @@ def jansen_leg(
     """Return one leg of a Strandbeest, whose point "foot" walks a flat path.
 
     The letters and their defaults are Jansen's own, in units of `scale` metres.
+
+    >>> import assur, assur_library
+    >>> foot = assur_library.jansen_leg().solve(assur.Motion.cycle(1)).points["foot"]
+    >>> print(f"stride {foot.x.max() - foot.x.min():.2f}, lift {foot.y.max() - foot.y.min():.2f}")
+    stride 0.68, lift 0.22
     """
     a, b, c, d, e, f, g, h, i, j, k, l, m = (  # noqa: E741
         scale * length for length in (a, b, c, d, e, f, g, h, i, j, k, l, m)

@@ -26,6 +26,12 @@ def front_loader(
 
     The boom's pivot is at `height`, and `tilt_base` is on the boom. `payload` is a weight in the
     bucket (N). The defaults work with "lift" from 0.8 to 1.7 m and "tilt" from 1.1 to 1.7 m.
+
+    >>> import assur, assur_library
+    >>> held = {"lift": assur.Motion.at(1.2), "tilt": assur.Motion.at(1.4)}
+    >>> light, heavy = (assur_library.front_loader(payload=x).solve(held).totals for x in (0, 5000))
+    >>> round(light.frame_fy.item() - heavy.frame_fy.item(), 6)  # the tractor bears the payload
+    5000.0
     """
     arm = Link(
         "boom",

@@ -41,6 +41,12 @@ def shaper(
     """Return a crank-shaper, whose slotted lever rocks (m, kg, kg/m).
 
     The crank's pivot is `frame` above the lever's, and the ram's "rail" is `height` above it.
+
+    >>> import assur, assur_library
+    >>> shaper = assur_library.shaper(frame=0.3, crank=0.12, lever=0.65)
+    >>> result = shaper.solve(assur.Motion.cycle(1))
+    >>> round(assur.extremes(result, "ram").stroke, 6)  # 2·lever·crank / frame
+    0.52
     """
     ground = Ground({"O4": (0, 0), "O2": (0, frame)}, {"rail": Guide((0, height))})
     slotted = bar("lever", lever, mass_per_length, points={"B": (lever, 0)})
@@ -63,6 +69,11 @@ def whitworth(
     """Return a Whitworth quick-return, whose slotted lever turns fully (m, kg, kg/m).
 
     The crank's pivot is `frame` above the lever's. The rod hangs on the lever's tail, `arm` long.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.whitworth(frame=0.1, crank=0.2).solve(assur.Motion.cycle(1))
+    >>> round(assur.extremes(result, "ram").time_ratio, 6)  # 240° over 120°
+    2.0
     """
     ground = Ground({"O4": (0, 0), "O2": (0, frame)}, {"rail": Guide()})
     tail = mass_per_length * arm
@@ -88,6 +99,11 @@ def toggle_press(
 
     The crank's pivot is level with the straight toggle's knee B, `distance` to its left. The
     toggle just straightens if crank + coupler = distance.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.toggle_press(upper=0.3, lower=0.3).solve(assur.Motion.cycle(1))
+    >>> round(assur.extremes(result, "ram").high, 6)  # the toggle is straight
+    0.6
     """
     ground = Ground({"O4": (0, 0), "O2": (-distance, -upper)}, {"rail": Guide(angle=deg(-90))})
     knee = bar("coupler", coupler, mass_per_length), bar("upper", upper, mass_per_length)

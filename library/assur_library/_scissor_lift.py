@@ -30,6 +30,12 @@ def scissor_lift(
     cylinder runs from `base` to `eye` along it. `payload` is a weight on the deck (N). The deck is
     at stages·arm·sin θ, with θ the angle of "a1". The defaults work with "lift" from 1.0 to 1.5 m;
     it has no end stops, so its reach goes on past flat and past upright.
+
+    >>> import assur, assur_library
+    >>> lift = assur_library.scissor_lift(stages=2, arm=2)
+    >>> result = lift.solve(assur.Motion.at(lift.drawn_at["lift"]))  # it is drawn at 30°
+    >>> round(result.points["load", "y"].item(), 6)
+    2.0
     """
     if not isinstance(stages, Integral) or stages < 1:
         raise ModelError(f"scissor_lift: stages must be a whole number from 1 up, not {stages!r}.")

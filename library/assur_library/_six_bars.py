@@ -41,6 +41,10 @@ def watt_six_bar(
     """Return Watt's six-bar: two four-bars in series (m, kg/m).
 
     The second, C-D-O6, hangs from `point` on the first one's rocker. `pivot` is O6.
+
+    >>> import assur, assur_library
+    >>> print(*assur_library.watt_six_bar().groups)
+    Crank(O2, A) RRR(A, B, O4) RRR(C, D, O6)
     """
     links = [
         bar("crank", crank, mass_per_length),
@@ -66,7 +70,13 @@ def stephenson_six_bar(
     mass_per_length: float = 2.0,
     **options: Unpack[Options],
 ) -> Mechanism:
-    """Return Stephenson's six-bar: a dyad C-D-O6 on `point` of a four-bar's coupler (m, kg/m)."""
+    """Return Stephenson's six-bar: a dyad C-D-O6 on `point` of a four-bar's coupler (m, kg/m).
+
+    >>> import assur, assur_library
+    >>> structure = assur_library.stephenson_six_bar().structure()
+    >>> structure.loops, structure.assur_class
+    (2, 2)
+    """
     links = [
         bar("crank", crank, mass_per_length),
         triangle("coupler", coupler, "C", point, mass_per_length),
@@ -96,6 +106,10 @@ def triad_six_bar(
 
     The plate has B at its origin, C at `plate` along x, and D at `point`. `near` is roughly where
     those three are with the crank at 0°.
+
+    >>> import assur, assur_library
+    >>> assur_library.triad_six_bar().structure().assur_class
+    3
     """
     body = triangle("plate", plate, "D", point, mass_per_length)
     body = evolve(body, points={"B": (0, 0), "C": (plate, 0), "D": point})
