@@ -76,7 +76,7 @@ def state_of(mechanism: Mechanism, motion: Motion | Mapping[str, Motion], at: fl
 
 
 def some_state(mechanism: Mechanism) -> Solution:
-    """Return a state to show a mechanism in: as it is drawn, else at 0, else where it closes best."""
+    """Return a state to show: as it is drawn, else at 0, else where the chain closes best."""
     plan = plan_of(mechanism)
 
     def states(positions: Mapping[str, Scalar]) -> Solution:

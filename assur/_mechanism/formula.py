@@ -42,7 +42,8 @@ class Structure:
         higher = f" ({count} higher)" * bool(count)
         return (
             f"{len(self.links)} links, {counted(len(self.pairs), 'pair')}{higher}, "
-            f"mobility {self.mobility}, independent loops {self.loops}, class {_roman(self.assur_class)}\n{self.formula}"
+            f"mobility {self.mobility}, independent loops {self.loops}, "
+            f"class {roman(self.assur_class)}\n{self.formula}"
         )
 
 
@@ -54,7 +55,7 @@ def describe(plan: Plan) -> Structure:
     terms = []
     for step, rank in zip(plan.steps, classes, strict=True):
         carrier = [step.pairs[0].owner] if rank == 1 else []
-        terms.append(f"{_roman(rank)}({', '.join([*carrier, *step.links])})")
+        terms.append(f"{roman(rank)}({', '.join([*carrier, *step.links])})")
     return Structure(
         (GROUND, *plan.links),
         pd.DataFrame(rows, columns=["joint", "kind", "owner", "link"]),
@@ -98,7 +99,7 @@ def _contour(pair: object, edges: dict[object, list[str]]) -> int:
     return length
 
 
-def _roman(number: int) -> str:
+def roman(number: int) -> str:
     text = ""
     for letters, worth in _ROMAN:
         times, number = divmod(number, worth)

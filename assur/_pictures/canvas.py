@@ -54,7 +54,7 @@ class Canvas:
             size = room * min(7.0 / room.real, 5.8 / room.imag) + 0.75 + 0.85j
             ax = panel(ax, size.real + 1.9 * (len(notes) > _MOST_IN_PLACE), size.imag)
             # About what the layout will leave it, so that the picture is planned for that.
-            width, height = ax.figure.bbox.size / ax.figure.dpi
+            width, height = np.divide(ax.figure.bbox.size, ax.figure.dpi)
             ax.set_position((0.7 / width, 0.5 / height, 1 - 0.75 / width, 1 - 0.85 / height))
             ax.set_in_layout(True)
         self.ax, self._labels, cell = ax, Labels(ax), room_of(ax)
@@ -174,10 +174,10 @@ class Canvas:
         self.label(f"{rounded(length, 3)} {unit}", start + length / 2, INK, 9)
 
 
-def round_up(value: float) -> float:
-    """Return the next of the scales that drawings use."""
+def round_up(value: float, steps: Sequence[float] = (1, 2, 2.5, 4, 5)) -> float:
+    """Return the next number that is one of the steps times a power of ten."""
     decade = 10 ** np.floor(np.log10(value))
-    return float(decade * next(x for x in (1, 2, 2.5, 4, 5, 10, 20) if x * decade >= value))
+    return float(decade * next(x for x in (*steps, 10, 20) if x * decade >= value))
 
 
 def xy(points: Points) -> Points:

@@ -19,7 +19,7 @@ from assur._model.values import Array
 from assur._pictures.labels import literal
 from assur._pictures.panels import EDGE, GRID, Picture, legend, panel, room_of, tidy, type_size
 from assur._pictures.symbols import series_style
-from assur._result.frames import axis_label, index_of, unit_of
+from assur._result.frames import axis_label, column_name, index_of, spelled, unit_of
 from assur._result.result import Result
 from assur._solver.solve import Solution
 from assur._units import SI
@@ -79,12 +79,13 @@ def chart(
         index.name != "sample" and len(x) > 12 and abs(rising.sum()) == len(rising)
     )
     for each, curves in zip(axes, panels, strict=True):
-        lines = []
+        lines = list[Any]()
         for i, curve in enumerate(curves):
             color, dashes = series_style(i)
             points = np.array([x, curve.values], float)
             points = _closed(points) if along and schedule.spans else points
-            style = {"dashes": dashes, "lw": 1.6} if joined else {"ls": "", "marker": "o", "ms": 3}
+            dots: dict[str, Any] = {"ls": "", "marker": "o", "ms": 3}
+            style = {"dashes": dashes, "lw": 1.6} if joined else dots
             lines += each.plot(*points, color=color, **style)
         names, unit = [curve.name.split() for curve in curves], curves[0].unit
         shared = " ".join(word for word in names[0] if all(word in name for name in names))
@@ -145,7 +146,7 @@ def _curve(result: Result, quantity: Any) -> Curve:
         unit = unit_of(solution, frames[0] if frames else "", key)
         if "kind" in quantity.attrs:
             unit = solution.plan.units.label(quantity.attrs["kind"])
-        return Curve(_spelled(key), quantity.attrs.get("unit", unit), quantity.to_numpy(float))
+        return Curve(spelled(key), quantity.attrs.get("unit", unit), quantity.to_numpy(float))
     values.instance(quantity, (str, tuple, list), "plot: each quantity", "a name, column or Series")
     key = (quantity,) if isinstance(quantity, str) else tuple(quantity)
     if key == ("motor_moment",):
@@ -156,17 +157,8 @@ def _curve(result: Result, quantity: Any) -> Curve:
         return Curve("time", "s", solution.schedule.time)
     require_column(result, key, "plot")
     series = getattr(result, key[0])[key[1:] if key[2:] else key[1]]
-    name = _spelled(key[1:])
-    if key[0] == "drive" and key[-1] == "effort":
-        name = "motor moment" if solution.plan.turns(key[1]) else "driving force"
-        name += f" of {key[1]}" * (len(solution.plan.drivers) > 1)
-    elif key[0] in ("reactions", "local_reactions"):
-        name = f"{key[3]} at {key[1]} on {key[2]}"
-    return Curve(name, unit_of(solution, key[0], key[1:]), series.to_numpy(float))
-
-
-def _spelled(key: tuple[str, ...]) -> str:
-    return " ".join([*key[:-1], key[-1].replace("_", " ")])
+    unit = unit_of(solution, key[0], key[1:])
+    return Curve(column_name(solution, key), unit, series.to_numpy(float))
 
 
 def require_column(result: Result, key: tuple[str, ...], who: str) -> None:

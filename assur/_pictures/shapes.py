@@ -107,7 +107,7 @@ class Shapes:
         """Return a point's smooth path. Separate states of several drivers have NaN between."""
         site = self.plan.point(point, who)
         if self._smooth is None:
-            return np.c_[self.path(site), np.full(self._count, np.nan)].ravel()
+            return np.ravel([self.path(site), np.full(self._count, np.nan)], order="F")
         found = self._smooth.poses.site(site).position
         return _sparse(np.broadcast_to(found, len(self._smooth.schedule)))
 

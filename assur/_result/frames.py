@@ -25,6 +25,20 @@ def unit_of(solution: Solution, frame: str, column: Key) -> str:
     return solution.plan.units.label(knows.kind_of(frame, column))
 
 
+def column_name(solution: Solution, key: Key) -> str:
+    """Return a frame's name and its column, in words."""
+    if key[0] == "drive" and key[-1] == "effort":
+        name = "motor moment" if solution.plan.turns(key[1]) else "driving force"
+        return name + f" of {key[1]}" * (len(solution.plan.drivers) > 1)
+    if key[0] in ("reactions", "local_reactions"):
+        return f"{key[3]} at {key[1]} on {key[2]}"
+    return spelled(key[1:])
+
+
+def spelled(key: Key) -> str:
+    return " ".join([*key[:-1], key[-1].replace("_", " ")])
+
+
 def index_of(solution: Solution) -> Any:
     """Return the rows' labels, rounded so that `.loc[350]` finds its row."""
     schedule, (driver, *others) = solution.schedule, solution.plan.drivers

@@ -7,10 +7,12 @@ from collections.abc import Collection, Iterator
 from attrs import evolve, frozen
 
 from assur._chain.contacts import Pressed
+from assur._chain.loading import Action
 from assur._chain.plan import Pair, Site
 from assur._chain.statics import unit_effort, weight_and_inertia
 from assur._groups.belt import Strands
 from assur._model.links import GROUND
+from assur._model.loads import Force, Spring
 from assur._plane import Wrench, vector
 from assur._textbook.notation import Symbol
 from assur._textbook.state import State, significant
@@ -133,8 +135,10 @@ def _applied(state: State) -> Iterator[Acting]:
         return Acting(kind, name, *symbols, site.link, state.place(site), wrench)
 
     forces = state.solution.forces
+    marks = {x.name: _mark(x) for x in forces.actions}
     for x in (x for x in forces.actions if x.site.link != GROUND):
-        yield acting("load", x.name, x.name, x.site, state.wrench(x.wrench))
+        mark = marks[x.name] if [*marks.values()].count(marks[x.name]) == 1 else x.name
+        yield acting("load", x.name, mark, x.site, state.wrench(x.wrench))
     for name, link in state.plan.bodies.items():
         center = Site(name, vector(link.center))
         inertia = weight_and_inertia(link, state.links[name], 0j)
@@ -143,3 +147,11 @@ def _applied(state: State) -> Iterator[Acting]:
             "weight", f"weight of {name}", name, center, Wrench(link.mass * forces.gravity)
         )
         yield acting("inertia", f"inertia of {name}", name, center, inertia)
+
+
+def _mark(action: Action) -> str:
+    """Return a load's subscript: its name if it was given one, and else where it acts."""
+    load = action.load
+    if load.name or isinstance(load, Spring):
+        return load.name or "spring"
+    return load.at if isinstance(load, Force) and isinstance(load.at, str) else action.site.link

@@ -62,7 +62,7 @@ class Equilibrium:
     def __init__(self, state: State, step: Step, acting: list[Acting]) -> None:
         self._state, self._step, self._size = state, step, float(state.plan.size)
         touching = (x for x in acting if x.link in step.links or x.by in step.links)
-        found = (x for each in touching for x in self._components(each))
+        found = (x for each in touching for x in self._components(each, each.link in step.links))
         self.components = [x for x in found if x.is_sought or x.value]
         self.sought = {x.symbol: x for x in self.components[::-1] if x.is_sought}
 
@@ -74,8 +74,10 @@ class Equilibrium:
             unknown = [x for x in unknown if x not in stage.settles]
             yield stage
 
-    def _components(self, acting: Acting) -> Iterator[Component]:
-        wrench, own = acting.wrench, acting.link in self._step.links
+    def _components(self, acting: Acting, own: bool) -> Iterator[Component]:
+        """What is not the group's `own` comes from a later group, and is known."""
+        acting = acting if own else acting.opposite()
+        wrench = acting.wrench
         if own and acting.unit:
             units = {acting.symbol if acting.unit.force else acting.couple: acting.unit}
         elif own and acting.pair and acting.kind == "reaction":

@@ -12,7 +12,7 @@ from attrs import frozen
 
 from assur._chain.plan import Pair, Step
 from assur._model.links import GROUND
-from assur._plane import coriolis
+from assur._plane import coriolis, vector
 from assur._textbook.notation import Symbol
 from assur._textbook.state import State, significant
 
@@ -58,6 +58,11 @@ class Polygon:
         whose = leg.target if leg.guide else f"{leg.target}/{leg.base}"
         return Symbol(self.quantity[0], whose, _MARKS[kind])
 
+    def to_center(self, link: str) -> Leg:
+        """Return the way to a link's centre of mass."""
+        center = vector(self.state.plan.links[link].center)
+        return self._across(link, "S", self.state.links[link].at(center).position)
+
     def _legs(self, step: Step) -> Iterator[Leg]:
         state = self.state
         for link in step.links:
@@ -72,9 +77,14 @@ class Polygon:
             yield self._along(pair, under, name, place)
 
     def _base(self, link: str) -> tuple[str, complex]:
-        """Return the point from which a link's others are reached: its outer pin, if it has one."""
-        points, outer = self.state.plan.points_on[link], self.state.plan.step_of[link].outer
-        return min(points.items(), key=lambda each: each[0] not in outer, default=(link, 0j))
+        """Return the point from which a link's others are reached: a pin, and best an outer one."""
+        step = self.state.plan.step_of[link]
+        pins = {pair.name for pair in step.pairs}
+        return min(
+            self.state.plan.points_on[link].items(),
+            key=lambda each: (each[0] not in step.outer, each[0] not in pins),
+            default=(link, 0j),
+        )
 
     def _across(self, link: str, target: str, place: complex) -> Leg:
         base, local = self._base(link)

@@ -1,0 +1,194 @@
+"""Pages of text, equations, tables and figures. ReportLab sets them, and figures stay vectors."""
+
+from __future__ import annotations
+
+import io
+from functools import cache
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import get_data_path
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
+from pypdf import PdfReader, PdfWriter, Transformation
+from reportlab.lib.pagesizes import A4
+from reportlab.lib.styles import ParagraphStyle
+from reportlab.lib.units import inch, mm
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Table
+
+from assur._errors import warn
+from assur._output.calculation import writing
+from assur._output.given import Listing
+from assur._pictures.canvas import round_up
+from assur._pictures.panels import EDGE, GRID, Picture
+from assur._pictures.symbols import INK, RED
+
+_PLAIN, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
+_MARGIN = 18 * mm
+# ReportLab's frame keeps 6 points on each side.
+_WIDTH = A4[0] - 2 * _MARGIN - 12
+_CELL_TYPE, _CELL_PADDING = 7.8, 4
+_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_TAGS = str.maketrans(
+    {
+        writing.BELOW: '<sub size="6.5" rise="2">',
+        writing.END_BELOW: "</sub>",
+        writing.ABOVE: '<super size="6.5" rise="4">',
+        writing.END_ABOVE: "</super>",
+    }
+)
+_STYLES: dict[str, dict[str, Any]] = {
+    "title": {"fontName": _BOLD, "fontSize": 17, "leading": 22, "spaceAfter": 6},
+    "section": {"fontName": _BOLD, "fontSize": 12.5, "spaceBefore": 16, "spaceAfter": 6},
+    "part": {"fontName": _BOLD, "fontSize": 10, "spaceBefore": 10, "spaceAfter": 3},
+    "text": {"spaceBefore": 5, "spaceAfter": 3},
+    "lead": {"spaceBefore": 5, "spaceAfter": 1, "keepWithNext": True},
+    "fault": {"fontName": _BOLD, "textColor": RED, "spaceAfter": 3},
+    "line": {"leftIndent": 32, "firstLineIndent": -18, "leading": 14.5},
+    "scale": {"fontSize": 8, "alignment": 2},
+    "words": {"fontSize": _CELL_TYPE, "leading": 10.5},
+    "numbers": {"fontSize": _CELL_TYPE, "leading": 10.5, "alignment": 2},
+}
+
+
+class _Place(Flowable):
+    """The room for a figure, which notes where it came to lie."""
+
+    def __init__(self, figure: Any, caption: Paragraph | None) -> None:
+        super().__init__()
+        self.figure, self._caption, self._below = figure, caption, 16 if caption else 6
+        width, height = figure.get_size_inches() * inch
+        self.shrink = min(1.0, _WIDTH / width)
+        self.width, self.height = _WIDTH, height * self.shrink + self._below + 4
+
+    def draw(self) -> None:
+        self.page = self.canv.getPageNumber() - 1
+        self.corner = self.canv.absolutePosition(0, self._below)
+        if self._caption:
+            self._caption.wrap(_WIDTH, self._below)
+            self._caption.drawOn(self.canv, 0, 2)
+
+
+class Paper:
+    """A document, written from the top down. All text is plain, but for `writing`'s marks."""
+
+    def __init__(self, title: str) -> None:
+        self._title, self._story, self._sections = title, list[Flowable](), 0
+        self._letters = set[str]()
+        self.say(title, "title")
+
+    def say(self, text: str, style: str = "text") -> None:
+        self._story.append(self._paragraph(text, style))
+
+    def section(self, title: str, room: float = 45) -> None:
+        """Begin a section, on a new page unless so many millimetres are left for what follows."""
+        self._sections += 1
+        self._story.append(CondPageBreak(room * mm))
+        self.say(f"{self._sections}. {title}", "section")
+
+    def part(self, title: str, room: float = 25) -> None:
+        self._story.append(CondPageBreak(room * mm))
+        self.say(title, "part")
+
+    def line(self, *sides: str) -> None:
+        """Write a chain of equalities. A side that only repeats the next is left out."""
+        pairs = zip(sides, (*sides[1:], ""), strict=True)
+        self.say(" = ".join(x for x, then in pairs if x != then.partition("\xa0")[0]), "line")
+
+    def table(self, listing: Listing) -> None:
+        cells = [listing.header, *listing.rows]
+        wanted = np.array([[_width_of(x) for x in row] for row in cells]).max(axis=0)
+        # Where all do not fit, the widest columns give way and wrap.
+        cap = next(x for x in np.linspace(_WIDTH, 1, 500) if np.minimum(wanted, x).sum() <= _WIDTH)
+        rows = [
+            [
+                self._paragraph(x, "words" if i < listing.words else "numbers")
+                for i, x in enumerate(row)
+            ]
+            for row in cells
+        ]
+        whole = (0, 0), (-1, -1)
+        style: list[Any] = [
+            ("LINEBELOW", *whole, 0.3, GRID),
+            ("LINEBELOW", (0, 0), (-1, 0), 0.7, EDGE),
+            ("VALIGN", *whole, "TOP"),
+            *((f"{x}PADDING", *whole, _CELL_PADDING) for x in ("LEFT", "RIGHT")),
+            *((f"{x}PADDING", *whole, 2) for x in ("TOP", "BOTTOM")),
+        ]
+        layout: Any = {"hAlign": "LEFT", "spaceBefore": 4, "spaceAfter": 7, "splitInRow": 1}
+        widths = np.minimum(wanted, cap).tolist()
+        self._story.append(Table(rows, widths, style=style, repeatRows=1, **layout))
+
+    def panel(self, height: float, *, axes: bool = True) -> Axes:
+        """Return a panel of the page's width and this height in inches, to give to `figure`."""
+        figure = Picture(width := _WIDTH / inch, height)
+        figure.set_layout_engine("none")
+        left, bottom = (0.85 / width, 0.5 / height) if axes else (0.0, 0.0)
+        return figure.add_axes((left, bottom, 0.99 - left, 1 - bottom - 0.42 / height))
+
+    def figure(self, drawn: Any, unit: str = "") -> None:
+        """Add a figure. With the `unit` of a panel's axes, bring it to a round scale and say so."""
+        caption = None
+        if unit:
+            limits = np.array([drawn.get_xlim(), drawn.get_ylim()])
+            scale = np.ptp(limits[0]) / (drawn.get_position().width * _WIDTH / mm)
+            middle, even = limits.mean(axis=1, keepdims=True), round_up(scale, _SCALES)
+            x, y = middle + (limits - middle) * even / scale
+            drawn.set(xlim=x, ylim=y)
+            text = f"Scale: 1 mm on the page is {writing.amount(even, unit)}"
+            caption = self._paragraph(text, "scale")
+        self._story.append(_Place(drawn.figure, caption))
+
+    def save(self, path: Path) -> None:
+        places = [x for x in self._story if isinstance(x, _Place)]
+        text, figures = io.BytesIO(), io.BytesIO()
+        margins: Any = {f"{x}Margin": _MARGIN for x in ("left", "right", "top", "bottom")}
+        document = SimpleDocTemplate(text, pagesize=A4, **margins)
+        document.build(self._story, onFirstPage=self._footer, onLaterPages=self._footer)
+        with PdfPages(figures) as pages:
+            for place in places:
+                pages.savefig(place.figure, transparent=True)
+        writer = PdfWriter(clone_from=text)
+        for place, figure in zip(places, PdfReader(figures).pages, strict=True):
+            moved = Transformation().scale(place.shrink).translate(*place.corner)
+            writer.pages[place.page].merge_transformed_page(figure, moved)
+        for page in writer.pages:
+            page.compress_content_streams()
+        writer.compress_identical_objects()
+        writer.metadata = {"/Title": self._title, "/Creator": "assur"}
+        writer.write(path)
+        known = _font(_PLAIN).face.charToGlyph
+        if lacking := sorted(x for x in self._letters if x > " " and ord(x) not in known):
+            warn(f"write_report: the PDF's font lacks {''.join(lacking)}; use other names there.")
+
+    def _footer(self, canvas: Any, document: Any) -> None:
+        canvas.setFont(_PLAIN, 7.5)
+        canvas.drawString(_MARGIN + 6, 11 * mm, self._title[:90])
+        canvas.drawRightString(_MARGIN + 6 + _WIDTH, 11 * mm, str(document.page))
+
+    def _paragraph(self, text: str, style: str) -> Paragraph:
+        self._letters |= set(text)
+        return Paragraph(escape(text, quote=False).translate(_TAGS), _style(style))
+
+
+@cache
+def _font(name: str) -> Any:
+    """Matplotlib's own font has Greek and Cyrillic, and matches the figures."""
+    font = TTFont(name, Path(get_data_path(), "fonts", "ttf", f"{name}.ttf"))
+    pdfmetrics.registerFont(font)
+    return font
+
+
+@cache
+def _style(name: str) -> ParagraphStyle:
+    style = {"fontName": _PLAIN, "fontSize": 9, "leading": 13, "textColor": INK} | _STYLES[name]
+    _font(style["fontName"])
+    return ParagraphStyle(name, **style)
+
+
+def _width_of(text: str) -> float:
+    return float(_font(_PLAIN).stringWidth(text, _CELL_TYPE)) + 2 * _CELL_PADDING + 2

@@ -1,0 +1,126 @@
+"""A mechanism's data as tables of text, for both forms of the report."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from assur._mechanism.door import plan_of
+from assur._mechanism.mechanism import Mechanism
+from assur._model.card import CardValue
+from assur._model.lift import Lift
+from assur._model.links import Ground, Link
+from assur._model.loads import Force, Load, Spring, Torque, kind_of_value
+from assur._model.table import Table
+from assur._result.summary import figure
+
+_OPTIONS = (
+    *("branch", "near", "offset", "offsets", "teeth", "internal", "planets", "efficiency"),
+    *("radii", "pretension", "crossed", "lift", "base_radius", "roller", "grooved"),
+)
+_ANGLES = ("angle", "phase", "pressure_angle")
+
+
+class Listing(NamedTuple):
+    """A table of text. Its first `words` columns hold words, and the others numbers."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    words: int = 1
+
+
+def links(mechanism: Mechanism) -> Listing:
+    plan = plan_of(mechanism)
+    kinds = {"length": "length", "mass": "mass", "inertia": "inertia", "centre": "length"}
+    rows = [
+        [
+            link.name,
+            figure(link.length) if link.length else "",
+            figure(link.mass),
+            figure(link.inertia),
+            ", ".join(figure(x, plan.size) for x in link.center),
+        ]
+        for link in plan.links.values()
+    ]
+    return Listing(["link", *(f"{x} [{plan.units.label(k)}]" for x, k in kinds.items())], rows)
+
+
+def parts(mechanism: Mechanism) -> Listing:
+    """Return the points, guides, groups and loads."""
+    return Listing(["part", "data"], list(_parts(mechanism)), 2)
+
+
+def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
+    plan = plan_of(mechanism)
+    bodies: dict[str, Ground | Link] = {"the frame": mechanism.ground, **plan.links}
+    label = plan.units.label
+    for owner, body in bodies.items():
+        if points := [f"{name} {_numbers(at)}" for name, at in body.points.items()]:
+            yield f"Points on {owner} [{label('length')}]", "; ".join(points)
+        for name, guide in body.guides.items():
+            line = f"{name} through {_numbers(guide.origin)} at {_degrees(guide.angle)}"
+            yield f"Guide on {owner} [{label('length')}]", line
+    for step in plan.steps:
+        options = {x: getattr(step.group, x, None) for x in (*_OPTIONS, *_ANGLES)}
+        shown = [
+            f"{name} {(_degrees if name in _ANGLES else _numbers)(value)}"
+            for name, value in options.items()
+            if value
+        ]
+        yield str(step.group), "; ".join([f"links {', '.join(step.links)}", *shown])
+    yield f"Gravity [{label('acceleration')}]", _numbers(mechanism.gravity)
+    for load in mechanism.loads:
+        yield f"Load {load.name or ''}".strip(), f"{load}: {_amount(load, label)}"
+
+
+def _amount(load: Load, label: Callable[[str], str]) -> str:
+    if isinstance(load, Force | Torque):
+        axes = " in the link's axes" if getattr(load, "local", False) else ""
+        unit = label(kind_of_value(load))
+        return f"{_numbers(load.value)} [{unit}]{axes}"
+    kinds = {"coefficient": "", "radius": "length", "length": "length", "free_length": "length"}
+    kinds |= {
+        "free_angle": "angle",
+        "preload": "force",
+        "stiffness": "stiffness",
+        "damping": "damping",
+        "tension": "",
+    }
+    if isinstance(load, Spring) and load.b is None:
+        kinds |= {
+            "preload": "moment",
+            "stiffness": "angular stiffness",
+            "damping": "angular damping",
+        }
+    return ", ".join(
+        f"{x} {_numbers(getattr(load, x))} {label(kind)}".strip()
+        for x, kind in kinds.items()
+        if getattr(load, x, None) is not None
+    )
+
+
+def _degrees(angle: Any) -> str:
+    """A group of the user's may hold anything under an option's name."""
+    return f"{np.degrees(angle):.6g}°" if isinstance(angle, int | float) else _numbers(angle)
+
+
+def _numbers(value: Any) -> str:
+    if isinstance(value, Lift):
+        if isinstance(value.segments, Table):
+            return _numbers(value.segments)
+        segments: Any = value.segments
+        return ", ".join(
+            f"{law} over {_degrees(span)}" + f" by {figure(change)}" * bool(change)
+            for law, span, change in segments
+        )
+    if isinstance(value, tuple | list):
+        return f"({', '.join(map(_numbers, value))})"
+    if isinstance(value, Mapping):
+        return ", ".join(f"{name} {_numbers(x)}" for name, x in value.items())
+    if isinstance(value, Table | CardValue):
+        return "from a table" if isinstance(value, Table) else "from a card"
+    if callable(value):
+        return "a function of the state"
+    return "yes" if value is True else figure(value) if isinstance(value, float) else str(value)

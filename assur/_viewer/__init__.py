@@ -1,0 +1,1 @@
+"""The interactive view of a result: its script and style, and the data that they read."""

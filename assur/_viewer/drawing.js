@@ -1,0 +1,180 @@
+// The kinematic scheme at the slider's row, with paths and arrows.
+
+const ARROWS = { velocity: GREEN, acceleration: ORANGE, force: BLUE };
+const NAME_ORDER = ["point", "link", "guide"], BORDER = 26;
+
+class Drawing {
+  constructor(model, chooseJoint) {
+    const { scheme } = model;
+    Object.assign(this, { model, row: model.start, zoom: 1, pan: [0, 0], traced: [] });
+    this.poses = scheme.parts.map((part) => part.map((each) => model.unpack(each)));
+    this.outlines = scheme.outlines.map((outline) => {
+      const style = scheme.styles[outline.style];
+      const look = { fill: style.fill ?? "none", stroke: style.color };
+      return { ...outline, look: style, element: svg("path", look) };
+    });
+    this.names = NAME_ORDER.flatMap((kind) => scheme.names.filter((name) => name.kind === kind))
+      .map((name) => ({ ...name, element: svg("text", { class: name.kind }, name.text) }));
+    this.joints = model.bearings.filter((bearing) => bearing.place).map((bearing) => ({
+      place: bearing.place.map((each) => model.unpack(each)),
+      bearing,
+      element: svg("circle", { class: "joint", "data-joint": bearing.joint, click: () => this.dragged || chooseJoint(bearing) },
+        svg("title", {}, `Load on the bearing ${bearing.joint}`)),
+    }));
+    this.arrows = this.arrowSets();
+    this.paths = svg("path", { class: "paths" });
+    this.picture = svg("svg", { class: "scheme", role: "img", "aria-label": "Kinematic scheme" },
+      this.outlines.map((x) => x.element), this.paths, this.arrows.map((x) => x.element),
+      this.names.map((x) => x.element), this.joints.map((x) => x.element));
+    this.key = html("p", { class: "key" });
+    this.boxes = model.where.map((_, row) => this.boxAt(row));
+    this.whole = [0, 1].map((axis) => bounds(this.boxes.map((box) => box[axis])));
+    this.element = html("div", { class: "drawing" }, this.picture, this.key, this.tools());
+    this.panWithPointer();
+  }
+
+  // Call this once the element is in the page, since text has no size before.
+  start() {
+    for (const name of this.names) [name.wide, name.tall] = [name.element.getComputedTextLength() / 2 + 1, 7];
+    this.resize();
+    // A machine that unfolds, such as a lift, would be tiny for most of its motion.
+    const scales = this.boxes.map((box) => this.scaleOf(box)).filter(Number.isFinite).sort((a, b) => a - b);
+    this.following = this.follow.checked = scales[scales.length >> 1] > 1.8 * this.scaleOf(this.whole);
+    onResize(this.element, () => this.resize());
+  }
+
+  tools() {
+    const { points } = this.model, traced = points.filter((point) => point.path);
+    const paths = html("select", { "aria-label": "Paths", change: () => {
+      this.traced = traced.filter((_, i) => paths.value === "all" || paths.value === String(i))
+        .map((point) => point.path.map((each) => unpack(each, each.length ? 0 : 1)));
+      this.show();
+    } }, html("option", { value: "none" }, "No paths"), html("option", { value: "all" }, "All paths"),
+    traced.map((point, i) => html("option", { value: i }, `Path of ${point.name}`)));
+    const toggles = Object.entries(ARROWS).map(([kind, color]) => checkbox(kind, (on) => {
+      for (const set of this.arrows) if (set.kind === kind) set.on = on;
+      this.show();
+    }, color));
+    const follow = checkbox("fit each position", (on) => this.look({ following: on, zoom: 1, pan: [0, 0] }));
+    this.follow = follow.firstChild;
+    return html("div", { class: "tools" }, traced.length ? paths : "", toggles, follow, html("span", { class: "zoom" },
+      button("+", "Zoom into the drawing", () => this.look({ zoom: this.zoom * 1.6 })),
+      button("−", "Zoom out of the drawing", () => this.look({ zoom: Math.max(0.3, this.zoom / 1.6) })),
+      button("↺", "Show the whole drawing", () => this.look({ zoom: 1, pan: [0, 0] }))));
+  }
+
+  look(changes) {
+    Object.assign(this, changes);
+    // Only a drawing that is zoomed into keeps a finger from scrolling the page.
+    this.picture.style.touchAction = this.zoom > 1 ? "none" : "";
+    this.show();
+  }
+
+  panWithPointer() {
+    let from = null;
+    assign(this.picture, {
+      pointerdown: (event) => { [from, this.dragged] = [[event.clientX, event.clientY], false]; },
+      pointermove: (event) => {
+        if (!from || !event.buttons || this.zoom <= 1) return;
+        const [dx, dy] = [event.clientX - from[0], event.clientY - from[1]];
+        if (!(this.dragged ||= Math.hypot(dx, dy) > 4)) return;
+        from = [event.clientX, event.clientY];
+        this.look({ pan: [this.pan[0] - dx / this.scale, this.pan[1] + dy / this.scale] });
+      },
+    });
+  }
+
+  // Each kind has one scale for the whole motion, which a few huge values must not set.
+  arrowSets() {
+    const { model } = this, series = (numbers) => numbers.slice(0, 2).map((i) => model.columns[i].values);
+    const sets = ["velocity", "acceleration"].map((kind) => ({
+      kind, unit: model.points.length ? model.columns[model.points[0][kind][0]].unit : "",
+      each: model.points.map((point) => [series(point.place), series(point[kind])]),
+    }));
+    const force = { kind: "force", unit: model.columns[model.bearings[0].world[0]].unit };
+    sets.push({ ...force, each: this.joints.map((joint) => [joint.place, series(joint.bearing.world)]) });
+    sets.push({ ...force, color: RED, each: model.loads.map((load) => [load.place, load.force].map((both) => both.map((x) => model.unpack(x)))) });
+    return sets.map((set) => {
+      const vectors = sets.filter((other) => other.kind === set.kind).flatMap((other) => other.each);
+      const largest = model.where.map((_, row) => bounds([vectors.map(([, [x, y]]) => Math.hypot(x[row], y[row]))])[1])
+        .filter(Number.isFinite).sort((a, b) => a - b);
+      const usual = largest[Math.floor(0.97 * largest.length)] || largest.at(-1) || 0;
+      return { ...set, usual, element: svg("path", { class: `arrows ${set.kind}`, stroke: set.color ?? ARROWS[set.kind] }) };
+    });
+  }
+
+  // Return a function from a part's own axes to the world's.
+  placing(part, row) {
+    const [x, y, angle, stretch] = this.poses[part].map((each) => each[row]);
+    const cos = Math.cos(angle), sin = Math.sin(angle);
+    return (u, v) => [x + cos * stretch * u - sin * v, y + sin * stretch * u + cos * v];
+  }
+
+  boxAt(row) {
+    const xs = [], ys = [], placings = this.poses.map((_, part) => this.placing(part, row));
+    for (const { part, points } of this.outlines) {
+      const step = 2 * Math.ceil(points.length / 24);
+      for (let i = 0; i < points.length; i += step) {
+        const [x, y] = placings[part](points[i], points[i + 1]);
+        xs.push(x);
+        ys.push(y);
+      }
+    }
+    return [bounds([xs]), bounds([ys])];
+  }
+
+  scaleOf([[left, right], [bottom, top]]) {
+    return Math.min((this.width - 2 * BORDER) / (right - left), (this.height - 2 * BORDER) / (top - bottom));
+  }
+
+  resize() {
+    const [[left, right], [bottom, top]] = this.whole;
+    this.width = this.element.clientWidth;
+    const wanted = (this.width - 2 * BORDER) * (top - bottom) / (right - left) + 2 * BORDER;
+    this.height = Math.round(Math.max(200, Math.min(wanted || 0, 0.62 * innerHeight)));
+    assign(this.picture, { viewBox: `0 0 ${this.width} ${this.height}`, height: this.height });
+    this.show();
+  }
+
+  show(row = this.row) {
+    this.row = row;
+    const box = this.following && this.model.valid[row] ? this.boxes[row] : this.whole;
+    const scale = this.scale = this.zoom * this.scaleOf(box);
+    const [midX, midY] = box.map(([low, high], axis) => (low + high) / 2 + this.pan[axis]);
+    const seen = ([x, y]) => [this.width / 2 + scale * (x - midX), this.height / 2 - scale * (y - midY)];
+    const room = new Room(this.width, this.height), placings = this.poses.map((_, part) => this.placing(part, row));
+    const symbol = scale * this.model.scheme.unit, weight = Math.max(0.45, Math.min(1.2, symbol / 8));
+    for (const { part, points, look, element } of this.outlines) {
+      const corners = Array.from({ length: points.length / 2 }, (_, i) => seen(placings[part](points[2 * i], points[2 * i + 1])));
+      const path = pathThrough(corners.length, (i) => corners[i]);
+      assign(element, { d: path && path + (look.fill ? "Z" : ""), "stroke-width": look.width * weight });
+      if (path) corners.forEach((corner, i) => room.ink(corners.at(i ? i - 1 : look.fill ? -1 : 0), corner));
+    }
+    this.paths.setAttribute("d", this.traced.map(([x, y]) =>
+      pathThrough(Math.max(x.length, y.length), (i) => seen([x[i % x.length], y[i % y.length]]))).join(""));
+    this.showArrows(seen);
+    for (const { place: [x, y], element } of this.joints) {
+      const [cx, cy] = seen([x[row], y[row]]);
+      assign(element, Number.isFinite(cx + cy) ? { cx, cy, r: Math.max(7, Math.min(14, 1.6 * symbol)) } : { r: 0 });
+    }
+    for (const name of this.names) {
+      const at = room.place(name, seen(placings[name.part](...name.at)));
+      assign(name.element, at ? { x: at[0], y: at[1], visibility: "visible" } : { visibility: "hidden" });
+    }
+  }
+
+  showArrows(seen) {
+    const { row } = this, keys = [];
+    for (const set of this.arrows) {
+      const scale = 0.2 * Math.max(this.width, this.height) / set.usual;
+      set.element.setAttribute("d", !set.on ? "" : set.each.map(([[x, y], [u, v]]) =>
+        arrowPath(seen([x[row], y[row]]), [scale * u[row], -scale * v[row]])).join(""));
+      if (!set.on || set.color) continue;
+      const round = roundDown(set.usual / 2), bar = html("i");
+      Object.assign(bar.style, { width: `${round * scale}px`, color: ARROWS[set.kind] });
+      const note = set.kind === "force" ? ", on the later link; loads are red" : "";
+      keys.push(html("span", {}, set.usual ? [bar, amount(round, set.unit) + note] : `no ${set.kind}`));
+    }
+    this.key.replaceChildren(...keys);
+  }
+}
