@@ -51,6 +51,7 @@ from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
 from assur._model.motor import Motor
 from assur._model.table import Table
+from assur._output.cad.dxf import write_dxf
 from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg, polar, rpm
@@ -120,6 +121,7 @@ __all__ = [
     "tolerances",
     "transmission",
     "write_csv",
+    "write_dxf",
     "write_report",
     "write_xlsx",
 ]

@@ -8,22 +8,25 @@ import runpy
 import sys
 import traceback
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
 from importlib.metadata import version
 from importlib.resources import files
 from pathlib import Path
 from typing import Any
 
 from assur._analysis.one_state import state_of
-from assur._errors import AssemblyError, ModelError
+from assur._errors import AssemblyError, ModelError, warn
 from assur._mechanism.door import plan_of, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.motion import Motion
+from assur._output.cad.dxf import write_dxf
 from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg
+from assur._result.between import rows_at
 from assur._result.result import Result
 from assur._solver import verdict
 
@@ -65,7 +68,8 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--check", action="store_true", help="compare with independent methods")
     run.add_argument("--csv", type=Path, metavar="DIR", help="write each frame as a CSV file")
     run.add_argument("--xlsx", type=Path, metavar="FILE", help="write all frames as a workbook")
-    run.add_argument("--report", type=Path, metavar="FILE", help="write an HTML report")
+    run.add_argument("--report", type=Path, metavar="FILE", help="write a page or a PDF sheet")
+    run.add_argument("--dxf", type=Path, metavar="FILE", help="write a drawing for CAD")
     run.add_argument("--gif", type=Path, metavar="FILE", help="write an animation")
     about = "write a commented script to start from"
     new = commands.add_parser("new", help=about, description=about)
@@ -87,15 +91,17 @@ def _new(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     mechanism, motion, run = _load(options.file)
-    for path in (options.xlsx, options.report, options.gif):
+    for path in (options.xlsx, options.report, options.dxf, options.gif):
         if path and path.exists() and path.samefile(options.file):
             raise ModelError(f"{path} is the script itself; choose another name.")
     if options.steps is not None:
         motion = _resampled(motion, options.steps)
-    if options.at is not None:
-        result = _solve_at(mechanism, motion, options.at)
-    else:
-        result = run if run and options.steps is None else mechanism.solve(motion)
+
+    @cache
+    def whole() -> Result:
+        return run if run and options.steps is None else mechanism.solve(motion)
+
+    result = whole() if options.at is None else _solve_at(mechanism, motion, options.at)
     print(result)
     passed = True
     if options.check:
@@ -105,7 +111,8 @@ def _run(options: argparse.Namespace) -> int:
     for path, write in (
         (options.csv, write_csv),
         (options.xlsx, write_xlsx),
-        (options.report, write_report),
+        (options.report, partial(_in_its_motion, write_report, whole, options.at)),
+        (options.dxf, partial(_in_its_motion, write_dxf, whole, options.at)),
         (options.gif, _write_gif),
     ):
         if path:
@@ -114,6 +121,25 @@ def _run(options: argparse.Namespace) -> int:
     if not passed:
         print("assur: the check failed; do not rely on this result.", file=sys.stderr)
     return 0 if passed else 1
+
+
+def _in_its_motion(
+    write: Callable[..., Path],
+    whole: Callable[[], Result],
+    at: float | None,
+    result: Result,
+    path: Path,
+) -> Path:
+    """A sheet and a drawing of one position also show the whole motion, if that passes it."""
+    if at is None or path.suffix.lower() not in (".pdf", ".dxf"):
+        return write(result, path)
+    try:
+        if (solution := solution_of(whole(), "--at")).schedule.spans:
+            rows_at(solution, [at], loads=False)
+            result = whole()
+    except (ModelError, AssemblyError) as error:
+        warn(f"{path} shows this position alone. {error}")
+    return write(result, path, at)
 
 
 def _write_gif(result: Result, path: Path) -> Path:

@@ -70,9 +70,8 @@ def test_records_keep_their_fields():
 def test_import_is_light():
     code = "import sys, assur, assur_library; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
-    assert not {"matplotlib", "scipy", "numba", "jinja2", "openpyxl", "dask", "tqdm", "pint"} & set(
-        loaded
-    )
+    heavy = "matplotlib scipy numba jinja2 openpyxl dask tqdm pint ezdxf reportlab pypdf"
+    assert not set(heavy.split()) & set(loaded)
 
 
 LAYERS = [
@@ -85,7 +84,9 @@ LAYERS = [
     ("_result", "_check"),
     ("_mechanism",),
     ("_analysis", "_following", "_design", "_synthesis", "synthesis", "_drawing", "_dynamics"),
-    ("_pictures", "_output", "draw"),
+    ("_textbook",),
+    ("_pictures", "_viewer", "draw"),
+    ("_output",),
     ("_cli", "__main__", "__init__", "_starter"),
 ]
 RANK = {name: i for i, layer in enumerate(LAYERS) for name in layer}
@@ -109,7 +110,8 @@ def imported(node):
 def test_imports_point_one_way():
     for path, folder, tree in modules():
         for other in imported(tree):
-            assert RANK[other] <= RANK[folder], f"{path.name} imports {other}"
+            for_notebooks = (path.name, other) == ("mechanism.py", "_pictures")
+            assert RANK[other] <= RANK[folder] or for_notebooks, f"{path.name} imports {other}"
             assert (folder, other) not in {("_tracing", "_groups"), ("_chain", "_tracing")}
     for path in (ROOT / "library").rglob("*.py"):
         assert "assur._" not in path.read_text(encoding="utf-8")

@@ -45,13 +45,10 @@ def cam_profile(mechanism: Mechanism, contact: str, steps: int = 360) -> pd.Data
     cam, seat = _cam(mechanism, contact, "cam_profile")
     degrees = np.linspace(0, 360, values.count(steps, "cam_profile: steps", MAX_POSITIONS), False)
     x = deg(degrees)
-    shape, center = (
-        cam.shape(x, seat),
-        plan_of(mechanism).points_on[cam.mate][cam.center],
-    )
+    shape, ((point, *_), pitch, _) = cam.shape(x, seat), cam.on_cam(x, seat)
+    center = plan_of(mechanism).points_on[cam.mate][cam.center]
     columns: dict[str, Array] = {}
-    for prefix, point in (("", shape.point), ("pitch_", shape.pitch)):
-        seen = center + (point - seat.center) * unit(-x)
+    for prefix, seen in (("", center + point), ("pitch_", center + pitch)):
         columns |= {f"{prefix}x": seen.real, f"{prefix}y": seen.imag}
     if cam.roller is None:
         along = unit(cam.law(x, seat)[0]) if seat.joint_axis is None else 1j * seat.joint_axis

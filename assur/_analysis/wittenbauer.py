@@ -49,7 +49,8 @@ class EnergyAndInertia:
         self.finer = -(-STEPS_PER_TURN // steps)
         cycle = Motion.cycle(self.speed, steps * self.finer, drive.position[0], turns=turns)
         moment, self.inertia = _finely(solution.on_line(who), cycle, who)
-        self.angle, self.motor_moment = cycle.position, float(moment.mean())
+        self.angle, mean = cycle.position, float(moment.mean())
+        self.motor_moment = mean if abs(mean) > 1e-12 * np.abs(moment).max() else 0.0
         surplus = (self.motor_moment - moment) * span / len(moment)
         # At constant speed the motor also fed the links' kinetic energy, which is no resistance.
         work = surplus.cumsum() - surplus / 2 + self.inertia * self.speed**2 / 2

@@ -50,6 +50,13 @@ def sweep(
             "max", "min", "peak" (the largest magnitude), "range", "mean" or "rms".
         engine: "compiled" needs the extra `fast`. "auto" takes it where that saves time.
         client: a Dask client, on whose workers the batches then run.
+
+    >>> import assur, assur_library, pandas as pd
+    >>> designs = pd.DataFrame({"crank": [0.05, 0.1, 0.5]})
+    >>> metrics = {"stroke": (lambda s: s.points["B", "x"], "range")}
+    >>> found = assur.sweep(assur_library.slider_crank, designs, assur.Motion.cycle(9), metrics)
+    >>> found.stroke.round(6).to_list(), found.status.to_list()
+    ([0.1, 0.2, nan], ['ok', 'ok', 'cannot close'])
     """
     values.instance(designs, pd.DataFrame, "sweep: designs", "a DataFrame, a column to an argument")
     if engine not in (engines := ("auto", "numpy", "compiled")):

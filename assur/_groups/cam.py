@@ -94,6 +94,15 @@ class Lobe(Contact):
         point, radius = pitch - self.roller * normal, 1 / curvature - self.roller
         return Shape(pitch, point, normal, pressure, radius, 1 - self.roller * tightest)
 
+    def on_cam(self, x: Scalar, seat: Seat) -> tuple[list[Vector], Vector, Vector]:
+        """Return the flanks' points, the pitch point and the normal, as seen from the cam's centre.
+
+        A groove has two flanks, the inner one first.
+        """
+        shape, back = self.shape(x, seat), unit(-x)
+        point, pitch = ((each - seat.center) * back for each in (shape.point, shape.pitch))
+        return [point, 2 * pitch - point][: 1 + self.grooved], pitch, shape.normal * back
+
     def _under_a_face(self, seat: Seat, y: Scalar, slope: Scalar, bend: Scalar) -> Shape:
         """The face is at the distance p from the centre, and its normal at ψ on the cam."""
         span = seat.joint - seat.center

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
+from html import escape
 from typing import Any, Literal
 
 import numpy as np
@@ -14,7 +15,7 @@ from assur._assembly.period import MOST_TURNS
 from assur._assembly.reach import period_of, reach, whole_way
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
-from assur._errors import ModelError
+from assur._errors import AssemblyError, ModelError
 from assur._groups.protocol import Group
 from assur._mechanism import doubts
 from assur._mechanism.assemblies import assemblies
@@ -47,6 +48,13 @@ class Mechanism:
         units: "m" (kg, N), "mm" (kg, N) or "inch" (lb, lbf), for every number of the model, its
             motions and its results. Time is in s and angles in rad. With None, any consistent
             units work, and labels assume SI.
+
+    >>> from assur import RRP, Crank, Ground, Guide, Link, Mechanism
+    >>> ground = Ground(points={"O": (0, 0)}, guides={"rail": Guide()})
+    >>> groups = [Crank("O", "A", Link("crank", 0.1)),
+    ...           RRP("A", "B", "rail", Link("rod", 0.35), Link("piston", mass=2))]
+    >>> Mechanism(ground, groups, gravity=(0, -9.81), name="Engine").structure().mobility
+    1
     """
 
     ground: Ground
@@ -90,6 +98,11 @@ class Mechanism:
 
         Warns:
             SingularityWarning: once, if `result.events` is not empty.
+
+        >>> import assur, assur_library
+        >>> result = assur_library.slider_crank(crank=0.1, rod=0.35).solve(assur.Motion.cycle(10))
+        >>> print(result.points["B", "x"].max().round(6))
+        0.45
         """
         if errors not in ("raise", "nan"):
             raise ModelError(f'solve: errors must be "raise" or "nan", not {errors!r}.')
@@ -114,6 +127,10 @@ class Mechanism:
         0° for a crank, and a slider's lowest.
 
         `drivers` holds any others, as in `reach(drivers={"tilt": 1.4})`.
+
+        >>> import assur_library
+        >>> assur_library.slider_crank(crank=0.2, rod=0.1).reach().end_deg.round(6).to_list()
+        [30.0, 210.0]
         """
         driver, held = all_but_one(self._plan, drivers, "reach()")
         start = None if start is None else values.number(start, "reach: start")
@@ -124,6 +141,10 @@ class Mechanism:
 
         `Motion.cycle(speed, turns=mechanism.period())` is then the whole of a geared machine's
         cycle. `drivers` holds any others.
+
+        >>> import assur_library
+        >>> assur_library.valve_train().period()  # its camshaft turns at half the speed
+        2
         """
         driver, held = all_but_one(self._plan, drivers, "period()")
         if not self._plan.turns(driver):
@@ -136,6 +157,10 @@ class Mechanism:
 
         `position` is in rad or m, or a dict by driver. The list is empty where the chain cannot
         close. It is complete for dyads and triads; other groups are searched from many starts.
+
+        >>> import assur, assur_library
+        >>> len(assur_library.four_bar().assemblies(assur.deg(60)))  # open and crossed
+        2
         """
         given = (
             position
@@ -150,15 +175,39 @@ class Mechanism:
             return [evolve(self, groups=groups) for groups in assemblies(self._plan, state)]
 
     def structure(self) -> Structure:
-        """Return the links, pairs, mobility, independent loops, class and structural formula."""
+        """Return the links, pairs, mobility, independent loops, class and structural formula.
+
+        >>> import assur_library
+        >>> found = assur_library.triad_six_bar().structure()
+        >>> found.mobility, found.loops, found.assur_class
+        (1, 2, 3)
+        """
         return describe(self._plan)
 
     def script(self, motion: Motion | Mapping[str, Motion] | None = None) -> str:
         """Return a case script that builds this mechanism group by group, and solves `motion`.
 
         The default motion is one turn of a lone crank; other mechanisms get none.
+
+        >>> import assur_library
+        >>> "RRR(" in assur_library.four_bar().script()
+        True
         """
         return write_script(self, motion)
+
+    def _repr_pretty_(self, printer: Any, _: bool) -> None:
+        printer.text(f"{self.name or 'Mechanism'}: {self.structure()}")
+
+    def _repr_html_(self) -> str:
+        # The one import that points up: a notebook asks the object itself for its picture.
+        from assur._pictures.notebook import picture_of
+
+        lines = "<br>".join(map(escape, self.structure()._text().split("\n")))
+        try:
+            picture = picture_of(self)
+        except (ModelError, AssemblyError) as error:
+            picture = f"<p>It cannot be drawn: {escape(str(error))}</p>"
+        return f"<div>{picture}<p>{lines}</p></div>"
 
 
 def _listed(items: Any, what: str) -> tuple[Any, ...]:

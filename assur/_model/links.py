@@ -21,6 +21,10 @@ class Guide:
     Args:
         origin: where travel is zero, in the carrier's axes (m).
         angle: its direction, counter-clockwise from the carrier's x axis (rad).
+
+    >>> from assur import Guide, deg
+    >>> Guide((0, 0.05), deg(180)).origin  # a level line, along which travel counts to the left
+    (0.0, 0.05)
     """
 
     origin: XY = (0.0, 0.0)
@@ -46,6 +50,11 @@ class Link:
         center: the centre of mass in the link's axes (m); by default halfway along its length.
         points: further named points, in the link's axes (m).
         guides: named guides, in the link's axes.
+        outline: its corners in the link's axes (m), for `write_dxf`. It changes no result.
+
+    >>> from assur import Link
+    >>> Link("coupler", 0.35, mass=1.2, inertia=0.012, points={"P": (0.2, 0.1)}).center
+    (0.175, 0.0)
     """
 
     name: str
@@ -56,6 +65,7 @@ class Link:
     _center: XY | None = field(default=None, kw_only=True)
     points: Mapping[str, XY] = field(factory=dict, kw_only=True)
     guides: Mapping[str, Guide] = field(factory=dict, kw_only=True)
+    outline: Sequence[XY] | None = field(default=None, kw_only=True, eq=False)
 
     def __attrs_post_init__(self) -> None:
         part = f'Link "{values.text(self.name, "Link: name")}"'
@@ -65,6 +75,8 @@ class Link:
             values.settle(self, length=values.positive(self.length, f"{part}: length"))
         if self._center is not None:
             values.settle(self, _center=values.pair(self._center, f"{part}: center"))
+        if self.outline is not None:
+            values.settle(self, outline=_corners(self.outline, part))
         values.settle(
             self,
             mass=values.non_negative(self.mass, f"{part}: mass"),
@@ -93,6 +105,10 @@ class Link:
         """Return a rectangular bar from pin to pin (m, kg/m³). `width` lies in the plane.
 
         Further keywords are `points` and `guides`.
+
+        >>> from assur import Link
+        >>> round(Link.bar("rod", 0.5, width=0.04, thickness=0.01, density=7850).mass, 6)
+        1.57
         """
         length = values.positive(length, f'Link "{name}": length')
         half = values.positive(width, f'Link "{name}": width') / 2
@@ -115,22 +131,31 @@ class Link:
         """Return a flat plate (m, kg/m³), whose `outline` is its corners in the link's own axes.
 
         Further keywords are `points` and `guides`.
+
+        >>> from assur import Link
+        >>> corners = [(0, 0), (0.3, 0), (0, 0.3)]
+        >>> plate = Link.plate("bell crank", 0.3, outline=corners, thickness=0.01, density=2700)
+        >>> round(plate.mass, 6), round(plate.center[0], 6)
+        (1.215, 0.1)
         """
         part = f'Link "{name}"'
-        if not isinstance(outline, Sized) or len(outline) < 3:
-            raise ModelError(f"{part}: outline must list three or more (x, y) corners.")
-        corners = [vector(values.pair(corner, f"{part}: outline")) for corner in outline]
+        corners = [vector(corner) for corner in _corners(outline, part)]
         thickness = values.positive(thickness, f"{part}: thickness")
         density = values.non_negative(density, f"{part}: density")
         mass, center, inertia = masses.polygon(corners, thickness * density, part)
+        place = center.real, center.imag
         return cls(
-            name, length, mass=mass, inertia=inertia, center=(center.real, center.imag), **features
+            name, length, mass=mass, inertia=inertia, center=place, outline=outline, **features
         )
 
     def with_mass(self, mass: float, at: str | XY, inertia: float = 0.0) -> Link:
         """Return this link with a mass added (kg), at one of its `points` or at (x, y) in its axes.
 
         `inertia` is the added body's own, about its centre (kg·m²).
+
+        >>> from assur import Link
+        >>> Link("crank", 0.2, mass=1).with_mass(1, at=(-0.1, 0)).center  # a counterweight
+        (0.0, 0.0)
         """
         part = f'Link "{self.name}": the added mass'
         if isinstance(at, str) and at not in self.points:
@@ -159,13 +184,24 @@ class Link:
 
 @frozen
 class Ground:
-    """The frame, which is the link "ground": its named points and guides, in world axes (m)."""
+    """The frame, which is the link "ground": its named points and guides, in world axes (m).
+
+    >>> from assur import Ground, Guide
+    >>> Ground(points={"O": (0, 0)}, guides={"rail": Guide((0, 0.05))}).points["O"]
+    (0.0, 0.0)
+    """
 
     points: Mapping[str, XY] = field(factory=dict)
     guides: Mapping[str, Guide] = field(factory=dict)
 
     def __attrs_post_init__(self) -> None:
         _settle_features(self, "Ground")
+
+
+def _corners(outline: Sequence[XY], part: str) -> tuple[XY, ...]:
+    if not isinstance(outline, Sized) or len(outline) < 3:
+        raise ModelError(f"{part}: outline must list three or more (x, y) corners.")
+    return tuple(values.pair(corner, f"{part}: outline") for corner in outline)
 
 
 def _settle_features(body: Link | Ground, part: str) -> None:

@@ -10,6 +10,7 @@ import numpy as np
 from assur._chain.run import UNTIL
 from assur._mechanism.door import afresh, check_of, solution_of
 from assur._output.given import Listing
+from assur._result.events import CANNOT_CLOSE
 from assur._result.result import Result
 from assur._solver.solve import Solution
 from assur._text import counted, rounded
@@ -77,9 +78,10 @@ def _without_numbers(solution: Solution) -> list[str]:
 
 
 def _met(events: list[dict[Any, Any]]) -> list[str]:
-    kinds = Counter(x["kind"] for x in events if x["kind"] != UNTIL)
+    """Positions that cannot close are counted already, and `until` is no fault."""
+    kinds = Counter(x["kind"] for x in events if x["kind"] not in (UNTIL, CANNOT_CLOSE))
     listed = ", ".join(f"{kind} ({count:,})" for kind, count in kinds.items())
-    return [f"The motion has events: {listed}."] * bool(kinds)
+    return [f"See the events: {listed}."] * bool(kinds)
 
 
 def _clear(solution: Solution) -> str:

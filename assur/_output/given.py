@@ -69,7 +69,10 @@ def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
             for name, value in options.items()
             if value
         ]
-        yield str(step.group), "; ".join([f"links {', '.join(step.links)}", *shown])
+        yield (
+            str(step.group),
+            "; ".join([f"link{'s' * (len(step.links) > 1)} {', '.join(step.links)}", *shown]),
+        )
     yield f"Gravity [{label('acceleration')}]", _numbers(mechanism.gravity)
     for load in mechanism.loads:
         yield f"Load {load.name or ''}".strip(), f"{load}: {_amount(load, label)}"

@@ -64,6 +64,11 @@ def write_csv(result: Result, folder: str | PathLike[str]) -> list[Path]:
 
     Files are UTF-8 with a byte-order mark, for spreadsheets. A name in a cell that they would take
     for a formula gets an apostrophe before it. A failure leaves existing files as they were.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.four_bar().solve(assur.Motion.cycle(9))
+    >>> [path.name for path in assur.write_csv(result, "tables")][:2]
+    ['points.csv', 'links.csv']
     """
     result = afresh(result, "write_csv")
     tables = {Path(folder) / f"{name}.csv": table for name, table in _flat(result).items()}
@@ -82,7 +87,13 @@ def _defused(cell: Any) -> Any:
 
 
 def write_xlsx(result: Result, path: str | PathLike[str]) -> Path:
-    """Write a workbook with a sheet for each frame. A failure leaves an existing file as it was."""
+    """Write a workbook with a sheet for each frame. A failure leaves an existing file as it was.
+
+    >>> import assur, assur_library
+    >>> result = assur_library.four_bar().solve(assur.Motion.cycle(9, steps=12))
+    >>> assur.write_xlsx(result, "four_bar.xlsx").name
+    'four_bar.xlsx'
+    """
     solution, result = solution_of(result, "write_xlsx"), afresh(result, "write_xlsx")
     with needs("openpyxl", "xlsx", "Writing a workbook"):
         from openpyxl import Workbook

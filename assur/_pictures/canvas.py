@@ -68,6 +68,7 @@ class Canvas:
         low += (span - (cell - beside) / scale) / 2
         high = low + cell / scale
         ax.set(xlim=(low.real, high.real), ylim=(low.imag, high.imag), aspect="equal")
+        ax.update_datalim(xy(extent))
         for note in notes:
             text = typeset(note.symbol) + f"\n{note.value}" * (not keyed)
             self._labels.add(text, note.at, note.color, type_size(ax, 9.5))

@@ -73,18 +73,20 @@ def wittenbauer(result: Result, fluctuation: float = 0.05, *, ax: Axes | None = 
         place = points[round(number * len(points) / NUMBERED)]
         ax.plot(place.real, place.imag, "o", color=BLUE, ms=3)
         labels.add(str(number + 1), place, BLUE, type_size(ax, 8))
-    ends = np.array([0, 1.05 * curve.inertia.max()])
+    ends, heights = np.array([0, 1.05 * curve.inertia.max()]), list(curve.work)
     for side, word, color in ((1, "fastest", RED), (-1, "slowest", GREEN)):
         slope, intercept, _ = curve.tangent(fluctuation, side)
         line = ends / units.inertial + 1j * (intercept + slope * ends)
         lines += ax.plot(line.real, line.imag, color=color, lw=1, gid=word)
         names.append(f"{word}, {rounded(np.sqrt(2 * slope), 4)} rad/s")
         labels.strokes.append(line)
+        heights.append(intercept)
     needed, unit = curve.needed(fluctuation) / units.inertial, units.label("inertia")
-    wheel = f"a flywheel of {rounded(needed, 4)} {unit}" if needed > 0 else "no flywheel"
-    title = f"Wittenbauer's diagram: a fluctuation of {fluctuation:g} needs {wheel}"
+    wheel = f"add {rounded(needed, 5)} {unit}" if needed > 0 else "no flywheel"
+    title = f"Wittenbauer, δ = {fluctuation:g}: {wheel}"
     tidy(ax, title, f"reduced inertia [{unit}]", f"excess work [{units.label('energy')}]")
     ax.grid(color=GRID, lw=0.7)
-    ax.set_xlim(left=0)
+    spare = 0.08 * np.ptp(heights) or 1.0
+    ax.set(xlim=(0, None), ylim=(min(heights) - spare, max(heights) + spare))
     legend(ax, lines, names)
     return ax

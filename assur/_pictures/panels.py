@@ -78,7 +78,7 @@ def tidy(ax: Axes, title: str, x: str = "", y: str = "") -> None:
 def legend(ax: Axes, lines: Sequence[Any], names: Sequence[str]) -> None:
     """Put a legend beside a figure's own panel. In a grid it goes inside, above the curves."""
     size = type_size(ax, 8.5)
-    if isinstance(ax.get_figure(), Picture):
+    if isinstance(figure := ax.get_figure(), Picture) and figure.get_constrained_layout():
         columns = -(-len(names) // max(1, int(room_of(ax).imag / (1.5 * size))))
         place: dict[str, Any] = {"loc": "upper left", "bbox_to_anchor": (1, 1)}
     else:

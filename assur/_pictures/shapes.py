@@ -123,6 +123,11 @@ class Shapes:
             if np.isfinite(part.position[row]) and (links is None or part.link in links):
                 yield from ((glyph.style, part.world(glyph.points, row)) for glyph in part.glyphs)
 
+    def guides(self, row: int) -> list[Points]:
+        """Return the ends of each guide in this row."""
+        rails = ((part, x) for link, part in self.links.items() for x in self._rails(link))
+        return [part.world(np.array(ends), row) for part, (_, *ends) in rails]
+
     def extent(self, rows: np.ndarray) -> Points:
         """Return points that enclose the scheme in all these rows."""
         corners = []

@@ -22,11 +22,9 @@ def bodies(coupling: Coupling, scene: Scene[Pose]) -> Outlines:
     link, mate, carrier = coupling.links
     ends = (mate, contact.center), (link, contact.joint)
     if isinstance(contact, Lobe):
-        x = np.linspace(0, TURN, 361)
-        shape = contact.shape(x, seat)
-        flanks = [shape.point, 2 * shape.pitch - shape.point][: 1 + contact.grooved]
+        flanks, _, _ = contact.on_cam(np.linspace(0, TURN, 361), seat)
         return [
-            (mate, Glyph(style, on[mate][contact.center] + (flank - seat.center) * np.exp(-1j * x)))
+            (mate, Glyph(style, on[mate][contact.center] + flank))
             for style, flank in zip(("cam", "frame"), flanks, strict=False)
         ]
     if not isinstance(contact, Mesh | RackMesh | Strands):

@@ -10,6 +10,7 @@ from assur._model.values import Array
 from assur._solver import verdict
 from assur._solver.solve import Solution
 
+CANNOT_CLOSE = "cannot close"
 # Each event's kind and group, the drivers' positions, and in a simulation the times.
 Listing = tuple[list[tuple[str, str]], dict[str, Array], Array | None]
 
@@ -38,7 +39,7 @@ def _of_a_solve(solution: Solution) -> Listing:
     for kind, step, rows in verdict.marked(solution):
         found += [(s, kind, str(step.group)) for s in solution.places[rows]]
     for index, rows in solution.failed.items() if not solution.barriers else ():
-        found += [(s, "cannot close", str(plan.steps[index].group)) for s in solution.places[rows]]
+        found += [(s, CANNOT_CLOSE, str(plan.steps[index].group)) for s in solution.places[rows]]
     found.sort(key=lambda each: round(each[0] * path.sense, 9))
     return [x[1:] for x in found], path.positions(np.array([x[0] for x in found], float)), None
 

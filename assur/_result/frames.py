@@ -32,7 +32,9 @@ def column_name(solution: Solution, key: Key) -> str:
         return name + f" of {key[1]}" * (len(solution.plan.drivers) > 1)
     if key[0] in ("reactions", "local_reactions"):
         return f"{key[3]} at {key[1]} on {key[2]}"
-    return spelled(key[1:])
+    # Links often go by numbers, and "2 power" would read as an amount.
+    noun = {"links": "link ", "drive": "driver "}.get(key[0], "")
+    return noun * key[1][0].isdigit() + spelled(key[1:])
 
 
 def spelled(key: Key) -> str:

@@ -7,7 +7,7 @@ equations that have as many unknowns as they can settle.
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 from attrs import frozen
@@ -68,10 +68,14 @@ class Equilibrium:
 
     def stages(self) -> Iterator[Stage]:
         unknown = list(dict.fromkeys(x.symbol for x in self.components if x.is_sought))
+        begun: list[list[Equation]] = []
         while unknown:
-            stages = (self._stage(each, unknown) for each in self._attempts(unknown))
+            stages = (self._stage(each, unknown) for each in chain(begun, self._attempts(unknown)))
             stage = next(filter(None, stages), None) or self._all_at_once(unknown)
             unknown = [x for x in unknown if x not in stage.settles]
+            # A body's sum along y follows its sum along x, where it can.
+            last = stage.equations[0]
+            begun = [self._forces_along_axes(last.body)[1:]] * (last.along == 1)
             yield stage
 
     def _components(self, acting: Acting, own: bool) -> Iterator[Component]:
@@ -124,7 +128,8 @@ class Equilibrium:
         moments = {body: self._moments_about_joints(body) for body in bodies}
         forces = {body: self._forces_along_axes(body) for body in bodies}
         yield from ([x] for body in parts for x in moments[body])
-        yield from forces.values()
+        for both in forces.values():
+            yield from (both[:1], both[1:], both)
         yield from ([x] for x in moments[whole])
         for body in bodies:
             yield from ([x] for x in self._dodging(body, unknown))

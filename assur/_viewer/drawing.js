@@ -37,9 +37,9 @@ class Drawing {
   start() {
     for (const name of this.names) [name.wide, name.tall] = [name.element.getComputedTextLength() / 2 + 1, 7];
     this.resize();
-    // A machine that unfolds, such as a lift, would be tiny for most of its motion.
-    const scales = this.boxes.map((box) => this.scaleOf(box)).filter(Number.isFinite).sort((a, b) => a - b);
-    this.following = this.follow.checked = scales[scales.length >> 1] > 1.8 * this.scaleOf(this.whole);
+    // A machine that unfolds, such as a lift, would start out tiny.
+    const gain = this.scaleOf(this.boxes[this.row]) / this.scaleOf(this.whole);
+    this.following = this.follow.checked = gain > (this.model.cyclic ? 2.5 : 1.8);
     onResize(this.element, () => this.resize());
   }
 
@@ -175,6 +175,6 @@ class Drawing {
       const note = set.kind === "force" ? ", on the later link; loads are red" : "";
       keys.push(html("span", {}, set.usual ? [bar, amount(round, set.unit) + note] : `no ${set.kind}`));
     }
-    this.key.replaceChildren(...keys);
+    this.key.replaceChildren(...(keys.length ? keys : ["Click a joint to see its load as a polar diagram."]));
   }
 }

@@ -35,7 +35,8 @@ class Picker {
     const one = (label, chosen, change) => this.menu(label, singles, String(chosen), (value) => change(Number(value)));
     const across = html("label", {}, "against", one("Against", x, (i) => ({ x: i })));
     if (color !== undefined) {
-      return [one("Colour", color, (i) => ({ color: i })), html("label", {}, "over", one("Quantity", y[0], (i) => ({ y: [i] }))), across];
+      return [assign(one("Colour", color, (i) => ({ color: i })), { class: "shade" }),
+        html("label", {}, "over", one("Quantity", y[0], (i) => ({ y: [i] }))), across];
     }
     const sets = model.sets.filter((set) => set.columns.length > 1).map((set) =>
       [String(set.columns), titled({ name: set.name, unit: model.columns[set.columns[0]].unit }), ""]);

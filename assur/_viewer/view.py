@@ -18,7 +18,7 @@ from assur._viewer.columns import columns_of, thinned
 
 # How many numbers, and how many rows at most, for a motion and for separate states. A map of
 # states needs more than a curve does.
-_ROOM = {True: (270_000, 1_440), False: (1_000_000, 20_000)}
+_ROOM = {True: (270_000, 1_440), False: (1_500_000, 20_000)}
 _FEWEST_ROWS = 72
 _DIGITS = 6
 
@@ -122,7 +122,7 @@ class View:
     def _points(self) -> list[dict[str, Any]]:
         plan, found = self._solution.plan, []
         for name in (x for x in plan.points if plan.sites[x].link != GROUND):
-            trace = [] if self._is_map else self._shapes.trace(name)
+            trace = np.zeros(0) if self._is_map else self._shapes.trace(name)
             path = [packed(np.real(trace)), packed(np.imag(trace))] if len(trace) else None
             columns = {"place": "x y", "velocity": "vx vy", "acceleration": "ax ay"}
             found.append(
@@ -202,7 +202,7 @@ class View:
 def packed(values: Array, *, exactly: bool = False) -> Any:
     """Return a constant as a number, and a series as its bytes for each value and their base64.
 
-    Four bytes hold the digits that are shown. A series that varies only in its last ones gets eight.
+    Four bytes hold the digits that are shown. A series that varies only in the last gets eight.
     """
     values = np.asarray(values, float)
     known = values[np.isfinite(values)]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -111,9 +112,9 @@ class Calculation:
 
     def _structure(self, found: Structure) -> None:
         paper, plan = self._paper, self._state.plan
-        paper.section("Structure", room=115)
-        drawn = scheme(self._here, self._at, loads=True, groups=True, ax=paper.panel(3.7))
-        paper.figure(drawn, self._label("length"))
+        paper.section("Structure")
+        drawn = partial(scheme, self._here, self._at, loads=True, groups=True)
+        paper.to_scale(drawn, self._label("length"))
         pairs = [[a, _KINDS[kind], f"{b}, {c}"] for a, kind, b, c in found.pairs.to_numpy()]
         paper.table(Listing(["pair", "kind", "links"], pairs, 3))
         moving, lower = len(plan.links), len(plan.pairs)
@@ -134,10 +135,9 @@ class Calculation:
 
     def _positions(self) -> None:
         paper = self._paper
-        paper.section("Plan of positions" if self._has_a_way else "Position", room=140)
+        paper.section("Plan of positions" if self._has_a_way else "Position")
         if self._has_a_way:
-            drawn = positions(self._whole, self._at, ax=paper.panel(4.8, axes=False))
-            paper.figure(drawn, self._label("length"))
+            paper.to_scale(partial(positions, self._whole, self._at), self._label("length"))
         motion.write_places(paper, self._state)
 
     def _rates(self) -> None:
@@ -150,38 +150,38 @@ class Calculation:
             if not self._state.pace(quantity):
                 paper.say("All are zero.")
                 continue
+            paper.to_scale(partial(polygon, self._here, self._at), self._label(quantity))
             motion.Rates(paper, self._state, quantity).write()
-            paper.figure(polygon(self._here, self._at, ax=paper.panel(3.9)), self._label(quantity))
         paper.section("Weights and inertia")
         forces.write_inertia(paper, self._state, self._acting)
 
     def _groups(self) -> None:
         paper = self._paper
         paper.section("Reactions, group by group")
-        paper.say(forces.HOW)
+        paper.say(forces.HOW, "lead")
         for step in reversed(self._state.plan.steps):
-            body, height = (self._here, step.links, self._at), min(2.2 + len(step.links) / 2, 5)
-            paper.part(f"{step.group}: {writing.links(step.links)}", room=25.4 * height + 15)
-            paper.figure(free_body(*body, ax=paper.panel(height, axes=False)))
+            body = self._here, step.links, self._at
+            paper.part(f"{step.group}: {writing.links(step.links)}")
+            paper.to_scale(partial(free_body, *body))
             forces.GroupForces(paper, self._state, step, self._acting).write()
             if any(x.wrench.force for x in cut_free(self._acting, step.links)):
-                paper.figure(force_polygon(*body, ax=paper.panel(2.9)), self._label("force"))
+                paper.to_scale(partial(force_polygon, *body), self._label("force"))
 
     def _lever(self) -> None:
         paper = self._paper
         paper.section("Check by Zhukovsky's lever")
-        paper.say(lever.HOW)
+        paper.say(lever.HOW, "lead")
         for each in self._levers:
             if len(self._levers) > 1:
-                paper.part(f"Driver {each.driver}", room=105)
-            drawn = draw_lever(self._here, self._at, driver=each.driver, ax=paper.panel(3.7))
-            paper.figure(drawn, self._label("velocity"))
+                paper.part(f"Driver {each.driver}")
+            drawn = partial(draw_lever, self._here, self._at, driver=each.driver)
+            paper.to_scale(drawn, self._label("velocity"))
             lever.write_lever(paper, each)
 
     def _motion(self, fluctuation: float) -> None:
         paper, result = self._paper, self._whole
         solution = solution_of(result, "write_report")
-        paper.section("Diagrams of the motion" if self._has_a_way else "Peaks", room=150)
+        paper.section("Diagrams of the motion" if self._has_a_way else "Peaks")
         if self._has_a_way:
             cycle.write_diagrams(paper, result)
         cycle.write_peaks(paper, result)
@@ -191,5 +191,5 @@ class Calculation:
         lever.write_reduced(paper, next(x for x in self._levers if x.driver == solution.driver))
         cycle.write_reduced_motion(paper, result)
         if solution.schedule.spans:
-            paper.section("Flywheel", room=115)
+            paper.section("Flywheel")
             cycle.write_flywheel(paper, result, self._state, fluctuation)

@@ -11,7 +11,7 @@ from assur._analysis.wittenbauer import EnergyAndInertia
 from assur._errors import AssemblyError, ModelError
 from assur._mechanism.door import solution_of
 from assur._output.calculation.forces import consistent
-from assur._output.calculation.paper import Paper
+from assur._output.calculation.paper import Paper, blank_panel
 from assur._output.calculation.writing import amount, number, operand, sign
 from assur._output.given import Listing
 from assur._pictures.charts import plot
@@ -33,7 +33,7 @@ def write_diagrams(paper: Paper, result: Result) -> None:
     plan = solution.plan
     last = plan.steps[-1].links[-1]
     slide = next((x for x in plan.pairs if x.slides and x.link == last), None)
-    output = [("links", last, x) for x in ("angle", "omega", "alpha")]
+    output: list[tuple[str, ...]] = [("links", last, x) for x in ("angle", "omega", "alpha")]
     if slide:
         output = [("slides", slide.name, last, x) for x in ("travel", "velocity", "acceleration")]
     forces = result.summary.query("quantity == 'force'")["peak"]
@@ -51,7 +51,7 @@ def write_diagrams(paper: Paper, result: Result) -> None:
 def _add_chart(paper: Paper, drawn: Any, title: str) -> None:
     figure = drawn.figure
     entitle(figure.axes[0], title)
-    figure.set_size_inches(7, 0.9 + 1.45 * max(1.3, len(figure.axes)))
+    figure.set_size_inches(7, 0.8 + 1.8 * len(figure.axes))
     paper.figure(drawn)
 
 
@@ -96,7 +96,7 @@ def write_flywheel(paper: Paper, result: Result, state: State, fluctuation: floa
         paper.say(f"No flywheel is sized here. {error}")
         return
     if curve:
-        paper.figure(wittenbauer(result, fluctuation, ax=paper.panel(3.8)))
+        paper.figure(wittenbauer(result, fluctuation, ax=blank_panel(3.8)))
         _tangents(paper, curve, state, fluctuation)
     else:
         paper.say(

@@ -28,7 +28,7 @@ HOW = (
     "The groups are taken from the last to the driver. Each table lists what acts on a group. A "
     "force counts along its direction φ and a couple counter-clockwise, so a negative value acts "
     "the other way. The link that it comes from feels the opposite. In a sum of moments about "
-    "(x₀, y₀), a force at (x, y) has the arm (x − x₀)·sin φ − (y − y₀)·cos φ. In a sum of forces "
+    "(x₀, y₀), a force at (x, y) has the arm (x−x₀)·sin\xa0φ − (y−y₀)·cos\xa0φ. In a sum of forces "
     "along ψ, it has the factor cos(φ − ψ)."
 )
 
@@ -112,7 +112,8 @@ class GroupForces:
         for equation in stage.equations:
             paper.say(self._title(equation), "lead")
             terms = sorted(equation.terms, key=lambda x: not _is_open(x[0], unknown))
-            paper.line(total((k, _times(written(x.symbol), k)) for x, k in terms), "0")
+            if len(terms) > 1:
+                paper.line(total((k, _times(written(x.symbol), k)) for x, k in terms), "0")
             known = [(x, k) for x, k in terms if not _is_open(x, unknown)]
             factors = dict.fromkeys(stage.settles, 0.0)
             for each, factor in terms[: len(terms) - len(known)]:

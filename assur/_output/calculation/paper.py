@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import io
+import re
+from collections.abc import Callable
 from functools import cache
 from html import escape
 from pathlib import Path
@@ -18,7 +20,7 @@ from reportlab.lib.styles import ParagraphStyle
 from reportlab.lib.units import inch, mm
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
-from reportlab.platypus import CondPageBreak, Flowable, Paragraph, SimpleDocTemplate, Table
+from reportlab.platypus import Flowable, Paragraph, SimpleDocTemplate, Table
 
 from assur._errors import warn
 from assur._output.calculation import writing
@@ -32,7 +34,7 @@ _MARGIN = 18 * mm
 # ReportLab's frame keeps 6 points on each side.
 _WIDTH = A4[0] - 2 * _MARGIN - 12
 _CELL_TYPE, _CELL_PADDING = 7.8, 4
-_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 8)
+_SCALES = (1, 1.25, 1.5, 1.75, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8)
 _TAGS = str.maketrans(
     {
         writing.BELOW: '<sub size="6.5" rise="2">',
@@ -46,7 +48,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     "section": {"fontName": _BOLD, "fontSize": 12.5, "spaceBefore": 16, "spaceAfter": 6},
     "part": {"fontName": _BOLD, "fontSize": 10, "spaceBefore": 10, "spaceAfter": 3},
     "text": {"spaceBefore": 5, "spaceAfter": 3},
-    "lead": {"spaceBefore": 5, "spaceAfter": 1, "keepWithNext": True},
+    "lead": {"spaceBefore": 5, "spaceAfter": 1},
     "fault": {"fontName": _BOLD, "textColor": RED, "spaceAfter": 3},
     "line": {"leftIndent": 32, "firstLineIndent": -18, "leading": 14.5},
     "scale": {"fontSize": 8, "alignment": 2},
@@ -84,20 +86,18 @@ class Paper:
     def say(self, text: str, style: str = "text") -> None:
         self._story.append(self._paragraph(text, style))
 
-    def section(self, title: str, room: float = 45) -> None:
-        """Begin a section, on a new page unless so many millimetres are left for what follows."""
+    def section(self, title: str) -> None:
         self._sections += 1
-        self._story.append(CondPageBreak(room * mm))
         self.say(f"{self._sections}. {title}", "section")
 
-    def part(self, title: str, room: float = 25) -> None:
-        self._story.append(CondPageBreak(room * mm))
+    def part(self, title: str) -> None:
         self.say(title, "part")
 
     def line(self, *sides: str) -> None:
         """Write a chain of equalities. A side that only repeats the next is left out."""
         pairs = zip(sides, (*sides[1:], ""), strict=True)
-        self.say(" = ".join(x for x, then in pairs if x != then.partition("\xa0")[0]), "line")
+        text = " =\xa0".join(x for x, then in pairs if x != then.partition("\xa0")[0])
+        self.say(re.sub(" (?==\xa00$)", "\xa0", text), "line")
 
     def table(self, listing: Listing) -> None:
         cells = [listing.header, *listing.rows]
@@ -119,29 +119,33 @@ class Paper:
             *((f"{x}PADDING", *whole, _CELL_PADDING) for x in ("LEFT", "RIGHT")),
             *((f"{x}PADDING", *whole, 2) for x in ("TOP", "BOTTOM")),
         ]
-        layout: Any = {"hAlign": "LEFT", "spaceBefore": 4, "spaceAfter": 7, "splitInRow": 1}
+        layout: Any = {"hAlign": "LEFT", "spaceBefore": 4, "spaceAfter": 7}
+        layout["splitInRow"] = int(wanted.max() > 20 * _WIDTH)  # a cell may outgrow a page
+        layout["rowSplitRange"] = (4, -3) if len(rows) > 7 else None
         widths = np.minimum(wanted, cap).tolist()
         self._story.append(Table(rows, widths, style=style, repeatRows=1, **layout))
 
-    def panel(self, height: float, *, axes: bool = True) -> Axes:
-        """Return a panel of the page's width and this height in inches, to give to `figure`."""
-        figure = Picture(width := _WIDTH / inch, height)
-        figure.set_layout_engine("none")
-        left, bottom = (0.85 / width, 0.5 / height) if axes else (0.0, 0.0)
-        return figure.add_axes((left, bottom, 0.99 - left, 1 - bottom - 0.42 / height))
+    def figure(self, drawn: Any) -> None:
+        self._story.append(_Place(drawn.figure, None))
 
-    def figure(self, drawn: Any, unit: str = "") -> None:
-        """Add a figure. With the `unit` of a panel's axes, bring it to a round scale and say so."""
+    def to_scale(self, draw: Callable[..., Axes], unit: str = "") -> None:
+        """Add a picture that `draw(ax=)` makes, as tall as its shape asks for.
+
+        With the `unit` of its axes, it is brought to a round scale, which is written under it.
+        """
+        trial = draw(ax=blank_panel(3))
+        shape = trial.dataLim.height / (trial.dataLim.width or trial.dataLim.height or 1)
+        ax = draw(ax=blank_panel(np.clip(1.4 + 3.6 * shape, 2.6, 5.2), axes=trial.axison))
         caption = None
         if unit:
-            limits = np.array([drawn.get_xlim(), drawn.get_ylim()])
-            scale = np.ptp(limits[0]) / (drawn.get_position().width * _WIDTH / mm)
+            limits = np.array([ax.get_xlim(), ax.get_ylim()])
+            scale = np.ptp(limits[0]) / (ax.get_position().width * _WIDTH / mm)
             middle, even = limits.mean(axis=1, keepdims=True), round_up(scale, _SCALES)
             x, y = middle + (limits - middle) * even / scale
-            drawn.set(xlim=x, ylim=y)
+            ax.set(xlim=x, ylim=y)
             text = f"Scale: 1 mm on the page is {writing.amount(even, unit)}"
             caption = self._paragraph(text, "scale")
-        self._story.append(_Place(drawn.figure, caption))
+        self._story.append(_Place(ax.figure, caption))
 
     def save(self, path: Path) -> None:
         places = [x for x in self._story if isinstance(x, _Place)]
@@ -175,6 +179,14 @@ class Paper:
         return Paragraph(escape(text, quote=False).translate(_TAGS), _style(style))
 
 
+def blank_panel(height: float, *, axes: bool = True) -> Axes:
+    """Return a panel of the page's width, and this height in inches."""
+    figure = Picture(width := _WIDTH / inch, height)
+    figure.set_layout_engine("none")
+    left, bottom = (0.85 / width, 0.5 / height) if axes else (0.0, 0.0)
+    return figure.add_axes((left, bottom, 0.99 - left, 1 - bottom - 0.42 / height))
+
+
 @cache
 def _font(name: str) -> Any:
     """Matplotlib's own font has Greek and Cyrillic, and matches the figures."""
@@ -185,9 +197,10 @@ def _font(name: str) -> Any:
 
 @cache
 def _style(name: str) -> ParagraphStyle:
-    style = {"fontName": _PLAIN, "fontSize": 9, "leading": 13, "textColor": INK} | _STYLES[name]
+    plain: dict[str, Any] = {"fontName": _PLAIN, "fontSize": 9, "leading": 13, "textColor": INK}
+    style = plain | _STYLES[name]
     _font(style["fontName"])
-    return ParagraphStyle(name, **style)
+    return ParagraphStyle(name, keepWithNext=name in ("section", "part", "lead"), **style)
 
 
 def _width_of(text: str) -> float:
