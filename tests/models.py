@@ -1,5 +1,6 @@
 """Small mechanisms that many tests share."""
 
+import re
 import warnings
 from pathlib import Path
 
@@ -111,3 +112,10 @@ def place(result, point, quantity=""):
     return (
         result.points[point, quantity + "x"] + 1j * result.points[point, quantity + "y"]
     ).to_numpy()
+
+
+def written(ax, unit="N"):
+    """Return the values that a figure gives in a unit, in place or in its key, by plain symbol."""
+    texts = ax.get_legend().texts if ax.get_legend() else ax.texts
+    parts = (re.split(r"\n| = ", x.get_text()) for x in texts if x.get_text().endswith(f" {unit}"))
+    return {re.sub(r"\\text|[$_^{}]", "", name): float(x.split()[0]) for name, x in parts}

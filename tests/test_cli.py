@@ -46,6 +46,18 @@ def test_one_position_is_in_the_motions_assembly(run):
     assert (status, err[:15]) == (0, "assur: warning:")
 
 
+@pytest.mark.filterwarnings("default::UserWarning")
+def test_a_drawing_at_one_position_has_the_cycles_paths(run, tmp_path):
+    assert run("run", CONVEYOR, "--at", "350.5", "--dxf", "a.dxf")[0] == 0
+    assert {"Conveyor at 350.5°, in m.", "path C"} <= set(
+        (tmp_path / "a.dxf").read_text("utf-8").splitlines()
+    )
+    script = "mechanism = slider_crank(crank=0.2, rod=0.1)\nmotion = Motion.cycle(1)"
+    status, _, err = run("run", "case.py", "--at", "10", "--dxf", "a.dxf", script=script)
+    assert status == 0
+    assert "a.dxf shows this position alone" in err
+
+
 def test_new_writes_a_starter_that_runs_and_never_overwrites(run, tmp_path):
     assert run("new", "mine.py")[0] == 0
     exports = ["--csv", "csv", "--xlsx", "a.xlsx", "--report", "a.html", "--gif", "a.gif"]
@@ -81,7 +93,7 @@ GOOD = "mechanism = four_bar()\nmotion = Motion.cycle(1)"
         (GOOD, ["--steps", "10000000000"], "limit"),
         (GOOD, ["--at", "nan"], "finite"),
         (GOOD, ["--report", "missing/a.html"], "no folder"),
-        (GOOD, ["--report", "a.pdf"], "must end in .html"),
+        (GOOD, ["--report", "a.doc"], "must end in .html or .htm or .pdf"),
         (GOOD, ["--report", "case.py"], "the script itself"),
         (GOOD.replace("cycle(1)", "between(0, 1, 1)"), ["--at", "20"], "one speed"),
         (GOOD.replace("cycle(1)", "between(0, 1, 1)"), ["--steps", "20"], "for a cycle"),

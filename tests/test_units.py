@@ -193,7 +193,7 @@ def test_labels(units, length, force, moment, tmp_path):
         (draw.plot(result), [f"[{moment}]", "[N·m]"]),
         (draw.plot(result, assur.point_path(result, "B").normal), [f"[{length}/s²]"]),
         (draw.plot(result, assur.flywheel(result, 0.1).speed), ["[rad/s]"]),
-        (draw.bearing(result, "A", "crank"), [f"[{force}]"]),
+        (draw.bearing(result, "A", "crank"), [f" {force}"]),
         (draw.velocity_polygon(result, 30), [f"[{length}/s]"]),
         (draw.free_body(result, "lever", 30), [f" {force}", f" {moment}"]),
         (draw.force_polygon(result, "lever", 30), [f"[{force}]"]),
@@ -203,7 +203,9 @@ def test_labels(units, length, force, moment, tmp_path):
         assert not re.search(r"\[m[\]/]", found)
     page = assur.write_report(result, tmp_path / "r.html").read_text(encoding="utf-8")
     tables = "".join(x.read_text(encoding="utf-8") for x in assur.write_csv(result, tmp_path))
-    for text in (page, tables):
+    assert f'"unit":"{length}/s"' in page
+    assert '"unit":"m"' not in page
+    for text in (page.partition("<script")[0], tables):
         assert f"[{moment}]" in text
         assert not re.search(r"\[(m|m/s²?|J|kg·m²)\]", text)
     assert "[N·m]" not in tables

@@ -131,7 +131,7 @@ class Drawing {
     const [[left, right], [bottom, top]] = this.whole;
     this.width = this.element.clientWidth;
     const wanted = (this.width - 2 * BORDER) * (top - bottom) / (right - left) + 2 * BORDER;
-    this.height = Math.round(Math.max(200, Math.min(wanted || 0, 0.62 * innerHeight)));
+    this.height = Math.round(Math.max(200, Math.min(wanted || 0, 0.62 * innerHeight, 1.1 * this.width)));
     assign(this.picture, { viewBox: `0 0 ${this.width} ${this.height}`, height: this.height });
     this.show();
   }

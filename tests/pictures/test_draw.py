@@ -14,7 +14,7 @@ from PIL import Image, ImageSequence
 import assur_library
 from assur import Crank, Force, Ground, Link, Mechanism, ModelError, Motion, Spring, draw
 from tests import reference
-from tests.models import CASES, close, four_bar, library_result, place, quietly
+from tests.models import CASES, close, four_bar, library_result, place, quietly, written
 
 
 def arrows(ax):
@@ -100,12 +100,12 @@ def test_force_polygons_and_free_bodies_balance(name):
     # The drawn forces, at their drawn places, balance the written moments.
     ax = draw.free_body(result, part)
     forces = {side[1]: side[3] - side[2] for side in sides if side[1] != "load"}
-    amounts = [x.get_text().split("\n") for x in ax.texts if x.get_text().endswith(" N")]
-    pulls = [(x, float(amount[:-2])) for x, (_, amount) in zip(arrows(ax), amounts, strict=True)]
+    amounts = written(ax).values()
+    pulls = list(zip(arrows(ax), amounts, strict=True))
     moment = sum(
         (x[2].conjugate() * (x[3] - x[2])).imag / abs(x[3] - x[2]) * amount for x, amount in pulls
     )
-    couples = [float(x.get_text().split()[-2]) for x in ax.texts if x.get_text().endswith("N·m")]
+    couples = written(ax, "N·m").values()
     for line, couple in zip(ax.lines, couples, strict=True):
         moment += couple * np.sign(line.get_xdata()[0] - line.get_xdata()[-1])
     assert abs(moment) < 1e-3 * size

@@ -4,7 +4,7 @@ from PIL import Image
 
 from assur import Belt, Lift, Link, Motion, Table, Torque, deg, draw
 from tests.gearing import gears, pair, valve
-from tests.models import close
+from tests.models import close, written
 
 
 def outlines(ax, style):
@@ -14,11 +14,6 @@ def outlines(ax, style):
 def belted(**options):
     belt = Belt("O", "b", "Q", "in", Link("out"), (0.2, 0.4), pretension=90, **options)
     return pair(belt, Torque("out", 8)).solve(Motion.at(1))
-
-
-def written(ax):
-    parts = (x.get_text().split("\n") for x in ax.texts if x.get_text().endswith(" N"))
-    return {name: float(amount[:-2]) for name, amount in parts}
 
 
 def test_pitch_circles_touch():
@@ -45,13 +40,14 @@ def test_an_eccentric_is_drawn_as_its_circle():
 
 def test_free_bodies_show_the_contact_forces():
     result = gears((20, 60), Torque("out", 30)).solve(Motion.at(1))
-    close(written(draw.free_body(result, "out"))["at mesh"], 40 / np.cos(deg(20)), 1e-4)
+    close(written(draw.free_body(result, "out"))["Qmesh"], 40 / np.cos(deg(20)), 1e-4)
     pulls = written(draw.free_body(belted(), "out"))
-    close(sorted(pulls[f"b, strand {i}"] for i in (1, 2)), [80, 100])
+    close([pulls["Qb1"], pulls["Qb2"]], [100, 80])
 
 
 def test_an_animation_turns_the_cam(tmp_path):
-    animation = draw.animate(valve().solve(Motion.cycle(1)), frames=2)
+    tall = Lift([("harmonic", np.pi, 0.1), ("harmonic", np.pi, -0.1)])
+    animation = draw.animate(valve(0.2, lift=tall).solve(Motion.cycle(1)), frames=2)
     with Image.open(animation.save(tmp_path / "cam.gif")) as gif:
         first = np.asarray(gif.convert("RGB"), int)
         gif.seek(1)

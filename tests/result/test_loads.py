@@ -110,7 +110,7 @@ def test_springs_are_printed_exported_and_reported(tmp_path):
     table = pd.read_csv(tmp_path / "loads.csv")
     close(table[["load gas tension [N]", "load spring at O tension [N·m]"]].iloc[0], [-839, 5])
     page = assur.write_report(result, tmp_path / "r.html").read_text("utf-8")
-    assert "Spring tension [N]" in page
+    assert page.count('"name":"Spring tension"') == 2
     assert "-839" in page
     assert draw.plot(result, ("loads", "spring at O", "tension")).get_ylabel().endswith("[N·m]")
 
