@@ -1,9 +1,10 @@
-"""The report, the check, follow and decomposition: python benchmarks/outputs.py."""
+"""Reports, the check, follow and decomposition: python benchmarks/outputs.py."""
 
 import tempfile
 from functools import partial
 from pathlib import Path
 
+from scaling import chain
 from timing import best, case
 
 import assur
@@ -16,9 +17,14 @@ def main():
     result = conveyor["mechanism"].solve(conveyor["motion"])
     print(f"check() of the conveyor: {best(result.check) / solve:.0f} times its solve")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "report.html"
-        seconds = best(assur.write_report, result, path)
-        print(f"its report: {seconds:.2f} s, {path.stat().st_size / 1e6:.2f} MB")
+        for name, write, subject in (
+            ("conveyor.html", assur.write_report, result),
+            ("conveyor.pdf", assur.write_report, result),
+            ("conveyor.dxf", assur.write_dxf, result),
+            ("200 dyads.html", assur.write_report, chain(200).solve(assur.Motion.cycle(1))),
+        ):
+            seconds = best(write, subject, path := Path(folder) / name, repeats=2)
+            print(f"{name}: {seconds:.2f} s, {path.stat().st_size / 1e6:.2f} MB")
     machine, move = assur_library.excavator(), partial(assur.Motion.between, duration=6, steps=999)
     line = {("TIP", "x"): move(7.5, 4.5), ("TIP", "y"): move(-1.5, -1), "bucket": move(0.3, 0)}
     seconds = best(assur.follow, machine, line)

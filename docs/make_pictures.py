@@ -1,10 +1,21 @@
-"""Redraw the pictures of the README and the docs: python docs/make_pictures.py."""
+"""Redraw the pictures of the README and the docs: python docs/make_pictures.py.
+
+It needs the extra `test`, and chromium and pdftoppm on the PATH.
+"""
 
 import runpy
+import shutil
+import subprocess
+import tempfile
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
+from PIL import Image
+from playwright.sync_api import sync_playwright
+from pypdf import PdfReader
 
+import assur
 import assur_library
 from assur import Motion, draw, synthesis
 
@@ -36,19 +47,39 @@ PATHS = {
 def conveyor():
     case = runpy.run_path(str(IMAGES.parents[1] / "cases" / "conveyor.py"))
     result = case["mechanism"].solve(case["motion"])
-    figure = Figure(figsize=(10.5, 3.9))
-    figure.subplots_adjust(left=0.05, right=0.98, bottom=0.13, top=0.92, wspace=0.24)
-    left, right = figure.subplots(1, 2, width_ratios=[1.2, 1])
-    draw.scheme(result, 130, paths=["C"], ax=left)
-    draw.plot(result, ax=right).set_title("At 40 rpm", loc="left", fontsize=11)
-    figure.savefig(IMAGES / "conveyor.png", dpi=110)
+    draw.animate(result, paths=["C"], frames=36, fps=20).save(IMAGES / "conveyor.gif")
 
-    figure = Figure(figsize=(11, 4.4))
-    figure.subplots_adjust(left=0.06, right=0.98, bottom=0.12, top=0.92, wspace=0.15)
-    left, right = figure.subplots(1, 2, width_ratios=[1.3, 1])
-    draw.acceleration_polygon(result, 120, ax=left)
-    draw.free_body(result, "4", 120, ax=right)
-    figure.savefig(IMAGES / "diagrams.png", dpi=100)
+    figure = Figure(figsize=(11.5, 8), layout="constrained")
+    plan, polygon, body, lever = figure.subplots(2, 2).flat
+    draw.positions(result, 120, ax=plan)
+    draw.acceleration_polygon(result, 120, ax=polygon)
+    draw.free_body(result, "4", 120, ax=body)
+    draw.lever(result, 120, ax=lever)
+    figure.savefig(IMAGES / "diagrams.png", dpi=90)
+    with tempfile.TemporaryDirectory() as folder:
+        page(assur.write_report(result, Path(folder, "page.html"), at=120))
+        sheet(assur.write_report(result, Path(folder, "sheet.pdf"), at=120))
+
+
+def page(path):
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+        view = browser.new_page(viewport={"width": 1280, "height": 770}, offline=True)
+        view.goto(path.as_uri())
+        view.get_by_label("velocity", exact=True).check()
+        view.get_by_label("Paths").select_option("all")
+        view.screenshot(path=IMAGES / "report.png")
+
+
+def sheet(path):
+    texts = [x.extract_text() for x in PdfReader(path).pages]
+    subprocess.run(["pdftoppm", "-r", "80", "-png", path, path.with_suffix("")], check=True)
+    pages = [
+        np.asarray(Image.open(image))
+        for image, text in zip(sorted(path.parent.glob("*.png")), texts, strict=True)
+        if "Velocity polygon" in text or "Free body of 3, 4" in text
+    ]
+    Image.fromarray(np.hstack(pages)).quantize(64).save(IMAGES / "sheet.png")
 
 
 def motor():

@@ -51,6 +51,10 @@ def mechanical_advantage(result: Result, output: OutputName) -> pd.Series[float]
     with np.errstate(all="ignore"):
         rate = np.abs(wanted.state(solution.geared({driver: 1.0})).velocity)
         still = rate < 1e-13 * wanted.unit(plan) / plan.unit(driver)
-        return series_of(
-            index_of(solution), np.where(still, np.inf, 1 / rate), "mechanical_advantage"
-        )
+        found = np.where(still, np.inf, 1 / rate)
+    series, length = (
+        series_of(index_of(solution), found, "mechanical_advantage"),
+        plan.units.label("length"),
+    )
+    series.attrs["unit"] = {1: f"1/{length}", 0: "1", -1: length}[plan.turns(driver) - wanted.turns]
+    return series

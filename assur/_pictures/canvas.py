@@ -14,7 +14,7 @@ from matplotlib.patches import Polygon
 from matplotlib.text import Annotation
 
 from assur._pictures.labels import Labels, literal, typeset
-from assur._pictures.panels import panel, room_of, tidy, type_size
+from assur._pictures.panels import line_weight, panel, room_of, tidy, type_size
 from assur._pictures.symbols import INK, STYLES, Points, arc
 from assur._text import rounded
 from assur._textbook.notation import Symbol
@@ -57,8 +57,8 @@ class Canvas:
             width, height = np.divide(ax.figure.bbox.size, ax.figure.dpi)
             ax.set_position((0.7 / width, 0.5 / height, 1 - 0.75 / width, 1 - 0.85 / height))
             ax.set_in_layout(True)
-        self.ax, self._labels, cell = ax, Labels(ax), room_of(ax)
-        self._strokes = self._labels.strokes
+        self.ax, self._labels, cell = panel(ax, 0, 0), Labels(ax), room_of(ax)
+        self._strokes, self._weight = self._labels.strokes, line_weight(ax)
         tidy(ax, title, *(f"{axis} [{unit}]" for axis in "xy" if unit is not None))
         if unit is None:
             ax.set_axis_off()
@@ -116,7 +116,7 @@ class Canvas:
             fill=style.fill is not None and not (faint and name == "plate"),
             facecolor=style.fill,
             edgecolor="#b4bcc6" if faint else style.color,
-            linewidth=style.width * (0.45 if faint else 1),
+            linewidth=style.width * self._weight * (0.45 if faint else 1),
             zorder=2 + style.layer / 10 - faint,
             capstyle="round",
             joinstyle="round",
@@ -134,7 +134,7 @@ class Canvas:
     def arrow(self, start: complex, end: complex, color: str, gid: str, **style: Any) -> None:
         """Draw a vector. Its ends are the annotation's `xyann` and `xy`."""
         head = float(np.clip(abs(end - start) / self.longest * 260, 0.01, 12))
-        look = {
+        look: dict[str, Any] = {
             "arrowstyle": "-|>",
             "color": color,
             "lw": 1.4,
@@ -142,11 +142,13 @@ class Canvas:
             "shrinkB": 0,
             "mutation_scale": head,
         }
+        look |= style
+        look |= {name: look[name] * self._weight for name in ("lw", "mutation_scale")}
         self.ax.annotate(
             "",
             (end.real, end.imag),
             (start.real, start.imag),
-            arrowprops=look | style,
+            arrowprops=look,
             zorder=4,
             gid=gid,
         )

@@ -54,7 +54,7 @@ def lever(
             value = amount(state, term.value, "force")
         notes.append(Note(term.symbol, value, tip, color))
     kind = plan.kind_of("drive", (found.driver, "effort"))
-    title = f"Zhukovsky's lever at {state.solution.where(state.row)}: the effort is "
+    title = f"Zhukovsky's lever at {state.solution.where(state.row)} gives "
     title += f"{rounded(found.effort, 5)} {plan.units.label(kind)}"
     extent = np.append(body, [x.at for x in notes])
     canvas = Canvas(ax, extent, title, plan.units.label("velocity"), notes)

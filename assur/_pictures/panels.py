@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import textwrap
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -18,6 +18,8 @@ from assur._pictures.labels import literal
 EDGE, GRID = "#9aa3ad", "#e3e7ec"
 # In points: the smallest type, and the width of a panel that has type at its full size.
 _LEAST_TYPE, _FULL_WIDTH = 6.5, 330
+# In points: what ticks, an axis's name and a title need between two panels, across and down.
+_BETWEEN = np.array([42.0, 48.0])
 
 
 class Picture(Figure):
@@ -38,7 +40,24 @@ def panel(ax: Axes | None, width: float, height: float, **options: Any) -> Axes:
         figure = Picture(width, height)
         ax = figure.add_subplot(**options)
         vars(ax)["_repr_png_"] = figure._repr_png_
+    else:
+        _keep_clear(ax)
     return ax
+
+
+def _keep_clear(ax: Axes) -> None:
+    """Shrink a panel of a grid that has no layout, so that its words miss its neighbours'."""
+    figure, cell = cast(Any, ax.get_figure()), ax.get_subplotspec()
+    if cell is None or figure.get_layout_engine():
+        return
+    box, grid = cell.get_position(figure), cell.get_gridspec()
+    if np.allclose(box.bounds, ax.get_position(original=True).bounds):
+        spacing = cast(Any, grid).get_subplot_params(figure)
+        size, inches = np.array(box.size), figure.bbox.size / figure.dpi
+        lacking = _BETWEEN / 72 / inches - size * [spacing.wspace, spacing.hspace]
+        cut = np.clip(lacking, 0, size / 3) * [grid.ncols > 1, grid.nrows > 1]
+        ax.set_position((*(box.p0 + cut * [1, 0.5]), *(size - cut)))
+        ax.set_in_layout(True)
 
 
 def room_of(ax: Axes) -> complex:
@@ -48,7 +67,12 @@ def room_of(ax: Axes) -> complex:
 
 
 def type_size(ax: Axes, size: float) -> float:
-    return float(np.clip(size * (room_of(ax).real / _FULL_WIDTH) ** 0.6, _LEAST_TYPE, size))
+    return float(np.clip(size * line_weight(ax), _LEAST_TYPE, size))
+
+
+def line_weight(ax: Axes) -> float:
+    """Return the share of their width that lines keep in a panel of this size."""
+    return float(np.clip((room_of(ax).real / _FULL_WIDTH) ** 0.6, 0.5, 1))
 
 
 def entitle(ax: Axes, title: str) -> None:

@@ -222,7 +222,9 @@ class Result:
         lost = {
             k: frames.series_of(self._index, v, k) for k, v in energy.losses(self._solution).items()
         }
-        return pd.DataFrame(lost, self._index.view()).rename_axis(columns="joint")
+        table = pd.DataFrame(lost, self._index.view()).rename_axis(columns="joint")
+        table.attrs["kind"] = "power"
+        return table
 
     @cached_property
     def efficiency(self) -> float:

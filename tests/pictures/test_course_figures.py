@@ -97,6 +97,8 @@ def test_no_exponents_and_no_axis_without_a_unit(solved):
         draw.force_polygon(result, "4", 350),
         draw.bearing(result, "A", "3"),
         draw.plot(result, result.totals.kinetic_energy, assur.transmission(result).iloc[:, 0]),
+        draw.plot(result, assur.mechanical_advantage(result, "6").clip(0, 9)),
+        draw.plot(solved("shaper"), solved("shaper").losses["rail"]),
         draw.wittenbauer(result),
     ):
         drawn.figure.draw_without_rendering()

@@ -114,7 +114,7 @@ class Calculation:
         paper, plan = self._paper, self._state.plan
         paper.section("Structure")
         drawn = partial(scheme, self._here, self._at, loads=True, groups=True)
-        paper.to_scale(drawn, self._label("length"))
+        paper.to_scale(drawn, self._label("length"), tallest=4.2)
         pairs = [[a, _KINDS[kind], f"{b}, {c}"] for a, kind, b, c in found.pairs.to_numpy()]
         paper.table(Listing(["pair", "kind", "links"], pairs, 3))
         moving, lower = len(plan.links), len(plan.pairs)
@@ -162,10 +162,10 @@ class Calculation:
         for step in reversed(self._state.plan.steps):
             body = self._here, step.links, self._at
             paper.part(f"{step.group}: {writing.links(step.links)}")
-            paper.to_scale(partial(free_body, *body))
+            paper.to_scale(partial(free_body, *body), tallest=2.6 + 0.8 * min(len(step.links), 3))
             forces.GroupForces(paper, self._state, step, self._acting).write()
             if any(x.wrench.force for x in cut_free(self._acting, step.links)):
-                paper.to_scale(partial(force_polygon, *body), self._label("force"))
+                paper.to_scale(partial(force_polygon, *body), self._label("force"), tallest=3.6)
 
     def _lever(self) -> None:
         paper = self._paper

@@ -52,7 +52,7 @@ def write_inertia(paper: Paper, state: State, acting: Sequence[Acting]) -> None:
     for name, link in plan.links.items():
         weight, inertia = found["weight", name], found["inertia", name]
         if weight.is_nothing and inertia.is_nothing:
-            paper.say(f"Link {name} has neither here.")
+            paper.say(f"Link {name} has no weight and no inertia load here.")
             continue
         paper.say(f"Link {name}:", "lead")
         if force := weight.wrench.force:

@@ -93,6 +93,10 @@ class Rates:
             self._paper.say(f"The driver's {kind} is {value}.", "line")
         for coupling in (x for x in step.couplings if not x.shares):
             self._geared(coupling)
+        for pin in (x for x in step.pairs if step.couplings and not x.slides):
+            self._paper.line(
+                sign(self._letter, pin.link), amount(self._rate(pin.link), self._turning)
+            )
         driven = {x.link for x in step.pairs if x.driven and not x.slides}
         return known | driven | (set(step.links) if step.couplings else set())
 
@@ -102,8 +106,11 @@ class Rates:
         _, ratio, bend = map(float, coupling.contact.law(x, coupling.seat))
         speed, gain = coupling.seat._rates(state.links[mate], state.links[carrier])
         kind = ("angular " if coupling.seat.joint_axis is None else "") + self._quantity
-        text = f'The contact "{coupling.name}" ties link {link} to link {mate}. On {carrier}, '
-        self._paper.say(f"{text}they have the coordinates y and x.", "lead")
+        self._paper.say(
+            f'The contact "{coupling.name}" ties the coordinate y of link {link} to the coordinate '
+            f"x of link {mate}. Both are measured on link {carrier}.",
+            "lead",
+        )
         terms = [("(dy/dx)·ẋ", f"{number(ratio)}·{operand(speed)}", ratio * speed)]
         if not self._is_first:
             terms = [

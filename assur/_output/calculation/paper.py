@@ -128,14 +128,15 @@ class Paper:
     def figure(self, drawn: Any) -> None:
         self._story.append(_Place(drawn.figure, None))
 
-    def to_scale(self, draw: Callable[..., Axes], unit: str = "") -> None:
-        """Add a picture that `draw(ax=)` makes, as tall as its shape asks for.
+    def to_scale(self, draw: Callable[..., Axes], unit: str = "", tallest: float = 5.2) -> None:
+        """Add a picture that `draw(ax=)` makes, as many inches tall as its shape asks for.
 
         With the `unit` of its axes, it is brought to a round scale, which is written under it.
         """
         trial = draw(ax=blank_panel(3))
         shape = trial.dataLim.height / (trial.dataLim.width or trial.dataLim.height or 1)
-        ax = draw(ax=blank_panel(np.clip(1.4 + 3.6 * shape, 2.6, 5.2), axes=trial.axison))
+        height = np.clip(1.4 + 3.6 * shape, 3.4 if trial.get_legend() else 2.6, tallest)
+        ax = draw(ax=blank_panel(height, axes=trial.axison))
         caption = None
         if unit:
             limits = np.array([ax.get_xlim(), ax.get_ylim()])
