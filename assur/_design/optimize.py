@@ -103,13 +103,14 @@ def optimize(
     >>> round(best.design["crank"], 6)  # half the rod
     0.175
     """
-    ends = requests.by_name(bounds, "optimize: bounds", '{"crank": (0.05, 0.2)}')
-    ends = {k: requests.interval(x, f'optimize: the bounds of "{k}"') for k, x in ends.items()}
+    given = requests.by_name(bounds, "optimize: bounds", '{"crank": (0.05, 0.2)}')
+    ends = {k: requests.interval(x, f'optimize: the bounds of "{k}"') for k, x in given.items()}
     objective, sign = _objective(minimize)
     limited, allowed = _limits({} if limits is None else limits)
     metrics = {_OBJECTIVE: objective, **limited}
     job = requests.job_for("optimize", build, "names in bounds", ends, motion, metrics)
-    fixed = {name: low for name, (low, high) in ends.items() if low == high}
+    # As given, so that a count stays a whole number.
+    fixed = {name: next(iter(given[name])) for name, (low, high) in ends.items() if low == high}
     if not (free := {name: x for name, x in ends.items() if name not in fixed}):
         raise ModelError("optimize: no dimension can vary; give one a high above its low.")
     problem = Problem(evolve(job, fixed=fixed), free, sign, allowed)
@@ -125,7 +126,7 @@ def optimize(
             client,
             lambda x: report(_SEARCH * x),
         )
-        polish = Polish(problem, Slopes(problem.job, "optimize"))
+        polish = Polish(problem, Slopes(problem.job, "optimize", problem.high - problem.low))
         done = 0
         for count, iterations in _POLISHES:
             places = [*starts(problem, count), *[first] * (start is not None and not done)]
@@ -188,6 +189,7 @@ def _optimum(problem: Problem, names: list[str]) -> Optimum:
     design = problem.design(problem.places[row])
     trial, (low, high) = try_one(problem.job, design), problem.limits.T
     assert trial.mechanism and trial.solution
+    _refuse_degrees(problem, trial.solution, trial.series[1:])
     found = trial.metrics[1:]
     limits = pd.DataFrame(
         {
@@ -210,6 +212,23 @@ def _optimum(problem: Problem, names: list[str]) -> Optimum:
         )
     _doubt_transmission(trial.solution)
     return best
+
+
+@np.errstate(all="ignore")
+def _refuse_degrees(problem: Problem, solution: Solution, limited: Array) -> None:
+    """A transmission or pressure angle is never over π, so such a limit is meant in degrees."""
+    quantities, angles = solution.quantities, []
+    for section in (quantities.sections[x] for x in ("transmission", "contacts")):
+        keys = ((part, x) for part in section.parts for x in section.quantities_of(part))
+        angles += [section.reader(*part)(x) for part, x in keys if x.endswith("_angle")]
+    with suppress(ModelError):
+        angles.append(quantities.raw(("transmission_angle",)))
+    for name, series, ends in zip([*problem.job.metrics][1:], limited, problem.limits, strict=True):
+        large = ends[np.isfinite(ends) & (ends > np.pi)]
+        if large.size and any(np.all(series == x) for x in angles):
+            raise ModelError(
+                f'optimize: the limit "{name}" is on an angle in radians; write deg({large[0]:g}).'
+            )
 
 
 def _doubt_transmission(solution: Solution) -> None:

@@ -15,12 +15,18 @@ _FINE, _MOST_PIECES = 24, 720
 
 @frozen(eq=False)
 class Series:
-    """A metric's `values` by sample, and its `slopes` by dimension and sample."""
+    """A metric's `values` by sample, and its `slopes` by dimension and sample.
+
+    Slopes from differences are less by `kinks` on one side and more on the other, and may be out
+    by `errors`.
+    """
 
     statistic: str
     values: Array
-    slopes: Array
     weights: Array
+    slopes: Array
+    kinks: Array | float = 0.0
+    errors: Array | float = 0.0
 
     @property
     def value(self) -> float:
@@ -33,11 +39,22 @@ class Series:
     @property
     def gradient(self) -> Array:
         """The statistic's derivatives. At a kink, the mean of those on its two sides."""
-        return np.asarray(self.sides().mean(axis=0))
+        return np.asarray(self._sides(self.slopes).mean(axis=0))
+
+    @property
+    def uncertainty(self) -> Array:
+        """About how far the gradient may be out."""
+        return np.asarray(np.abs(self._sides(self.errors + 0 * self.slopes)).max(axis=0))
 
     def sides(self) -> Array:
         """Return the derivatives as each dimension falls, and as it rises."""
-        x, slopes = self.values, self.slopes
+        ends = enumerate((self.slopes - self.kinks, self.slopes + self.kinks))
+        return np.array([self._sides(slopes)[side] for side, slopes in ends])
+
+    def _sides(self, slopes: Array) -> Array:
+        x = self.values
+        if self.statistic == "rms" and not self.value:
+            return np.outer([-1, 1], np.sqrt(slopes**2 @ self.weights))
         if self.statistic == "range":
             return self._highest(x, slopes) + self._highest(-x, -slopes)
         if self.statistic == "peak":
@@ -45,7 +62,7 @@ class Series:
         if self.statistic in ("max", "min"):
             sign = 1 if self.statistic == "max" else -1
             return sign * self._highest(sign * x, sign * slopes)
-        weights = self.weights * (x / (self.value or 1.0) if self.statistic == "rms" else 1)
+        weights = self.weights * (x / self.value if self.statistic == "rms" else 1)
         return np.array([slopes @ weights] * 2)
 
     def pieces(self, sign: int) -> tuple[Array, Array]:

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Mapping
-from contextlib import suppress
+from functools import partial
 
 import numpy as np
 
+from assur._design import differences
 from assur._design.blueprint import Job
 from assur._design.judging import CANNOT_CLOSE, OK, SELF_LOCKING, STATUSES, Trial, try_one
 from assur._design.series import Series
@@ -24,18 +26,14 @@ _STEP = 4e-6
 _OUT, _TRIFLING = 0.05, 1e-3
 
 
-def scales(design: Design) -> Array:
-    """Return each dimension's size; for one that is about zero, that of the smallest other."""
-    sizes = np.abs([*design.values()])
-    others = sizes[sizes > 1e-9 * sizes.max()]
-    return np.maximum(sizes, others.min() if others.size else 1.0)
-
-
 class Slopes:
-    """The trace is kept from design to design. `reason` says why differences are used, if so."""
+    """The trace is kept from design to design. `reason` says why differences are used, if so.
 
-    def __init__(self, job: Job, who: str) -> None:
-        self._job, self._who, self.reason = job, who, ""
+    `sizes` say how much counts as much in each dimension, where bounds tell that.
+    """
+
+    def __init__(self, job: Job, who: str, sizes: Array | None = None) -> None:
+        self._job, self._who, self._sizes, self.reason = job, who, sizes, ""
         self._tangent: Tangent | None = None
 
     @property
@@ -46,12 +44,13 @@ class Slopes:
         """Return the metrics of a design that works."""
         assert trial.solution
         with doubts.at_most(0):
-            slopes = self._exact(design, trial) or self._differences(design, trial)
+            exact = self._exact(design, trial)
+            parts = [(x,) for x in exact] if exact else self._differences(design, trial)
         weights = trial.solution.schedule.weights()
         return {
-            name: Series(statistic, values, own, weights)
+            name: Series(statistic, values, weights, *own)
             for (name, (_, statistic)), values, own in zip(
-                self._job.metrics.items(), trial.series, slopes, strict=True
+                self._job.metrics.items(), trial.series, parts, strict=True
             )
         }
 
@@ -61,30 +60,58 @@ class Slopes:
         if trial.code != OK:
             self._refuse(design, trial)
         assert trial.solution
-        found, schedule, sizes = self.at(design, trial), trial.solution.schedule, scales(design)
+        found = self._past_zeros(design, trial, self.at(design, trial))
+        schedule, names = trial.solution.schedule, list(design)
         shifts = np.zeros((len(design), len(schedule)))
         if self._tangent and schedule.continuous:
             shifts = self._tangent.shifts(design, trial.solution)
         for name, series in found.items():
             slope, (falling, rising) = series.gradient, series.sides()
-            least = np.maximum(_OUT * np.abs(slope), _TRIFLING * series.magnitude / sizes)
+            trifling = _TRIFLING * series.magnitude / self._sizes_of(design)
+            least = np.maximum(_OUT * np.abs(slope), trifling)
             left_out = series.by_steps(shifts, bool(schedule.spans))
             if (kinks := np.abs(rising - falling) > least).any():
                 i = int(kinks.argmax())
                 warn(
-                    f'{self._who}: "{name}" has a kink here, since several samples tie for its '
-                    f'extreme. Its derivative by "{list(design)[i]}" is {falling[i]:.4g} on one '
+                    f'{self._who}: "{name}" has a kink here, as where several samples tie for its '
+                    f'extreme. Its derivative by "{names[i]}" is {falling[i]:.4g} on one '
                     f"side and {rising[i]:.4g} on the other, and their mean is used."
                 )
             elif (steps := np.abs(left_out) > least).any():
                 i = int(steps.argmax())
                 warn(
                     f'{self._who}: "{name}" has a step, which moves between the samples as '
-                    f'"{list(design)[i]}" changes. Its derivative is {slope[i]:.4g} at fixed '
+                    f'"{names[i]}" changes. Its derivative is {slope[i]:.4g} at fixed '
                     f"samples, but about {slope[i] + left_out[i]:.2g} with the step's moving. "
                     "Give a load's step a short ramp that holds a few samples, or use a sweep."
                 )
+            elif (rough := series.uncertainty > least / 10).any():
+                i = int(rough.argmax())
+                warn(
+                    f'{self._who}: the differences of "{name}" by "{names[i]}" do not settle, so '
+                    f"its derivative of {slope[i]:.4g} may be out by {series.uncertainty[i]:.2g}. "
+                    "Make build and the loads smooth there, or use a sweep."
+                )
         return found
+
+    def _past_zeros(
+        self, design: Design, trial: Trial, found: dict[str, Series]
+    ) -> dict[str, Series]:
+        """A trace gives the magnitude of a zero force no slope, though any change may raise it."""
+        if self.reason or not (zeros := [name for name, x in found.items() if not x.value]):
+            return found
+        self.reason = "a metric is exactly 0, where a magnitude has no derivative"
+        other = self.at(design, trial)
+        for exact, rough in ((found[name], other[name]) for name in zeros):
+            allowed = 100 * rough.uncertainty + _TRIFLING * np.abs(rough.sides()).max()
+            if (np.abs(rough.sides() - exact.sides()) > allowed).any():
+                return other
+        self.reason = ""
+        return found
+
+    def _sizes_of(self, design: Design) -> Array:
+        own = np.abs([*design.values()])
+        return np.where(own > 1e-9, own, 1.0) if self._sizes is None else self._sizes
 
     def _refuse(self, design: Design, trial: Trial) -> None:
         if trial.refusal:
@@ -104,7 +131,7 @@ class Slopes:
                 with np.errstate(all="ignore"):
                     if fresh or not self._tangent:
                         self._tangent = Tangent(self._job, design, trial.solution)
-                    if not self._tangent.holds_around(design, _STEP * scales(design)):
+                    if not self._tangent.holds_around(design, _STEP * self._sizes_of(design)):
                         raise Untraceable("the designs right beside this one are of another kind")
                 found = self._tangent.read(design, trial.solution)
                 for (values, slopes), solved in zip(found, trial.series, strict=True):
@@ -121,26 +148,28 @@ class Slopes:
                     self._tangent, self.reason = None, str(cause) or type(cause).__name__
         return []
 
-    def _differences(self, design: Design, trial: Trial) -> list[Array]:
-        steps = zip(design, _STEP * scales(design), strict=True)
-        found = [self._difference(design, trial, name, step) for name, step in steps]
-        return list(np.swapaxes(found, 0, 1))
+    def _differences(self, design: Design, trial: Trial) -> list[tuple[Array, ...]]:
+        """Return each metric's slopes, their kinks and their errors, by dimension and sample."""
+        found: list[tuple[Array, ...]] = []
+        for name, size in zip(design, self._sizes_of(design), strict=True):
+            change = partial(self._change, design, trial, name)
+            try:
+                if self._sizes is None:
+                    best = differences.with_best_steps(change, design[name], trial.series)
+                    found.append((best.slopes, best.kink, best.error))
+                else:
+                    found.append(differences.with_step(change, _STEP * size)[:1])
+            except LookupError:
+                raise ModelError(
+                    f'{self._who}: "{name}" cannot change by a little from {design[name]:g}, so '
+                    "there is no derivative by it. If it is a count or a choice, set it inside "
+                    "build."
+                ) from None
+        return [tuple(x) for x in np.transpose(found, (2, 1, 0, 3))]
 
-    def _difference(self, design: Design, trial: Trial, name: str, step: float) -> Array:
-        """It is central, or of the same order on the one side that works."""
-
-        def moved(steps: int) -> Array:
-            beside = try_one(self._job, {**design, name: float(design[name] + steps * step)})
-            if beside.code != OK:
-                raise LookupError
-            return np.asarray(beside.series - trial.series) / step
-
-        with suppress(LookupError):
-            return (moved(1) - moved(-1)) / 2
-        for side in (1, -1):
-            with suppress(LookupError):
-                return side * (2 * moved(side) - moved(2 * side) / 2)
-        raise ModelError(
-            f'{self._who}: "{name}" cannot change by a little from {design[name]:g}, so there is '
-            "no derivative by it. If it is a count or a choice, set it inside build."
-        )
+    def _change(self, design: Design, trial: Trial, name: str, step: float) -> Array:
+        with warnings.catch_warnings(action="ignore"):
+            beside = try_one(self._job, {**design, name: float(design[name] + step)})
+        if beside.code != OK:
+            raise LookupError
+        return np.asarray(beside.series - trial.series)

@@ -77,6 +77,8 @@ def tolerances(
     numbers, deviations = requests.dimensions(design, "tolerances"), {}
     for name, x in requests.by_name(spreads, "tolerances: spreads", '{"crank": 1e-4}').items():
         what = f'tolerances: the spread of "{name}"'
+        if np.ndim(design.get(name, 0)):
+            raise ModelError(f"{what} is of several numbers; give build an argument for each.")
         if name not in numbers:
             raise ModelError(f"{what} needs a number in design; {suggestion(name, numbers)}")
         half = None if np.ndim(x) else values.non_negative(x, what)

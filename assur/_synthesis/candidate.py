@@ -11,7 +11,7 @@ import pandas as pd
 from attrs import field, frozen
 
 from assur._design.judging import OK, status_of
-from assur._errors import ModelError, suggestion
+from assur._errors import ModelError
 from assur._mechanism import doubts
 from assur._mechanism.door import solution_for
 from assur._mechanism.mechanism import Mechanism
@@ -41,7 +41,7 @@ class Candidate:
         mechanism: massless, with the driver "crank" and the tracing point "P".
         angles: the crank's at the targets (rad). They rise, or for a clockwise crank fall.
         error: the sum of the squared distances from the targets; 0 if that is only rounding.
-        transmission: the least transmission angle (rad), with one over 90° as its supplement.
+        transmission: the least transmission angle (rad), where 130° counts as 50°.
         targets: where P is meant to be, as rows of (x, y).
         dimensions: the lengths and coordinates by name, as `build` takes them.
         structural_error: from `function`, the rocker's angle less the wanted one (rad), by x.
@@ -68,10 +68,8 @@ class Candidate:
         options = {"units": self.mechanism.units}
         for name in changes.keys() - self.dimensions.keys():
             if name not in (known := ["loads", "gravity", "name", "units"]):
-                raise TypeError(
-                    f'Candidate.build has no "{name}"; '
-                    + suggestion(name, [*self.dimensions, "mass_per_length", *known])
-                )
+                every = ", ".join([*self.dimensions, "mass_per_length", *known])
+                raise TypeError(f'Candidate.build has no "{name}"; it takes {every}.')
             options[name] = changes[name]
         mass_per_length = values.non_negative(mass_per_length, "Candidate.build: mass_per_length")
         return self._maker(self.dimensions | changes, mass_per_length, options)

@@ -70,7 +70,7 @@ def function(
     precise = (1 - np.cos((np.arange(points) + 0.5) * np.pi / points)) / 2
     shares = np.append(precise, _SHARES)
     x = first + shares * (last - first)
-    y = np.array([values.number(f(each), f"{_WHO}: f({each:g})") for each in x.tolist()])
+    y = np.array([_value(f, each) for each in x.tolist()])
     if not abs(y[-1] - y[points]) > 1e-9 * np.ptp(y):
         raise ModelError(
             f"{_WHO}: f is the same at both ends, which leaves the rocker no scale; "
@@ -131,6 +131,14 @@ def function(
     )
 
 
+def _value(f: Callable[[float], float], x: float) -> float:
+    try:
+        y = f(x)
+    except (ValueError, ArithmeticError) as error:
+        raise ModelError(f"{_WHO}: f({x:g}) fails ({error}); take another interval.") from error
+    return float(values.number(y, f"{_WHO}: f({x:g})"))
+
+
 def _scale(given: Any, link: str) -> tuple[Array, float]:
     """Return the angles at which a link may start, and its turn."""
     what = f"{_WHO}: {link}"
@@ -153,7 +161,10 @@ def _freudenstein(inputs: Array, outputs: Array, frame: float) -> FourBars:
     The branch is 0 where the precision points are not all on one.
     """
     matrix = np.stack([np.cos(outputs), -np.cos(inputs), np.ones_like(inputs)], axis=-1)
-    k1, k2, k3 = (np.linalg.pinv(matrix) @ np.cos(inputs - outputs)[..., None]).swapaxes(0, 1)
+    # Where many linkages fit, as parallelograms do for y = x, the one nearest to this is taken.
+    usual = np.array([[2.0], [2.0], [1.0]])
+    lacking = np.cos(inputs - outputs)[..., None] - matrix @ usual
+    k1, k2, k3 = (usual + np.linalg.pinv(matrix, 1e-12) @ lacking).swapaxes(0, 1)
     crank, rocker = frame / k1, frame / k2
     coupler = np.sqrt(crank**2 + rocker**2 + frame**2 - 2 * crank * rocker * k3)
     a, b = crank * unit(inputs), frame + rocker * unit(outputs)

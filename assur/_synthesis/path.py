@@ -53,7 +53,7 @@ def path(
     (0.0, 'crank-rocker')
     """
     targets = points_of(points, "path", 3, _MOST_POINTS)
-    timing = None if angles is None else angles_of(angles, "path", len(targets))
+    timing = None if angles is None else _in_order(angles_of(angles, "path", len(targets)))
     if not (size := size_of(targets)) > 1e-9 * np.abs(targets).max():
         raise ModelError("synthesis.path: the points are all in one place; give a path.")
     if timing is not None and not np.ptp(timing):
@@ -79,6 +79,20 @@ def path(
     if not (found := distinct(proposals)):
         raise InfeasibleError("synthesis.path: no crank-rocker was found that runs; raise longest.")
     return sorted(found, key=lambda each: each.error)
+
+
+def _in_order(angles: Array) -> Array:
+    """Return angles that only rise or only fall. They may have been wrapped, as 350° and 10°."""
+    if (np.diff(angles) >= 0).all() or (np.diff(angles) <= 0).all():
+        return angles
+    ways = [sense * (sense * np.diff(angles, prepend=angles[0]) % TURN) for sense in (1, -1)]
+    steps = min(ways, key=lambda each: abs(each.sum()))
+    if abs(steps.sum()) > TURN + 1e-9:
+        raise ModelError(
+            "synthesis.path: a crank cannot pass these angles in this order within one turn; "
+            "list the points in the order in which they are to be met."
+        )
+    return np.asarray(angles[0] + steps.cumsum())
 
 
 def _searched(

@@ -66,7 +66,10 @@ def poses(
     apart = np.abs(np.diff(body.origins)) + np.abs(np.diff(directions))
     if apart.min() < 1e-9:
         i = int(apart.argmin())
-        raise ModelError(f"synthesis.poses: poses {i} and {i + 1} are the same; leave one out.")
+        raise ModelError(
+            f"synthesis.poses: poses {i + 1} and {i + 2}, counted from 1, are the same; "
+            "leave one out."
+        )
     aims = {"P": origins, "Q": origins + size * directions}
 
     def proposal(task: Guiding, demands: Demands, x: Array, branch: float) -> Proposal:
@@ -93,12 +96,16 @@ def poses(
     demands = Demands.of("poses", transmission, longest, USUAL * size, units)
     others = [("leave out full_turn", partial(search, full_turn=False))] * full_turn
     others += [("leave out the regions", partial(search, box=_ANYWHERE))] * bool(regions)
-    return search(demands) or demands.refuse(
-        search,
+    otherwise = (
         "Each exact solution would change its assembly, or meet the poses out of order. Move a "
-        "pose, leave one out, or give more than five for a least-squares fit.",
-        others,
+        "pose, leave one out, or give more than five for a least-squares fit."
     )
+    if np.allclose(directions, directions[0], rtol=0, atol=1e-9):
+        otherwise = (
+            "A body that does not turn needs a parallelogram, whose poses lie on one circle. For a "
+            "straight line, use a slider."
+        )
+    return search(demands) or demands.refuse(search, otherwise, others)
 
 
 def _within(x: Array, box: Array) -> Array:

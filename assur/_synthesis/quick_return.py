@@ -30,14 +30,14 @@ def quick_return(
     *,
     swing: float | None = None,
     stroke: float | None = None,
-    rocker: float = 1,
+    rocker: float | None = None,
     transmission: float | None = deg(30),
     longest: float | None = None,
     units: Literal["m", "mm", "inch"] | None = None,
 ) -> list[Candidate]:
     """Find linkages with a time ratio, and a rocker's `swing` (rad) or a slider's `stroke`.
 
-    A swing gives crank-rockers with a `rocker` of that length, the best transmission angle first.
+    A swing gives crank-rockers, the best transmission angle first. `rocker` is 1 long by default.
     A stroke gives offset slider-cranks, and then a crank-shaper, which reaches far higher ratios.
     "P" is on the output. The slow stroke is from `angles[0]` counter-clockwise to `angles[1]`.
 
@@ -59,6 +59,8 @@ def quick_return(
         )
     if (swing is None) == (stroke is None):
         raise ModelError(f"{_WHO} needs either swing=, for a rocker, or stroke=, for a slider.")
+    if stroke is not None and rocker is not None:
+        raise ModelError(f"{_WHO}: a slider's stroke has no rocker; leave rocker= out.")
     # The slow stroke takes half a turn and this much more.
     excess = np.pi * (ratio - 1) / (ratio + 1)
     if stroke is not None:
@@ -66,7 +68,7 @@ def quick_return(
         search, otherwise = partial(_sliders, excess, size), "Lower the time ratio."
     else:
         size, swing = (
-            values.positive(rocker, f"{_WHO}: rocker"),
+            values.positive(1 if rocker is None else rocker, f"{_WHO}: rocker"),
             values.positive(swing, f"{_WHO}: swing"),
         )
         if swing >= np.pi:

@@ -128,3 +128,22 @@ def test_progress_rises_to_the_end(monkeypatch):
 def test_refusals(changes, message):
     with pytest.raises(ModelError, match=message):
         quickly(four_bar, **{"bounds": BOUNDS, "motion": CYCLE, "minimize": MOMENT} | changes)
+
+
+def test_a_limit_in_degrees_is_refused():
+    steep = (lambda s: s.transmission["RRR(A, B, O4)"].pressure_angle, "max", None, 40)
+    for limit in (steep, (*ANGLE, 40, None)):
+        with pytest.raises(ModelError, match=r'"angle" is on an angle in radians; write deg\(40\)'):
+            assur.optimize(
+                four_bar, {"crank": (0.05, 0.1)}, CYCLE, MOMENT, {"angle": limit}, generations=1
+            )
+
+
+def test_a_fixed_count_stays_whole():
+    def build(times, crank):
+        return slider_crank(crank=sum(crank for _ in range(times)))
+
+    best = assur.optimize(
+        build, {"times": (2, 2), "crank": (0.02, 0.1)}, CYCLE, STROKE, generations=1
+    )
+    close(best.value, 0.08)

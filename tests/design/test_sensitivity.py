@@ -10,7 +10,21 @@ import pytest
 
 import assur
 import assur_library as library
-from assur import Force, Friction, ModelError, Motion, Spring, Table, Torque
+from assur import (
+    RRP,
+    Crank,
+    Force,
+    Friction,
+    Ground,
+    Guide,
+    Link,
+    Mechanism,
+    ModelError,
+    Motion,
+    Spring,
+    Table,
+    Torque,
+)
 from tests import gearing, models
 from tests.chains import KINDS, Chain
 from tests.models import ROOT, close
@@ -182,7 +196,10 @@ def test_a_mass_of_zero_has_a_derivative(number):
     def build(mass):
         return library.slider_crank(slider_mass=number(mass), mass_per_length=0)
 
-    metrics = {"force": (lambda s: s.reactions["B", "slider"].fx, "min")}
+    metrics = {
+        "force": (lambda s: s.reactions["B", "slider"].fx, "min"),
+        "size": (lambda s: -s.reactions["B", "slider"].force, "min"),
+    }
     found = assur.sensitivity(build, {"mass": 0}, Motion.at(0, 10), metrics)
     close(found.mass, -0.1 * 10**2 * (1 + 0.1 / 0.35), 1e-8)
 
@@ -241,7 +258,64 @@ def test_refusals():
     refused(
         ModelError,
         "count or a choice",
-        {"branch": 1},
+        {"branch": 1.0},
         lambda branch: library.four_bar(branch=float(branch)),
     )
-    refused(ModelError, "count or a choice", {"branch": 1})
+    refused(ModelError, "count or a choice", {"branch": 1.0})
+
+
+def pushed(offset, force, modulus=1.0, place=0.0):
+    """An untraceable slider-crank, whose motor moment at 90° is 0.1·force."""
+    ground = Ground({"O": (place, 0)}, {"rail": Guide((0, float(offset)))})
+    groups = [
+        Crank("O", "A", Link("crank", 0.1)),
+        RRP("A", "B", "rail", Link("rod", 0.3), Link("ram")),
+    ]
+    return Mechanism(ground, groups, loads=[Force("ram", "B", (force * modulus, 0))])
+
+
+@pytest.mark.parametrize("offset", [0, 1e-16, 1e-9, 0.02])
+def test_differences_do_not_borrow_their_step_from_another_dimension(offset):
+    metrics = {
+        "x": (lambda s: s.points["B"].x, "max"),
+        "moment": (lambda s: s.motor_moment, "max"),
+    }
+    design = {"offset": offset, "force": 5e4, "modulus": 2.1e11, "place": 1e3}
+    found = assur.sensitivity(pushed, design, Motion.at(np.pi / 2), metrics)
+    assert found.attrs["method"] == "differences"
+    rise = 0.1 - offset
+    close(found.loc["x"], [rise / np.sqrt(0.3**2 - rise**2), 0, 0, 1], 1e-6)
+    close(found.loc["moment", ["force", "modulus"]] / [2.1e10, 5e3], 1, 1e-7)
+
+
+@pytest.mark.parametrize("statistic", ["max", "rms"])
+def test_a_load_of_zero_is_a_kink(statistic):
+    def build(force):
+        return library.slider_crank(
+            mass_per_length=0, slider_mass=0, loads=[Force("slider", "B", (force, 0))]
+        )
+
+    metric = (lambda s: s.reactions["B", "slider"].force, statistic)
+    with pytest.warns(UserWarning, match="has a kink.*-1 on one side and 1 on the other"):
+        assur.sensitivity(build, {"force": 0}, Motion.at(0), {"load": metric})
+
+
+def test_differences_that_do_not_settle_are_told():
+    def build(offset):
+        return pushed(
+            offset + 1e-3 * np.random.default_rng(hash(float(offset)) % 2**32).random(), 1
+        )
+
+    metrics = {"x": (lambda s: s.points["B"].x, "max")}
+    with pytest.warns(UserWarning, match="do not settle|has a kink"):
+        assur.sensitivity(build, {"offset": 0.02}, Motion.at(np.pi / 2), metrics)
+
+
+def test_a_count_gets_no_column():
+    def build(cylinders, crank):
+        return library.inline_engine(cylinders=len(range(cylinders)), crank=crank / 25)
+
+    stroke = {"stroke": (lambda s: s.points["B1"].x + s.points["B1"].y, "range")}
+    found = assur.sensitivity(build, {"cylinders": 4, "crank": 1}, Motion.cycle(1), stroke)
+    assert list(found) == ["crank"]
+    close(found.crank, 2 / 25)

@@ -1,5 +1,7 @@
 """Function generators, quick returns and cognates."""
 
+import math
+
 import numpy as np
 import pytest
 
@@ -92,3 +94,18 @@ def test_the_cognates_of_hoekens_linkage():
 def test_refusals(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_the_identity_is_a_parallelogram():
+    (best,) = assur.synthesis.function(lambda x: x, (0, 1), *[(deg(50), deg(130))] * 2, frame=3)
+    close(
+        [best.dimensions["coupler"], best.dimensions["crank"] / best.dimensions["rocker"]], [3, 1]
+    )
+    close(best.structural_error, 0)
+
+
+def test_arguments_that_cannot_be_meant():
+    with pytest.raises(assur.ModelError, match=r"f\(0\) fails"):
+        assur.synthesis.function(math.log, (0, 1), deg(60), deg(60))
+    with pytest.raises(assur.ModelError, match="has no rocker"):
+        assur.synthesis.quick_return(1.2, stroke=1, rocker=2)

@@ -69,7 +69,7 @@ def test_a_candidate_becomes_a_machine(found):
     slopes = assur.sensitivity(best.build, x, Motion.cycle(9), height)
     assert slopes.attrs["method"] == "exact"
     close(slopes.loc["height"], [name in ("crank", "O2y") for name in x])
-    with pytest.raises(TypeError, match='did you mean "crank"'):
+    with pytest.raises(TypeError, match='no "crnk"; it takes crank'):
         best.build(crnk=1)
 
 
@@ -91,6 +91,7 @@ def test_the_figure_shows_each_on_its_targets(found):
         ({"points": [1, 2, 3]}, "rows of"),
         ({"points": [(1, 1)] * 4}, "all in one place"),
         ({"points": [*LOOP, (np.nan, 0)]}, "points"),
+        ({"angles": [0, 2, 1, 4, 3]}, "in this order"),
         ({"angles": [0, 1]}, "give one for each"),
         ({"angles": [0, 20, 40, 60, 80]}, "radians"),
         ({"transmission": 40}, r"deg\(40\)"),
@@ -101,3 +102,8 @@ def test_the_figure_shows_each_on_its_targets(found):
 def test_refusals(changes, message):
     with pytest.raises(ModelError, match=message):
         synthesis.path(**{"points": LOOP} | changes)
+
+
+def test_wrapped_angles_come_back_in_order():
+    best = synthesis.path(LOOP, angles=np.radians([300, 340, 20, 60, 180]))[0]
+    close(np.abs(np.diff(best.angles)), np.radians([40, 40, 40, 120]))

@@ -93,7 +93,8 @@ def test_a_region_that_holds_no_pivot_is_named():
     [
         ({"regions": {"O3": (0, 0)}}, "is of no joint"),
         ({"regions": {"O2": 3}}, 'region of "O2"'),
-        ({"points": [(0, 0), (0, 0)], "angles": [1, 1]}, "poses 0 and 1 are the same"),
+        ({"points": [(0, 0), (0, 0)], "angles": [1, 1]}, "poses 1 and 2, counted from 1, are"),
+        ({"points": [(0, 0), (1, 0), (2, 0)], "angles": [1, 1, 1]}, "use a slider"),
         ({"angles": GIVEN["angles_deg"]}, "radians"),
     ],
 )
