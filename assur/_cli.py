@@ -68,7 +68,8 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--check", action="store_true", help="compare with independent methods")
     run.add_argument("--csv", type=Path, metavar="DIR", help="write each frame as a CSV file")
     run.add_argument("--xlsx", type=Path, metavar="FILE", help="write all frames as a workbook")
-    run.add_argument("--report", type=Path, metavar="FILE", help="write a page or a PDF sheet")
+    about = "write an HTML page or a PDF sheet; may be repeated"
+    run.add_argument("--report", type=Path, action="append", default=[], metavar="FILE", help=about)
     run.add_argument("--dxf", type=Path, metavar="FILE", help="write a drawing for CAD")
     run.add_argument("--gif", type=Path, metavar="FILE", help="write an animation")
     about = "write a commented script to start from"
@@ -91,7 +92,7 @@ def _new(options: argparse.Namespace) -> int:
 
 def _run(options: argparse.Namespace) -> int:
     mechanism, motion, run = _load(options.file)
-    for path in (options.xlsx, options.report, options.dxf, options.gif):
+    for path in (options.xlsx, *options.report, options.dxf, options.gif):
         if path and path.exists() and path.samefile(options.file):
             raise ModelError(f"{path} is the script itself; choose another name.")
     if options.steps is not None:
@@ -108,13 +109,14 @@ def _run(options: argparse.Namespace) -> int:
         check = result.check()
         passed = bool(check["passed"].all())
         print("", check.to_string(float_format="{:.1e}".format), sep="\n")
-    for path, write in (
+    writers: list[tuple[Path | None, Callable[[Result, Path], object]]] = [
         (options.csv, write_csv),
         (options.xlsx, write_xlsx),
-        (options.report, partial(_in_its_motion, write_report, whole, options.at)),
+        *((x, partial(_in_its_motion, write_report, whole, options.at)) for x in options.report),
         (options.dxf, partial(_in_its_motion, write_dxf, whole, options.at)),
         (options.gif, _write_gif),
-    ):
+    ]
+    for path, write in writers:
         if path:
             write(result, path)
             print(f"Wrote {path}")

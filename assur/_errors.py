@@ -7,6 +7,7 @@ import sys
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from typing import Any
 
@@ -15,6 +16,7 @@ import pandas as pd
 from assur._text import printable
 
 _OURS = re.compile(r"(assur|assur_library|attr)(\.|$)")
+_noted: ContextVar[tuple[list[str], ...]] = ContextVar("noted", default=())
 
 
 class ModelError(ValueError):
@@ -119,12 +121,24 @@ class SingularityWarning(UserWarning):
     """
 
 
-def warn(message: str) -> None:
+@contextmanager
+def noting() -> Iterator[list[str]]:
+    """Give a list of the warnings meanwhile, since a report's reader never sees the console."""
+    token = _noted.set((*_noted.get(), found := list[str]()))
+    try:
+        yield found
+    finally:
+        _noted.reset(token)
+
+
+def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn, and point at the user's own line however deep the call."""
+    for each in _noted.get() if category is not SingularityWarning else ():  # which has its events
+        each.append(message)
     frame, level = sys._getframe(1), 2
     while frame.f_back and _OURS.match(frame.f_globals.get("__name__", "")):
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, stacklevel=level)
+    warnings.warn(message, category, stacklevel=level)
 
 
 @contextmanager

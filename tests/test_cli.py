@@ -49,7 +49,7 @@ def test_one_position_is_in_the_motions_assembly(run):
 @pytest.mark.filterwarnings("default::UserWarning")
 def test_a_drawing_at_one_position_has_the_cycles_paths(run, tmp_path):
     assert run("run", CONVEYOR, "--at", "350.5", "--dxf", "a.dxf")[0] == 0
-    assert {"Conveyor at 350.5°, in m.", "path C"} <= set(
+    assert {"Conveyor at 350.5°. Units: m.", "path C"} <= set(
         (tmp_path / "a.dxf").read_text("utf-8").splitlines()
     )
     script = "mechanism = slider_crank(crank=0.2, rod=0.1)\nmotion = Motion.cycle(1)"
@@ -61,10 +61,11 @@ def test_a_drawing_at_one_position_has_the_cycles_paths(run, tmp_path):
 def test_new_writes_a_starter_that_runs_and_never_overwrites(run, tmp_path):
     assert run("new", "mine.py")[0] == 0
     exports = ["--csv", "csv", "--xlsx", "a.xlsx", "--report", "a.html", "--gif", "a.gif"]
+    exports += ["--report", "b.html"]
     assert run("run", "mine.py", "--check", "--steps", "4", *exports)[0] == 0
     assert all(
         (tmp_path / name).stat().st_size
-        for name in ("csv/reactions.csv", "a.xlsx", "a.html", "a.gif")
+        for name in ("csv/reactions.csv", "a.xlsx", "a.html", "b.html", "a.gif")
     )
     (tmp_path / "mine.py").write_text("mine")
     assert run("new", "mine.py")[::2] == (

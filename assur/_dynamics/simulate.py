@@ -14,6 +14,7 @@ from assur._dynamics.integration import Integration
 from assur._dynamics.machine import Efforts, Machine, by_free_driver, make_machine
 from assur._dynamics.starting import Start
 from assur._errors import ModelError, suggestion
+from assur._mechanism.door import keeping_warnings
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import check_velocity, doubt_jolts, require_room
 from assur._model import values
@@ -23,6 +24,7 @@ from assur._result.result import Result
 from assur._solver import verdict
 
 
+@keeping_warnings
 def simulate(
     mechanism: Mechanism,
     start: Motion | float | Mapping[str, Motion | float],

@@ -20,7 +20,7 @@ from assur._dynamics.record import Record
 from assur._dynamics.starting import Start
 from assur._dynamics.watches import GOAL
 from assur._errors import ModelError, reworded
-from assur._mechanism.door import plan_of
+from assur._mechanism.door import keeping_warnings, plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import all_but_one, make_schedule
 from assur._model import values
@@ -40,6 +40,7 @@ class Stall(ModelError):
     """The crank does not get round."""
 
 
+@keeping_warnings
 def steady(
     mechanism: Mechanism,
     efforts: Efforts,

@@ -19,7 +19,7 @@ from assur._errors import AssemblyError, ModelError, suggestion
 from assur._following import one_target, several_targets
 from assur._following.targets import Targets
 from assur._linear import solve as solve_linear
-from assur._mechanism.door import loading_of, plan_of, solution_for
+from assur._mechanism.door import keeping_warnings, loading_of, plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import left_over
 from assur._model import values
@@ -32,6 +32,7 @@ from assur._solver.course import Course
 from assur._solver.solve import Solution, solve
 
 
+@keeping_warnings
 def follow(
     mechanism: Mechanism,
     outputs: Mapping[OutputName, Motion],

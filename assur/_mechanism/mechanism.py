@@ -15,7 +15,7 @@ from assur._assembly.period import MOST_TURNS
 from assur._assembly.reach import period_of, reach, whole_way
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
-from assur._errors import AssemblyError, ModelError
+from assur._errors import AssemblyError, ModelError, noting
 from assur._groups.protocol import Group
 from assur._mechanism import doubts
 from assur._mechanism.assemblies import assemblies
@@ -65,6 +65,7 @@ class Mechanism:
     units: Literal["m", "mm", "inch"] | None = field(default=None, kw_only=True)
     _plan: Plan = field(init=False, eq=False, repr=False)
     _loading: Loading = field(init=False, eq=False, repr=False)
+    _warned: Sequence[str] = field(init=False, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         values.instance(self.ground, Ground, "Mechanism: ground", "a Ground(points={...})")
@@ -76,10 +77,12 @@ class Mechanism:
             loads=_listed(self.loads, "loads"),
             gravity=values.pair(self.gravity, "Mechanism: gravity"),
         )
-        plan = make_plan(self.ground, self.groups, system_named(self.units, "Mechanism"))
-        values.settle(self, _plan=plan, _loading=resolve_loads(plan, self.loads, self.gravity))
-        if not values.in_a_sweep():
-            doubts.doubt_units(plan.units, *doubts.magnitudes(plan, self._loading))
+        with noting() as warned:
+            plan = make_plan(self.ground, self.groups, system_named(self.units, "Mechanism"))
+            loading = resolve_loads(plan, self.loads, self.gravity)
+            if not values.in_a_sweep():
+                doubts.doubt_units(plan.units, *doubts.magnitudes(plan, loading))
+        values.settle(self, _plan=plan, _loading=loading, _warned=tuple(warned))
 
     def solve(
         self,
@@ -106,8 +109,10 @@ class Mechanism:
         """
         if errors not in ("raise", "nan"):
             raise ModelError(f'solve: errors must be "raise" or "nan", not {errors!r}.')
-        solution = solve(self._plan, self._loading, make_schedule(self._plan, motion))
-        verdict.judge(solution, errors)
+        with noting() as warned:
+            solution = solve(self._plan, self._loading, make_schedule(self._plan, motion))
+            verdict.judge(solution, errors)
+        solution.warned = warned
         return Result(self, solution)
 
     @property

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from assur._chain.run import UNTIL
-from assur._mechanism.door import afresh, check_of, solution_of
+from assur._mechanism.door import afresh, check_of, solution_of, warnings_of
 from assur._output.given import Listing
 from assur._result.events import CANNOT_CLOSE
 from assur._result.result import Result
@@ -31,6 +31,7 @@ class Findings:
         solution = solution_of(result, "write_report")
         events = result.events.to_dict("records")
         self.faults = _without_numbers(solution) + _met(events)
+        self.faults += [f"Warning: {x}" for x in warnings_of(result)]
         self.clear = "" if self.faults else _clear(solution)
         self.events = _listed(solution, events[:_MOST_EVENTS])
         self.more_events = max(0, len(events) - _MOST_EVENTS)
@@ -60,6 +61,20 @@ class Findings:
                 if edited
                 else ". Do not rely on this result."
             )
+
+
+def between_rows(solution: Solution, shown: Solution) -> str:
+    """Return a caution if a position that was added to a motion's rows is only estimated."""
+    schedule = solution.schedule
+    if shown is solution or schedule.time is None or schedule.spans or schedule.run:
+        return ""
+    motions = (schedule.motions.get(name) for name in schedule.moving())
+    if all(x is not None and (x._moves or x._span) for x in motions):
+        return ""
+    return (
+        "The chosen time lies between two rows, so the drivers' motion there is interpolated. "
+        "For exact figures, choose a row's time or solve more steps."
+    )
 
 
 def _without_numbers(solution: Solution) -> list[str]:

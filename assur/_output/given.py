@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from inspect import isfunction
 from typing import Any, NamedTuple
 
+import attrs
 import numpy as np
 
-from assur._mechanism.door import plan_of
+from assur._mechanism.door import plan_of, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model.card import CardValue
 from assur._model.lift import Lift
 from assur._model.links import Ground, Link
 from assur._model.loads import Force, Load, Spring, Torque, kind_of_value
+from assur._model.motor import Kloss, Motor, Straight
 from assur._model.table import Table
+from assur._result.result import Result
 from assur._result.summary import figure
 
-_OPTIONS = (
-    *("branch", "near", "offset", "offsets", "teeth", "internal", "planets", "efficiency"),
-    *("radii", "pretension", "crossed", "lift", "base_radius", "roller", "grooved"),
-)
+# The options of groups, each with its kind of quantity if it has one.
+_KINDS = {
+    **dict.fromkeys(("branch", "teeth", "internal", "planets", "efficiency", "crossed"), ""),
+    **dict.fromkeys(("near", "offset", "offsets", "radii", "base_radius", "roller"), "length"),
+    **{"pretension": "force", "grooved": "", "lift": ""},
+}
 _ANGLES = ("angle", "phase", "pressure_angle")
 
 
@@ -47,9 +53,27 @@ def links(mechanism: Mechanism) -> Listing:
     return Listing(["link", *(f"{x} [{plan.units.label(k)}]" for x, k in kinds.items())], rows)
 
 
-def parts(mechanism: Mechanism) -> Listing:
-    """Return the points, guides, groups and loads."""
-    return Listing(["part", "data"], list(_parts(mechanism)), 2)
+def parts(result: Result) -> Listing:
+    """Return the points, guides, groups and loads, and what drove a simulation."""
+    run, plan = solution_of(result, "write_report").schedule.run, plan_of(result.mechanism)
+    efforts = [
+        (f"Drive of {name}", _effort(x, plan.units.label, plan.turns(name)))
+        for name, x in (run.efforts if run else {}).items()
+    ]
+    return Listing(["part", "data"], [*_parts(result.mechanism), *efforts], 2)
+
+
+def _effort(effort: Any, label: Callable[[str], str], turns: bool) -> str:
+    if not isinstance(effort, Motor):
+        return f"{_numbers(effort)} [{label('moment' if turns else 'force')}]"
+    curve = effort.curve
+    figures = _numbers(attrs.asdict(curve)) if isinstance(curve, Straight | Kloss) else ""
+    torque = figures or ("a function of the speed" if isfunction(curve) else _numbers(curve))
+    return (
+        f"a motor with the torque: {torque} [{label('moment')}, rad/s]; rotor "
+        f"{figure(effort.inertia)} {label('inertia')}; ratio {figure(effort.ratio)}; "
+        f"efficiency {figure(effort.efficiency)}"
+    )
 
 
 def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
@@ -63,9 +87,11 @@ def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
             line = f"{name} through {_numbers(guide.origin)} at {_degrees(guide.angle)}"
             yield f"Guide on {owner} [{label('length')}]", line
     for step in plan.steps:
-        options = {x: getattr(step.group, x, None) for x in (*_OPTIONS, *_ANGLES)}
+        options = {x: getattr(step.group, x, None) for x in (*_KINDS, *_ANGLES)}
+        kinds = _KINDS | {"lift": "length" if any(x.slides for x in step.pairs) else "angle"}
         shown = [
             f"{name} {(_degrees if name in _ANGLES else _numbers)(value)}"
+            + f" [{label(kinds.get(name, ''))}]".replace(" []", "")
             for name, value in options.items()
             if value
         ]

@@ -7,10 +7,10 @@ from os import PathLike
 from pathlib import Path
 
 from assur._analysis.wittenbauer import allowed_fluctuation
+from assur._files.replacing import replacing
 from assur._mechanism.door import solution_of
 from assur._output import given
-from assur._output.files import replacing
-from assur._output.findings import Findings
+from assur._output.findings import Findings, between_rows
 from assur._result.between import rows_at
 from assur._result.result import Result
 from assur._result.summary import Sheet
@@ -70,12 +70,13 @@ def _page(held: Result, at: float | None) -> str:
         title=mechanism.name or "Mechanism",
         structure=mechanism.structure()._text().split("\n"),
         findings=Findings(held, rows),
+        caution=between_rows(solution, shown),
         shown=len(rows),
         count=len(solution.schedule),
         has_all_peaks=view.has_all_peaks,
         peaks=Sheet(mechanism.name, solution),
         links=given.links(mechanism),
-        parts=given.parts(mechanism),
+        parts=given.parts(held),
         data=view.data(),
         style=assets.style(),
         script=assets.script(),

@@ -10,8 +10,8 @@ from typing import Any
 import pandas as pd
 
 from assur._errors import ModelError, needs
+from assur._files.replacing import replacing, replacing_all
 from assur._mechanism.door import afresh, solution_of
-from assur._output.files import replacing, replacing_all
 from assur._result.frames import axis_label, unit_of
 from assur._result.result import Result
 

@@ -14,9 +14,9 @@ from matplotlib.animation import FFMpegWriter
 from PIL import Image
 
 from assur._errors import ModelError
+from assur._files.replacing import replacing
 from assur._mechanism.door import solution_of
 from assur._model import values
-from assur._output.files import replacing
 from assur._pictures.canvas import Canvas, xy
 from assur._pictures.panels import entitle
 from assur._pictures.scheme import NAME_STYLES, add_paths

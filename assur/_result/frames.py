@@ -54,6 +54,13 @@ def index_of(solution: Solution) -> Any:
     return pd.Index(_tidy(position), name="travel")
 
 
+def when_and_where(solution: Solution, row: int) -> str:
+    """Return a row's position, after its time if the rows go by that."""
+    schedule, where = solution.schedule, solution.where(row)
+    timed = schedule.time is not None and (len(schedule.drives) > 1 or not schedule.spans)
+    return f"{np.asarray(schedule.time)[row]:g} s, {where}" if timed else where
+
+
 def index_unit(solution: Solution, index: pd.Index[Any]) -> str:
     return "°" if index.name == "angle_deg" else unit_of(solution, "", (str(index.name),))
 

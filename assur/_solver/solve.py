@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import cached_property, partial
 
 import numpy as np
@@ -46,6 +46,9 @@ class Solution(Passes):
 
     It is all that the floors above know of a solve.
     """
+
+    # What the call that made it warned of, besides its events.
+    warned: Sequence[str] = ()
 
     def __init__(
         self,

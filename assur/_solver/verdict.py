@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 
 import numpy as np
@@ -15,7 +14,7 @@ from assur._assembly.path import Path
 from assur._assembly.reach import TURNS, reach, whole_way
 from assur._chain.plan import Step
 from assur._chain.run import UNTIL, Run
-from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning
+from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning, warn
 from assur._model.values import Array
 from assur._plane import TURN, Mask
 from assur._solver.solve import SELF_LOCKING, Solution
@@ -33,7 +32,7 @@ def judge(solution: Solution, errors: str = "raise") -> None:
     if errors == "raise" and (error := locking_error(solution)):
         raise error
     if message := _warning(solution):
-        warnings.warn(message, SingularityWarning, stacklevel=3)
+        warn(message, SingularityWarning)
 
 
 def assembly_error(solution: Solution) -> AssemblyError | None:

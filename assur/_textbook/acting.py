@@ -115,8 +115,12 @@ def _in_contact(state: State, pressed: Pressed) -> Iterator[Acting]:
 
     if not isinstance(contact, Strands):
         unit, at = state.wrench(line.unit), complex(state.of(line.point))
-        size = abs(unit.force) or abs(unit.moment)
-        yield acting(f"at {contact.name}", "", at, unit * force, unit * (1 / size))
+        # A couple beside a force, such as a mesh's loss, would pass for a wrong arm.
+        own, beside = (Wrench(unit.force), unit.moment) if unit.force else (unit, 0.0)
+        size = abs(own.force) or abs(own.moment)
+        yield acting(f"at {contact.name}", "", at, own * force, own * (1 / size))
+        words = f"{'loss' if line.coupling.is_lossy else 'couple'} at {contact.name}"
+        yield acting(words, "f", at, Wrench(0j, beside * force), None)
         yield acting(f"preload at {contact.name}", "0", at, state.wrench(line.idle), None)
         return
     for side, ends in zip((1, -1), contact.tangents(line.coupling.seat), strict=True):

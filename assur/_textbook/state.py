@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,7 @@ class State:
             name: evolve(link, **{x.name: self.of(getattr(link, x.name)) for x in fields(Movement)})
             for name, link in scene.links.items()
         }
+        self._paces = {x: self._pace(scene.links.values(), x) for x in ("velocity", "acceleration")}
         self.scene = scene.copy()
         self.scene.links = self.links
 
@@ -39,12 +41,23 @@ class State:
         return complex(self.scene.site(site).position)
 
     def pace(self, quantity: str) -> float:
-        """Return the largest "velocity" or "acceleration", beside which another is rounding."""
-        size = float(self.plan.size)
-        if quantity == "velocity":
-            return float(max(abs(x.velocity) + abs(x.omega) * size for x in self.links.values()))
-        turning = ((x, x.omega**2 + abs(x.alpha)) for x in self.links.values())
-        return float(max(abs(x.acceleration) + rate * size for x, rate in turning))
+        """Return a large "velocity" or "acceleration", beside which a tiny one is rounding."""
+        return max(self._paces[quantity])
+
+    def is_still(self, quantity: str) -> bool:
+        return not significant(*self._paces[quantity])
+
+    def _pace(self, links: Iterable[Movement], quantity: str) -> tuple[float, float]:
+        """Return the largest in this row, and what that usually is."""
+        size = self.plan.size
+        each = (
+            abs(x.velocity) + abs(x.omega) * size
+            if quantity == "velocity"
+            else abs(x.acceleration) + (x.omega**2 + abs(x.alpha)) * size
+            for x in links
+        )
+        largest = np.nan_to_num(reduce(np.maximum, each))
+        return float(self.of(largest)), float(np.median(largest))
 
 
 def significant(value: Any, scale: float) -> Any:

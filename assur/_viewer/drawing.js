@@ -124,7 +124,8 @@ class Drawing {
   }
 
   scaleOf([[left, right], [bottom, top]]) {
-    return Math.min((this.width - 2 * BORDER) / (right - left), (this.height - 2 * BORDER) / (top - bottom));
+    const border = BORDER + (this.arrows.some((set) => set.on) ? 0.6 * this.arrowLength : 0);
+    return Math.min((this.width - 2 * border) / (right - left), (this.height - 2 * border) / (top - bottom));
   }
 
   resize() {
@@ -132,6 +133,7 @@ class Drawing {
     this.width = this.element.clientWidth;
     const wanted = (this.width - 2 * BORDER) * (top - bottom) / (right - left) + 2 * BORDER;
     this.height = Math.round(Math.max(200, Math.min(wanted || 0, 0.62 * innerHeight, 1.1 * this.width)));
+    this.arrowLength = 0.22 * Math.min(this.width, this.height);
     assign(this.picture, { viewBox: `0 0 ${this.width} ${this.height}`, height: this.height });
     this.show();
   }
@@ -166,7 +168,7 @@ class Drawing {
   showArrows(seen) {
     const { row } = this, keys = [];
     for (const set of this.arrows) {
-      const scale = 0.2 * Math.max(this.width, this.height) / set.usual;
+      const scale = this.arrowLength / set.usual;
       set.element.setAttribute("d", !set.on ? "" : set.each.map(([[x, y], [u, v]]) =>
         arrowPath(seen([x[row], y[row]]), [scale * u[row], -scale * v[row]])).join(""));
       if (!set.on || set.color) continue;

@@ -25,6 +25,8 @@ class Picker {
       select.value = chosen;
     };
     fill(options.length > MOST_OPTIONS ? options.filter(([value]) => value === chosen) : options);
+    // A name that is cut short could lose the end of its unit.
+    select.style.width = `${Math.max(40, 8 * (select.selectedOptions[0]?.text.length ?? 0)) + 24}px`;
     const complete = () => select.length < options.length && fill(options);
     return assign(select, { focus: complete, pointerdown: complete });
   }
@@ -35,7 +37,7 @@ class Picker {
     const one = (label, chosen, change) => this.menu(label, singles, String(chosen), (value) => change(Number(value)));
     const across = html("label", {}, "against", one("Against", x, (i) => ({ x: i })));
     if (color !== undefined) {
-      return [assign(one("Colour", color, (i) => ({ color: i })), { class: "shade" }),
+      return [one("Colour", color, (i) => ({ color: i })),
         html("label", {}, "over", one("Quantity", y[0], (i) => ({ y: [i] }))), across];
     }
     const sets = model.sets.filter((set) => set.columns.length > 1).map((set) =>

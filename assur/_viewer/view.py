@@ -13,6 +13,7 @@ from assur._model.links import GROUND
 from assur._model.values import Array
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import SERIES_COLORS, SERIES_DASHES, STYLES, Points
+from assur._result.frames import when_and_where
 from assur._result.result import Result
 from assur._viewer.columns import columns_of, thinned
 
@@ -47,11 +48,10 @@ class View:
 
     def data(self) -> dict[str, Any]:
         solution, rows = self._solution, self.rows
-        labels, schedule = self._columns[0].values[rows], solution.schedule
-        times = [f"{x:g} s, " * (self._columns[0].name == "time") for x in labels]
+        schedule = solution.schedule
         return {
             "start": int(np.searchsorted(rows, self._start)),
-            "where": [time + solution.where(row) for time, row in zip(times, rows, strict=True)],
+            "where": [when_and_where(solution, row) for row in rows],
             "valid": self._series(solution.valid()),
             "joined": schedule.continuous,
             "cyclic": bool(schedule.spans),

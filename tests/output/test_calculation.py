@@ -14,7 +14,7 @@ from assur._textbook.lever import Lever
 from tests import gearing
 from tests.chains import KINDS, Chain
 from tests.models import close, four_bar, quietly
-from tests.running import block, run
+from tests.running import block, rotor, run
 
 pytestmark = pytest.mark.filterwarnings("ignore:This mechanism")
 NUMBER = r"\d+\.?\d*(?:e[−+]?\d+)?"
@@ -33,7 +33,7 @@ class Words(paper.Paper):
     def table(self, listing):
         self.said += [("row", [x.replace("\xa0", " ") for x in row]) for row in listing.rows]
 
-    def figure(self, *_):
+    def figure(self, *_, **__):
         pass
 
     to_scale = figure
@@ -130,6 +130,42 @@ def test_friction_that_holds_is_not_called_sliding(sheet):
     said = sheet(result, 0.5)
     recalculate(said)
     assert any("holds the joint at rest" in text for _, text in said)
+
+
+@pytest.mark.parametrize("torque", [30, -30])
+def test_a_lossy_mesh_has_its_true_arm_and_its_efficiency(torque, sheet):
+    result = gearing.gears((20, 60), Torque("out", torque), efficiency=0.9).solve(Motion.at(0, 9))
+    said = sheet(result, 0)
+    recalculate(said)
+    assert any(f"Q\1mesh\2·{0.75 * np.cos(np.radians(20)):.5f}" in text for _, text in said)
+    assert any(text[:3] == "η =" and text.endswith("= 0.9") for _, text in said)
+
+
+def test_rest_at_the_end_of_a_move_is_zero(sheet):
+    motion = {"lift": Motion.between(0.8, 1.5, 3), "tilt": 1.4}
+    said = sheet(assur_library.front_loader(gravity=(0, -9.81)).solve(motion), 3)
+    assert said.count(("text", "All are zero.")) == 2
+    assert said[0][1].startswith("At 3 s, ")
+    assert not any("e−" in text for _, text in said)
+
+
+def test_only_an_estimated_position_is_called_so(sheet):
+    engine = assur_library.slider_crank()
+    followed = assur.follow(engine, {"slider": Motion.between(0.44, 0.3, 1, steps=10)}, near=1)
+    moved = engine.solve(Motion.between(0, 1, 1, steps=10))
+    for result, at, estimated in (
+        (followed, 0.15, True),
+        (followed, 0.2, False),
+        (moved, 0.15, False),
+    ):
+        assert any("is interpolated" in text for _, text in sheet(result, at)) == estimated
+
+
+def test_a_simulations_motor_is_given(sheet):
+    motor = assur.Motor.dc(1.2, 300, inertia=0.002, ratio=30)
+    said = sheet(run(rotor(), Motion.at(0), 1, motor, steps=4), 0.5)
+    (row,) = (x for style, x in said if style == "row" and x[0].startswith("Drive of"))
+    assert "stall_torque 1.2, free_speed 300 [N·m, rad/s]; rotor 0.002 kg·m²; ratio 30" in row[1]
 
 
 def test_the_lever_can_disagree(sheet, solved, monkeypatch):

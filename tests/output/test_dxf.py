@@ -107,6 +107,11 @@ def test_given_outlines_and_radii(drawn):
         drawn(result, pin_radius={"B": 0.025})
 
 
+def test_a_bore_that_cuts_its_cam_is_told(drawn):
+    with pytest.warns(UserWarning, match='bore of Cam "nose" cuts'):
+        drawn(valve(base=0.03).solve(Motion.at(0)), pin_radius=0.035)
+
+
 def test_wheels_are_their_pitch_circles(drawn):
     document = drawn(gears((20, 60)).solve(Motion.at(1)))
     close([circles(document, x)[-1] for x in ("in", "out")], [(0, 0.25), (1, 0.75)])

@@ -253,6 +253,26 @@ def test_no_false_all_clear(mechanism, motion, words, tmp_path):
     assert "meets no limit" not in page
 
 
+def test_warnings_reach_the_reader(tmp_path):
+    jolting = assur.Lift([("constant velocity", np.pi, x) for x in (0.01, -0.01)])
+    moves = {
+        "lift": Motion.between(0.8, 1, 1, "constant velocity"),
+        "tilt": Motion.between(1.2, 1.4, 2),
+    }
+    tip, first = {"bucket": Motion.between(0, 0.1, 2)}, {"lift": moves["lift"]}
+    for words, make in (
+        ("leave out that jolt", lambda: valve(roller=0, lift=jolting).solve(Motion.cycle(1))),
+        ("stops dead", lambda: assur_library.front_loader().solve(moves)),
+        ("millimetres", lambda: four_bar(400, 100, 300, 300).solve(Motion.cycle(1))),
+        ("stops dead", lambda: assur.follow(assur_library.front_loader(), tip, drivers=first)),
+    ):
+        with pytest.warns(UserWarning, match=words):
+            result = make()
+        page = assur.write_report(result, tmp_path / "r.html").read_text(encoding="utf-8")
+        assert words in page
+        assert "meets no limit" not in page
+
+
 def test_long_run_is_small_and_keeps_every_peak(case, tmp_path):
     spike = Torque("2", lambda s: np.where(np.arange(50_000) == 12_345, 9e4, 0))
     mechanism = attrs.evolve(case("conveyor")["mechanism"], loads=[spike])

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from assur._errors import ModelError
+from assur._files.replacing import replacing
 from assur._mechanism.door import solution_of
 from assur._model import values
 from assur._model.links import GROUND
 from assur._output.cad.arcs import Corner
 from assur._output.cad.parts import Circle, Parts
-from assur._output.files import replacing
 from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import Points
 from assur._result.between import rows_at
@@ -70,7 +70,7 @@ def write_dxf(
         raise ModelError(f"write_dxf: the tolerance is too fine; give {least:.1g} {unit} or more.")
     shapes = Shapes(solution)
     parts, drawing = Parts(shapes, row, pin_radius), _Drawing(unit, 0.8 * shapes.unit)
-    notes = [f"{result.mechanism.name or 'Mechanism'} at {solution.where(row)}, in {unit}."]
+    notes = [f"{result.mechanism.name or 'Mechanism'} at {solution.where(row)}. Units: {unit}."]
     for name in (*plan.links, GROUND):
         outlines = [parts.outline(name)] if name != GROUND else []
         drawing.part(name, outlines, parts.holes(name) + parts.wheels(name))

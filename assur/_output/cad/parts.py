@@ -90,6 +90,8 @@ class Parts:
                 for side in range(1 + cam.grooved)
             ]
             bore = self.place(self._plan.sites[cam.center]), self._radius(cam.center)
+            if bore[1] >= cam.base_radius:
+                warn(f"write_dxf: the bore of {cam} cuts its profile; give a smaller pin_radius.")
             yield cam.name, flanks, bore
 
     def place(self, site: Site) -> complex:

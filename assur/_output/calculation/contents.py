@@ -13,7 +13,7 @@ from assur._mechanism.formula import Structure, roman
 from assur._output import given
 from assur._output.calculation import cycle, forces, lever, motion, writing
 from assur._output.calculation.paper import Paper
-from assur._output.findings import Findings
+from assur._output.findings import Findings, between_rows
 from assur._output.given import Listing
 from assur._pictures.bodies import force_polygon, free_body
 from assur._pictures.lever import lever as draw_lever
@@ -21,7 +21,7 @@ from assur._pictures.polygons import acceleration_polygon, velocity_polygon
 from assur._pictures.positions import positions
 from assur._pictures.scheme import scheme
 from assur._result.between import valid_row
-from assur._result.frames import index_of
+from assur._result.frames import index_of, when_and_where
 from assur._result.result import Result
 from assur._solver.solve import Solution
 from assur._text import counted
@@ -68,8 +68,9 @@ class Calculation:
         self._state = state = State(*valid_row(solution, at, "write_report: the calculation"))
         # With a row of its own, the position is solved once for all figures.
         self._here, self._label = Result(result.mechanism, state.solution), state.plan.units.label
-        self._acting, self._where = all_acting(state), state.solution.where(state.row)
+        self._acting, self._where = all_acting(state), when_and_where(state.solution, state.row)
         self._levers = [Lever(state, name, "write_report") for name in state.plan.drivers]
+        self._caution = between_rows(solution, state.solution)
         self._is_many = len(solution.schedule) > 1
         self._has_a_way = self._is_many and (solution.schedule.continuous or bool(solution.driver))
 
@@ -91,13 +92,13 @@ class Calculation:
         efforts = (lever.effort_of(x) for x in self._levers)
         listed = ", ".join(f"{name} = {writing.amount(x, unit)}" for name, x, unit in efforts)
         paper.say(f"At {self._where}, the drive must give {listed}.")
-        for fault in findings.faults:
+        for fault in filter(None, [*findings.faults, self._caution]):
             paper.say(fault, "fault")
         paper.say(f"{findings.clear} {findings.verdict}", "text" if findings.passed else "fault")
         if findings.events.rows:
             paper.table(findings.events)
         if findings.more_events:
-            paper.say(f"There are {findings.more_events:,} more in result.events.")
+            paper.say(f"There are {findings.more_events:,} more.")
         paper.say(
             "The x axis points right and y up. Angles, angular rates and moments are positive "
             "counter-clockwise. Vectors are written (x, y). Numbers are rounded to "
@@ -108,7 +109,7 @@ class Calculation:
         paper.section("Given data")
         paper.say("A link's centre of mass, points and guides are in its own axes.")
         paper.table(given.links(self._whole.mechanism))
-        paper.table(given.parts(self._whole.mechanism))
+        paper.table(given.parts(self._whole))
 
     def _structure(self, found: Structure) -> None:
         paper, plan = self._paper, self._state.plan
@@ -147,7 +148,7 @@ class Calculation:
             ("Accelerations", "acceleration", acceleration_polygon),
         ):
             paper.section(f"{title} at {self._where}")
-            if not self._state.pace(quantity):
+            if self._state.is_still(quantity):
                 paper.say("All are zero.")
                 continue
             paper.to_scale(partial(polygon, self._here, self._at), self._label(quantity))

@@ -63,7 +63,7 @@ def write_peaks(paper: Paper, result: Result) -> None:
     ]
     paper.table(Listing(sheet.header, rows, sheet.words))
     for note in sheet.notes:
-        paper.say(note)
+        paper.say(note.replace("result.events", "the events above"))
 
 
 def write_reduced_motion(paper: Paper, result: Result) -> None:
@@ -89,11 +89,15 @@ def write_reduced_motion(paper: Paper, result: Result) -> None:
 
 def write_flywheel(paper: Paper, result: Result, state: State, fluctuation: float) -> None:
     label = state.plan.units.label
+    whole = solution_of(result, "write_report")
+    if not whole.valid().all() or whole.barriers or whole.jams:
+        paper.say("No flywheel is sized, since the result does not cover a whole cycle.")
+        return
     try:
         wheel = flywheel(result, fluctuation)
         curve = None if state.solution.schedule.run else curve_of(result, "flywheel")
     except (ModelError, AssemblyError) as error:
-        paper.say(f"No flywheel is sized here. {error}")
+        paper.say(f"No flywheel is sized: {str(error).removeprefix('flywheel: ')}")
         return
     if curve:
         paper.figure(wittenbauer(result, fluctuation, ax=blank_panel(3.8)))
@@ -103,7 +107,7 @@ def write_flywheel(paper: Paper, result: Result, state: State, fluctuation: floa
             "Wittenbauer's diagram is for a constant motor moment. Here the motor follows its own "
             "curve, so the flywheel is found by running the machine with it."
         )
-    reached = f"the speed fluctuates by {number(wheel.fluctuation)}"
+    reached = f"the speed fluctuates by {number(round(wheel.fluctuation, 9))}"
     paper.say(
         f"With a flywheel of {amount(wheel.inertia, label('inertia'))} on the crank, {reached}."
         if wheel.inertia

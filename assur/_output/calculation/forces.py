@@ -4,7 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Collection, Sequence
 
-from assur._chain.plan import Step
+import numpy as np
+
+from assur._chain.plan import Coupling, Step
 from assur._groups.belt import Strands
 from assur._output.calculation import writing
 from assur._output.calculation.motion import Rates
@@ -163,11 +165,12 @@ class GroupForces:
             )
 
     def _confirm(self) -> None:
-        """Friction and a slack strand depend on the unknowns, and were taken as known."""
+        """Friction, a mesh's loss and a slack strand depend on the unknowns, and were taken as known."""
         rubbing = [x for x in self._own if x.kind == "friction" and not x.is_nothing]
         belts = [x.contact for x in self._step.couplings if isinstance(x.contact, Strands)]
         belts = [x for x in belts if x.pretension]
-        if rubbing or belts:
+        meshes = [x for x in self._step.couplings if x.is_lossy and self._powers(x)]
+        if rubbing or belts or meshes:
             self._paper.say(
                 "Some forces in the table depend on these answers, and were found together with "
                 "them. They agree:",
@@ -175,6 +178,20 @@ class GroupForces:
             )
         for each in rubbing:
             self._friction(each)
+        for mesh in meshes:
+            (out, gone), (put, given) = self._powers(mesh)
+            self._paper.say(
+                f'The couple at "{mesh.name}" stands for its loss. With it, the mesh has a '
+                f"moment M about each wheel's centre. The wheel turns on link {mesh.seat.carrier} "
+                "at ω:",
+                "lead",
+            )
+            self._paper.line(
+                "η",
+                f"{sign('(M·ω)', 'driven')} / {sign('(M·ω)', 'driving')}",
+                f"({number(out)}·{number(gone)}) / ({number(put)}·{number(given)})",
+                number(getattr(mesh.contact, "efficiency", 1)),
+            )
         for belt in belts:
             strands = [x for x in self._own if x.kind == "contact" and x.symbol.below == belt.name]
             tensions = [x.value for x in self._found.components if x.acting in strands]
@@ -183,6 +200,20 @@ class GroupForces:
                 writing.sum_of(tensions),
                 f"{amount(2 * belt.pretension, self._label('force'))}, twice the pretension",
             )
+
+    def _powers(self, mesh: Coupling) -> list[tuple[float, float]]:
+        """Return the driven wheel's moment and speed, then the driving one's, unless idle."""
+        state, (link, mate, carrier) = self._state, mesh.links
+        pressed, found = state.solution.forces.pressed[mesh.name], []
+        for wheel, center in ((link, mesh.seat.joint), (mate, mesh.seat.center)):
+            arm = state.of(pressed.line.point) - state.links[carrier].at(center).position
+            speed = state.links[wheel].omega - state.links[carrier].omega
+            speed = significant(speed, state.pace("velocity") / state.plan.size)
+            found.append((abs(state.wrench(pressed.wrench).acting_at(arm).moment), abs(speed)))
+        has_loss = any(
+            x.couple.above == "f" and not x.is_nothing for x in self._own if x.by == mate
+        )
+        return sorted(found, key=np.prod) if has_loss and np.all(found) else []
 
     def _friction(self, rubbing: Acting) -> None:
         solution, pair = self._state.solution, rubbing.pair

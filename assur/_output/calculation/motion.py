@@ -89,6 +89,9 @@ class Rates:
         if step.driver:
             kind = state.plan.kind_of("drive", (step.driver, self._quantity))
             rate = state.of(getattr(state.solution.schedule.drives[step.driver], self._quantity))
+            rate = significant(
+                rate, state.pace(self._quantity) * state.plan.unit(step.driver) / state.plan.size
+            )
             value = amount(rate, state.plan.units.label(kind))
             self._paper.say(f"The driver's {kind} is {value}.", "line")
         for coupling in (x for x in step.couplings if not x.shares):
@@ -107,19 +110,19 @@ class Rates:
         speed, gain = coupling.seat._rates(state.links[mate], state.links[carrier])
         kind = ("angular " if coupling.seat.joint_axis is None else "") + self._quantity
         self._paper.say(
-            f'The contact "{coupling.name}" ties the coordinate y of link {link} to the coordinate '
-            f"x of link {mate}. Both are measured on link {carrier}.",
+            f'The contact "{coupling.name}" makes the position w of link {link} a function of the '
+            f"position u of link {mate}. Each is an angle or a travel, relative to link {carrier}.",
             "lead",
         )
-        terms = [("(dy/dx)·ẋ", f"{number(ratio)}·{operand(speed)}", ratio * speed)]
+        terms = [("(dw/du)·(du/dt)", f"{number(ratio)}·{operand(speed)}", ratio * speed)]
         if not self._is_first:
             terms = [
-                ("(dy/dx)·ẍ", f"{number(ratio)}·{operand(gain)}", ratio * gain),
-                ("(d²y/dx²)·ẋ²", f"{operand(bend)}·{operand(speed)}²", bend * speed**2),
+                ("(dw/du)·(d²u/dt²)", f"{number(ratio)}·{operand(gain)}", ratio * gain),
+                ("(d²w/du²)·(du/dt)²", f"{operand(bend)}·{operand(speed)}²", bend * speed**2),
             ]
         symbols, numbers, values = zip(*terms, strict=True)
         self._paper.line(
-            "ẏ" if self._is_first else "ÿ",
+            "dw/dt" if self._is_first else "d²w/dt²",
             " + ".join(symbols),
             " + ".join(numbers),
             amount(sum(values), state.plan.units.label(kind)),
