@@ -11,13 +11,15 @@ from assur._chain.kinematics import Scene, place
 from assur._chain.plan import Plan, Step
 from assur._chain.sections import Section
 from assur._errors import ModelError
+from assur._model.values import many_designs
 from assur._plane import Pose, Scalar
 
 _RIGHT = np.pi / 2
 
 
 def section(poses: Scene[Pose], at: Mapping[str, Scalar]) -> Section:
-    steps = {str(step.group): step for step in _with_loops(poses.plan)}
+    with many_designs():  # a group may make its scheme anew, from dimensions that are traced
+        steps = {str(step.group): step for step in _with_loops(poses.plan)}
 
     def reader(group: str) -> Callable[[str], Scalar]:
         angle = _angle(poses, steps[group], at)
@@ -40,8 +42,10 @@ def _with_loops(plan: Plan) -> list[Step]:
 
 def _angle(poses: Scene[Pose], step: Step, at: Mapping[str, Scalar]) -> Scalar:
     own = poses.of(step)
-    if (angle := step.group.transmission(own)) is not None:
-        return angle
+    with many_designs():
+        if (angle := step.group.transmission(own)) is not None:
+            return angle
     margin = place(poses, step, at, guess=own if step.group.iterates else None).margin
-    sine = np.sqrt(np.clip(margin, 0, 1))
-    return np.where(np.isnan(own[0].direction.real), np.nan, np.arcsin(sine))
+    # At a right angle the arcsine has no derivative, and would spoil those of all samples.
+    angle = np.where(margin >= 1, _RIGHT, np.arcsin(np.sqrt(np.clip(margin, 0, 1))))
+    return np.where(np.isnan(own[0].direction.real), np.nan, angle)

@@ -319,3 +319,9 @@ def test_a_count_gets_no_column():
     found = assur.sensitivity(build, {"cylinders": 4, "crank": 1}, Motion.cycle(1), stroke)
     assert list(found) == ["crank"]
     close(found.crank, 2 / 25)
+
+
+@pytest.mark.parametrize("name", ["the triad six-bar", "a Table against a slider's position"])
+def test_transmission_angles_of_other_groups_are_exact(name):
+    metrics = {"angle": (lambda s: s.transmission_angle, "min")}
+    assert_as_differences(*MACHINES[name], Motion.cycle(5, 90), metrics)

@@ -93,6 +93,7 @@ def test_it_gets_the_guards():
 
 def test_it_compiles():
     motion, metrics = Motion.cycle(4), {"peak": (lambda s: s.motor_moment, "peak")}
+    metrics["angle"] = (lambda s: s.transmission_angle, "min")
     table = assur.sweep(
         build, pd.DataFrame({"rod": [3.0, 1.0]}), motion, metrics, engine="compiled"
     )

@@ -165,7 +165,7 @@ class GroupForces:
             )
 
     def _confirm(self) -> None:
-        """Friction, a mesh's loss and a slack strand depend on the unknowns, and were taken as known."""
+        """Friction, a mesh's loss and a slack strand were taken as known, though they are not."""
         rubbing = [x for x in self._own if x.kind == "friction" and not x.is_nothing]
         belts = [x.contact for x in self._step.couplings if isinstance(x.contact, Strands)]
         belts = [x for x in belts if x.pretension]
