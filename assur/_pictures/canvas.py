@@ -173,7 +173,9 @@ class Canvas:
         (left, right), (bottom, top) = self.ax.get_xlim(), self.ax.get_ylim()
         length = round_up((right - left) / 12)
         start = complex(left + 0.02 * (right - left), bottom + 0.04 * (top - bottom))
+        extent = self.ax.dataLim.frozen()  # which tells the picture's shape, without the bar
         self.line(start + np.array([0, length]), color=INK, lw=1.2, marker="|", gid="scale")
+        self.ax.dataLim.set(extent)
         self.label(f"{rounded(length, 3)} {unit}", start + length / 2, INK, 9)
 
 

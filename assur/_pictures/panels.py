@@ -111,4 +111,4 @@ def legend(ax: Axes, lines: Sequence[Any], names: Sequence[str]) -> None:
         share = min(0.6, size * (1.5 * -(-len(names) // columns) + 0.8) / room.imag)
         ax.set_ylim(low, low + (high - low) / (1 - share))
         place = {"loc": "upper left", "columnspacing": 1}
-    ax.legend(lines, names, fontsize=size, frameon=False, ncols=columns, **place)
+    ax.legend(lines, names, fontsize=size, edgecolor="none", ncols=columns, **place)

@@ -39,7 +39,7 @@ class Drawing {
     this.resize();
     // A machine that unfolds, such as a lift, would start out tiny.
     const gain = this.scaleOf(this.boxes[this.row]) / this.scaleOf(this.whole);
-    this.following = this.follow.checked = gain > (this.model.cyclic ? 2.5 : 1.8);
+    this.following = this.follow.checked = gain > (this.model.cyclic ? 2.5 : this.model.joined ? 1.8 : 1.2);
     onResize(this.element, () => this.resize());
   }
 
@@ -124,7 +124,7 @@ class Drawing {
   }
 
   scaleOf([[left, right], [bottom, top]]) {
-    const border = BORDER + (this.arrows.some((set) => set.on) ? 0.6 * this.arrowLength : 0);
+    const border = BORDER + (this.arrows.some((set) => set.on) ? 0.4 * this.arrowLength : 0);
     return Math.min((this.width - 2 * border) / (right - left), (this.height - 2 * border) / (top - bottom));
   }
 

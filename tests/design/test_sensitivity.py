@@ -323,5 +323,13 @@ def test_a_count_gets_no_column():
 
 @pytest.mark.parametrize("name", ["the triad six-bar", "a Table against a slider's position"])
 def test_transmission_angles_of_other_groups_are_exact(name):
+    (build, design), motion = MACHINES[name], Motion.cycle(5, 90)
     metrics = {"angle": (lambda s: s.transmission_angle, "min")}
-    assert_as_differences(*MACHINES[name], Motion.cycle(5, 90), metrics)
+    found = assur.sensitivity(build, design, motion, metrics)
+    assert found.attrs["method"] == "exact"
+    for key, x in design.items():
+        down, up = (
+            assur.transmission(build(**{**design, key: x * k}).solve(motion)).iloc[:, 0].min()
+            for k in (1 - 1e-5, 1 + 1e-5)
+        )
+        close(found[key] * x, (up - down) / 2e-5, 1e-6)

@@ -135,7 +135,7 @@ class Paper:
         """
         trial = draw(ax=blank_panel(3))
         shape = trial.dataLim.height / (trial.dataLim.width or trial.dataLim.height or 1)
-        height = np.clip(1.4 + 3.6 * shape, 3.4 if trial.get_legend() else 2.6, tallest)
+        height = np.clip(1.3 + 4.6 * shape, 3.4 if trial.get_legend() else 2.6, tallest)
         ax = draw(ax=blank_panel(height, axes=trial.axison))
         caption = None
         if unit:
