@@ -79,7 +79,7 @@ def sheet(path):
         for image, text in zip(sorted(path.parent.glob("*.png")), texts, strict=True)
         if "Velocity polygon" in text or "Free body of 3, 4" in text
     ]
-    Image.fromarray(np.hstack(pages)).quantize(64).save(IMAGES / "sheet.png")
+    Image.fromarray(np.hstack(pages)).save(IMAGES / "sheet.png")
 
 
 def motor():
