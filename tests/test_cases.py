@@ -1,3 +1,6 @@
+import contextlib
+import functools
+import io
 import runpy
 
 import attrs
@@ -21,10 +24,17 @@ def test_case_gives_the_exact_values(case, name):
     reference.assert_exact(name, case(name)["mechanism"].solve(reference.motion(name)))
 
 
+@functools.cache
+def as_a_script(name):
+    """Return the variables that a case leaves when it is run, and what it prints."""
+    with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "utf-8")) as out:
+        found = runpy.run_path(str(ROOT / "cases" / f"{name}.py"), run_name="__main__")
+    out.seek(0)
+    return found, out.read()
+
+
 @pytest.mark.parametrize("name", CASES)
-def test_case_prints_its_tables(name, capsys):
-    runpy.run_path(str(ROOT / "cases" / f"{name}.py"), run_name="__main__")
-    printed = capsys.readouterr().out
+def test_case_prints_its_tables(name):
     expected = {
         "conveyor": 'Motor moment of "2": -12862.9 N·m',
         "conveyor_design": "Shares of the variance",
@@ -32,7 +42,7 @@ def test_case_prints_its_tables(name, capsys):
         "crank_rocker": "-1.005",
         "moving_guide": "0.20547",
     }
-    assert expected.get(name, "force [N]") in printed
+    assert expected.get(name, "force [N]") in as_a_script(name)[1]
 
 
 @pytest.mark.parametrize(
@@ -61,7 +71,7 @@ def test_crank_rockers_figures(case, solved):
 
 def test_optimised_conveyor_keeps_its_stroke(case):
     study = case("conveyor_design")
-    best = study["optimise"](generations=8).mechanism
+    best = as_a_script("conveyor_design")[0]["best"].mechanism
     before, after = (x.solve(study["motion"]) for x in (study["mechanism"], best))
     close(np.ptp(after.points["D", "x"]), np.ptp(before.points["D", "x"]), 1e-6)
     assert after.motor_moment.abs().max() < 0.74 * before.motor_moment.abs().max()
@@ -69,7 +79,7 @@ def test_optimised_conveyor_keeps_its_stroke(case):
 
 def test_transfer_arm_has_a_lower_bearing_load_on_its_path(case, solved):
     study = case("transfer_arm")
-    after = study["optimise"](generations=8).mechanism.solve(study["motion"])
+    after = as_a_script("transfer_arm")[0]["best"].mechanism.solve(study["motion"])
     load = study["bearing_load"]
     assert load(after).max() < 0.85 * load(solved("transfer_arm")).max()
     assert study["path_error"](after).max() <= study["ALLOWED"]
@@ -78,7 +88,7 @@ def test_transfer_arm_has_a_lower_bearing_load_on_its_path(case, solved):
 
 def test_six_bars_output_dwells(case):
     study = case("dwell")
-    during, in_all = study["wander"](study["optimise"](generations=20).mechanism)
+    during, in_all = study["wander"](as_a_script("dwell")[0]["best"].mechanism)
     assert during < 0.3 and in_all >= 30
 
 

@@ -35,10 +35,8 @@ def write_report(
 
     >>> import assur, assur_library
     >>> result = assur_library.four_bar().solve(assur.Motion.cycle(9))
-    >>> assur.write_report(result, "four_bar.html").name
+    >>> assur.write_report(result, "four_bar.html", at=60).name  # or "four_bar.pdf"
     'four_bar.html'
-    >>> assur.write_report(result, "four_bar.pdf", at=60).name
-    'four_bar.pdf'
     """
     solution_of(result, "write_report")
     fluctuation = allowed_fluctuation(fluctuation, "write_report")
