@@ -36,12 +36,12 @@ def creep(state):
     return np.where(during, state.links["output"].omega, 0)
 
 
-def optimise(generations=60):
+def optimise():
     limits = {
         "swing": (lambda s: s.links["output"].angle, "range", deg(30), None),
         "transmission": (lambda s: s.transmission_angle, "min", deg(40), None),
     }
-    return assur.optimize(build, BOUNDS, motion, (creep, "rms"), limits, generations=generations)
+    return assur.optimize(build, BOUNDS, motion, (creep, "rms"), limits)
 
 
 def wander(six_bar):

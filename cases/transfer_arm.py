@@ -44,7 +44,7 @@ def path_error(state):
     return np.hypot(state.points["P"].x - x, state.points["P"].y - y)
 
 
-def optimise(generations=60):
+def optimise():
     bounds = {name: (x - FREEDOM, x + FREEDOM) for name, x in candidate.dimensions.items()}
     limits = {
         "path error": (path_error, "max", None, ALLOWED),
@@ -57,7 +57,6 @@ def optimise(generations=60):
         (bearing_load, "max"),
         limits,
         start=candidate.dimensions,
-        generations=generations,
     )
 
 

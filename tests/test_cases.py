@@ -27,6 +27,7 @@ def test_case_gives_the_exact_values(case, name):
 @functools.cache
 def as_a_script(name):
     """Return the variables that a case leaves when it is run, and what it prints."""
+    # The cases reconfigure stdout, which a StringIO does not allow.
     with contextlib.redirect_stdout(io.TextIOWrapper(io.BytesIO(), "utf-8")) as out:
         found = runpy.run_path(str(ROOT / "cases" / f"{name}.py"), run_name="__main__")
     out.seek(0)
@@ -69,26 +70,26 @@ def test_crank_rockers_figures(case, solved):
     close(both.iloc[:, ::2], both.iloc[:, 1::2])
 
 
-def test_optimised_conveyor_keeps_its_stroke(case):
-    study = case("conveyor_design")
-    best = as_a_script("conveyor_design")[0]["best"].mechanism
+def test_optimised_conveyor_keeps_its_stroke():
+    study, _ = as_a_script("conveyor_design")
+    best = study["best"].mechanism
     before, after = (x.solve(study["motion"]) for x in (study["mechanism"], best))
     close(np.ptp(after.points["D", "x"]), np.ptp(before.points["D", "x"]), 1e-6)
     assert after.motor_moment.abs().max() < 0.74 * before.motor_moment.abs().max()
 
 
-def test_transfer_arm_has_a_lower_bearing_load_on_its_path(case, solved):
-    study = case("transfer_arm")
-    after = as_a_script("transfer_arm")[0]["best"].mechanism.solve(study["motion"])
+def test_transfer_arm_has_a_lower_bearing_load_on_its_path(solved):
+    study, _ = as_a_script("transfer_arm")
+    after = study["best"].mechanism.solve(study["motion"])
     load = study["bearing_load"]
     assert load(after).max() < 0.85 * load(solved("transfer_arm")).max()
     assert study["path_error"](after).max() <= study["ALLOWED"]
     assert after.check().passed.all()
 
 
-def test_six_bars_output_dwells(case):
-    study = case("dwell")
-    during, in_all = study["wander"](as_a_script("dwell")[0]["best"].mechanism)
+def test_six_bars_output_dwells():
+    study, _ = as_a_script("dwell")
+    during, in_all = study["wander"](study["best"].mechanism)
     assert during < 0.3 and in_all >= 30
 
 
