@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 
@@ -13,15 +12,15 @@ from assur._drawing.framing import Framing, Joint, reversed_slide
 from assur._drawing.ordering import order_groups
 from assur._drawing.sketch import Motor, Sketch, Sliding
 from assur._elementwise import real
-from assur._errors import ModelError, SingularityWarning
+from assur._errors import ModelError, SingularityWarning, warn
 from assur._groups.protocol import Group
 from assur._model.links import GROUND, Ground, Guide, Link
-from assur._plane import Pose, dot
+from assur._plane import Pose, dot, nearest_turn
 
 
 def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
-    """Return the frame and the groups of a sketch, which this uses up."""
-    order = order_groups(sketch)
+    """Return a sketch's frame and groups. It is left with their axes, lines and owners."""
+    order, given = order_groups(sketch), sketch.given()
     rank = {GROUND: -1} | {link: i for i, links in enumerate(order) for link in links}
     _orient_slides(sketch, order, rank)
     owners = _owners(sketch, rank)
@@ -29,6 +28,9 @@ def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
     framing = Framing(sketch, {GROUND: Pose(0j, 1 + 0j)}, lines=lines)
     makers = []
     for links in order:
+        if whole := next((given[link] for link in links if link in given), None):
+            makers.append(framing.whole(whole, links))
+            continue
         joints = _joints(sketch, links, owners)
         motors = [joint.motor for joint in joints if joint.motor]
         if len(motors) > 1:
@@ -38,11 +40,10 @@ def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
             )
         makers.append(framing.group(links, joints, next(iter(motors), None)))
     if framing.straight:
-        warnings.warn(
+        warn(
             f"The dyad at {', '.join(framing.straight)} is drawn where its two assemblies meet, so "
             "branch=+1 is taken. Draw another position to choose.",
             SingularityWarning,
-            stacklevel=3,
         )
     made = {link: _link(framing, link, owners) for links in order for link in links}
     drawn = {
@@ -51,8 +52,13 @@ def compose(sketch: Sketch) -> tuple[Ground, list[Group]]:
     }
     at = drawn if len(drawn) > 1 else next(iter(drawn.values()), 0.0)
     groups = [make(made, at) for make in makers]
-    if all(group.drawn_at is None for group in groups):
+    if all(group.drawn_at is None for group in groups) and order[0][0] not in given:
         groups[0] = evolve(groups[0], drawn_at=at)  # type: ignore[misc]
+    for link, axes in framing.axes.items():
+        body = sketch.bodies[link]
+        body.axes, body.owned = axes, tuple(x for x in body.points if owners.get(x) == link)
+    sketch.slides = [evolve(slide, line=framing.lines[slide.name]) for slide in sketch.slides]
+    sketch.motors = [evolve(motor, at=drawn[motor.name]) for motor in sketch.motors]
     return Ground(*_features(framing, GROUND, owners)), groups
 
 
@@ -65,10 +71,11 @@ def _orient_slides(sketch: Sketch, order: Sequence[Sequence[str]], rank: dict[st
             for s in sketch.slides
         )
 
-    sharing = Counter(slide.name for slide in sketch.slides)
+    sharing, given = Counter(slide.name for slide in sketch.slides), sketch.given()
     slides = []
     for slide in sorted(sketch.slides, key=lambda slide: (slide.name, slide.link)):
         in_dyad = rank[slide.link] == rank[slide.carrier] and len(order[rank[slide.link]]) == 2
+        in_dyad &= slide.link not in given
         if rank[slide.link] < rank[slide.carrier] or (in_dyad and rides_earlier(slide.link)):
             name = slide.name if sharing[slide.name] == 1 else f"{slide.name} on {slide.link}"
             turned = evolve(reversed_slide(slide), name=name)
@@ -100,6 +107,10 @@ def _owners(sketch: Sketch, rank: dict[str, int]) -> dict[str, str]:
         return rank[link], -inner, -hangs_on, link
 
     owners = dict(sketch.owners)
+    for link, body in sketch.bodies.items():
+        for pin in (x for x in body.owned if link in pins.get(x, ())):
+            if rank[link] == min(rank[x] for x in pins[pin]):
+                owners.setdefault(pin, link)
     for link in sorted(sketch.bodies, key=claim):
         for point in sketch.bodies[link].points:
             owners.setdefault(point, link)
@@ -142,12 +153,13 @@ def _features(
         for name in sorted(sketch.bodies[link].points)
         if owners.get(name) == link and name not in framing.created
     }
+    used = sorted({s.name for s in sketch.slides if s.carrier == link} - framing.created)
+    lines = {name: framing.lines[name] for name in used} | sketch.bodies[link].guides
     guides = {
         name: Guide(
             framing.local(link, line.position), real(np.angle(line.direction / axes.direction))
         )
-        for name in sorted({s.name for s in sketch.slides if s.carrier == link} - framing.created)
-        for line in [framing.lines[name]]
+        for name, line in lines.items()
     }
     return points, guides
 
@@ -160,12 +172,13 @@ def _link(framing: Framing, name: str, owners: dict[str, str]) -> Link:
         center = sum(sketch.points[point] for point in drawn) / len(drawn)
     return Link(
         name,
-        framing.lengths.get(name),
+        framing.lengths.get(name, body.length),
         mass=body.mass,
         inertia=body.inertia,
         center=None if center is None else framing.local(name, center),
         points=points,
         guides=guides,
+        outline=[framing.local(name, corner) for corner in body.outline] or None,
     )
 
 
@@ -180,4 +193,5 @@ def _coordinate(framing: Framing, motor: Motor) -> float:
                 (axes.position if slide.shoe is None else slide.shoe) - line.position,
             )
         )
-    return real(np.angle(axes.direction / framing.axes[motor.carrier].direction))
+    angle = real(np.angle(axes.direction / framing.axes[motor.carrier].direction))
+    return real(nearest_turn(angle, motor.at)) if motor.at else angle

@@ -78,7 +78,7 @@ def decompose(
         for guide, given in _items(slides, "slides"):
             sketch.slides.append(_slide(sketch, guide, given))
         for cylinder, ends in _items(cylinders, "cylinders"):
-            _add_cylinder(sketch, cylinder, ends)
+            add_cylinder(sketch, cylinder, ends)
         for link, given in _items(masses, "masses"):
             _weigh(sketch, link, given)
         sketch.motors += motors(sketch, drivers, "decompose")
@@ -157,7 +157,7 @@ def _slide(sketch: Sketch, name: str, given: Any) -> Sliding:
     return Sliding(name, link, carrier, Pose(1j * axis * cross(axis, through), axis))
 
 
-def _add_cylinder(sketch: Sketch, name: str, ends: Any) -> None:
+def add_cylinder(sketch: Sketch, name: str, ends: Any) -> None:
     part = f'cylinder "{name}"'
     base, eye = (
         _known(x, sketch.points, "point", part) for x in values.two(ends, part, "(base, eye)")

@@ -8,6 +8,7 @@ from functools import reduce
 import numpy as np
 from attrs import define, evolve, field, frozen
 
+from assur._drawing.rebuilding import rebuilt
 from assur._drawing.sketch import Motor, Sketch, Sliding
 from assur._elementwise import real
 from assur._errors import ModelError
@@ -74,6 +75,22 @@ class Framing:
         elif len(links) == 4 and not motor and not any(joint.slide for joint in joints):
             special = self._triad(outer, inner)
         return special or self._general(links, joints, motor)
+
+    def whole(self, group: Group, links: Sequence[str]) -> Make:
+        """Keep the axes of a group that is taken as it is. Only its links are made anew."""
+        scheme = group.scheme()
+        if others := sorted(set(links) - {link.name for link in scheme.links}):
+            raise ModelError(
+                f'{group} and link "{others[0]}" each need the other to be placed first. Drive '
+                "another link, or write them as one AssurGroup."
+            )
+        listed = {name for link in scheme.links for name in (*link.points, *link.guides)}
+        self.created |= scheme.creates.keys() - listed
+        for link in links:
+            self._free_axes(link)
+        return lambda made, _: rebuilt(
+            group, Link, lambda x: made[x.name] if x.name in links else x
+        )
 
     def local(self, link: str, place: complex) -> XY:
         axes = self.axes[link]

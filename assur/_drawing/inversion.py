@@ -4,12 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
-from assur._chain.kinematics import Scene
 from assur._drawing.composing import compose
 from assur._drawing.decomposition import Driver, motors
-from assur._drawing.sketch import Body, Motor, Sketch, Sliding
+from assur._drawing.sketch import Motor
+from assur._drawing.sketching import poses_in, sketch_of
 from assur._errors import ModelError
 from assur._mechanism import doubts
 from assur._mechanism.door import plan_of, solution_of
@@ -17,7 +15,6 @@ from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.motion import Motion
-from assur._plane import Pose, vector
 
 
 def invert(
@@ -59,7 +56,7 @@ def invert(
         renamed = {fixed: GROUND, GROUND: frame}
     states = {k: Motion.at(x) for k, x in at.items()} if isinstance(at, Mapping) else Motion.at(at)
     placed = solution_of(mechanism.solve(states), "invert").poses
-    sketch = _sketch(placed, fixed, renamed)
+    sketch = sketch_of(poses_in(placed, fixed=fixed), renamed)
     if drivers is None:
         for name, pair in plan.drivers.items():
             link, carrier = (renamed.get(each, each) for each in (pair.link, pair.owner))
@@ -69,26 +66,3 @@ def invert(
     name = f"{mechanism.name}, inverted" if mechanism.name else ""
     with doubts.at_most(0):
         return Mechanism(*compose(sketch), name=name, units=mechanism.units)
-
-
-def _sketch(placed: Scene[Pose], fixed: str, renamed: Mapping[str, str]) -> Sketch:
-    plan, base = placed.plan, placed.links[fixed]
-
-    def seen(pose: Pose) -> Pose:
-        parts = (pose.position - base.position) / base.direction, pose.direction / base.direction
-        return Pose(*(complex(np.ravel(part)[0]) for part in parts))
-
-    sketch = Sketch({name: seen(placed.site(plan.sites[name])).position for name in plan.points})
-    for name, pose in placed.links.items():
-        body = sketch.bodies[renamed.get(name, name)] = Body(
-            list(plan.points_on[name]), axes=seen(pose)
-        )
-        if own := plan.links.get(name):
-            body.mass, body.inertia = own.mass, own.inertia
-            body.center = seen(pose.at(vector(own.center))).position
-    for pair in plan.pairs:
-        if pair.slides:
-            link, carrier = (renamed.get(each, each) for each in (pair.link, pair.owner))
-            line, shoe = seen(placed.site(pair.other)), seen(placed.site(pair.own)).position
-            sketch.slides.append(Sliding(pair.name, link, carrier, line, shoe))
-    return sketch

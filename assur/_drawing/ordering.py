@@ -7,6 +7,7 @@ groups as its diagonal blocks.
 from __future__ import annotations
 
 import heapq
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -15,6 +16,14 @@ from assur._drawing.sketch import Sketch
 from assur._errors import ModelError
 from assur._model.links import GROUND
 from assur._model.values import Array
+
+
+class Unsound(ModelError):
+    """A sketch has links that are `loose`, or `tight` by more constraints than they can meet."""
+
+    loose: Sequence[str] = ()
+    tight: Sequence[str] = ()
+    mobility = 0
 
 
 def order_groups(sketch: Sketch) -> list[list[str]]:
@@ -50,21 +59,22 @@ def order_groups(sketch: Sketch) -> list[list[str]]:
     waits: list[set[int]] = [set() for _ in range(count)]
     for a, b in zip(block[needer], block[needed], strict=True):
         waits[a] |= {b} - {a}
-    ready = [(len(members[i]), members[i], i) for i in range(count) if not waits[i]]
+    places = [min((sketch.bodies[x].place for x in links), default=-1) for links in members]
+    ready = [(places[i], len(members[i]), members[i], i) for i in range(count) if not waits[i]]
     heapq.heapify(ready)
     order = []
     while ready:
-        _, links, done = heapq.heappop(ready)
+        *_, links, done = heapq.heappop(ready)
         order += [links] if links else []
         for i in range(count):
             if done in waits[i]:
                 waits[i].remove(done)
                 if not waits[i]:
-                    heapq.heappush(ready, (len(members[i]), members[i], i))
+                    heapq.heappush(ready, (places[i], len(members[i]), members[i], i))
     return order
 
 
-def _refusal(equations: Equations, matrix: Array) -> ModelError:
+def _refusal(equations: Equations, matrix: Array) -> Unsound:
     def involved(space: Array) -> np.ndarray:
         return np.flatnonzero(np.abs(space).max(axis=0, initial=0) > 1e-9)
 
@@ -86,4 +96,6 @@ def _refusal(equations: Equations, matrix: Array) -> ModelError:
             " If it moves by its special dimensions, as coupled wheels do, decompose it with "
             'redundant="release".'
         )
-    return ModelError(message)
+    error = Unsound(message)
+    error.loose, error.tight, error.mobility = loose, tight, mobility
+    return error

@@ -8,7 +8,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from copy import deepcopy
 
 import numpy as np
 from attrs import evolve, frozen
@@ -84,7 +83,7 @@ def _trials(sketch: Sketch) -> Iterator[tuple[Sketch, Release]]:
 
 
 def _slotted(old: Sketch, pin: str, link: str, along: complex) -> tuple[Sketch, Release]:
-    sketch = deepcopy(old)
+    sketch = old.copy()
     own, place = sketch.bodies[link].points, sketch.points[pin]
     outwards = sum(place - sketch.points[name] for name in own)
     slot, block = sketch.fresh(f"{pin} slot"), sketch.fresh(f"{pin} block")
@@ -107,7 +106,7 @@ def _pinned(
     for travel in (nearest, nearest + equations.size):
         # The pin must lie where the self-stress has a moment.
         if np.abs(stress[1] - travel / equations.size * stress[0]).max() > 1e-2:
-            sketch = deepcopy(old)
+            sketch = old.copy()
             pin, block = sketch.fresh(f"{guide} pin"), sketch.fresh(f"{guide} block")
             sketch.points[pin], sketch.bodies[block] = slide.line.at(travel).position, Body([pin])
             sketch.bodies[link].points.append(pin)

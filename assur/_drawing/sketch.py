@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from itertools import count
 
-from attrs import define, field, frozen
+from attrs import define, evolve, field, frozen
 
+from assur._groups.protocol import Group, Scheme
 from assur._plane import Pose
 
 
@@ -16,6 +18,10 @@ class Body:
     Attributes:
         center: of mass, in world axes; None for the middle of its points.
         axes: the axes that it keeps if its group leaves the choice open.
+        length, outline: its link's, if no group sets a length; the corners are in world axes.
+        guides: those that nothing slides on.
+        owned, place: from a mechanism that it was in: the pins that it goes on owning where
+            there is a choice, and where its group stood in the chain.
     """
 
     points: list[str]
@@ -23,6 +29,24 @@ class Body:
     inertia: float = 0.0
     center: complex | None = None
     axes: Pose | None = None
+    length: float | None = None
+    outline: tuple[complex, ...] = ()
+    guides: dict[str, Pose] = field(factory=dict)
+    owned: tuple[str, ...] = ()
+    place: int = 0
+
+    @property
+    def pose(self) -> Pose:
+        """Its axes, or the world's if it has none."""
+        return self.axes or Pose(0j, 1 + 0j)
+
+    def local(self, place: complex) -> complex:
+        return complex((place - self.pose.position) / self.pose.direction)
+
+    def carry(self, change: Callable[[complex], complex]) -> None:
+        """Move its centre and its outline."""
+        self.center = None if self.center is None else change(self.center)
+        self.outline = tuple(map(change, self.outline))
 
 
 @frozen(eq=False)
@@ -40,7 +64,8 @@ class Sliding:
 class Motor:
     """A driver in the pin or sliding pair `joint`, which moves `link` on `carrier`.
 
-    If `kept`, its coordinate has a zero already, which the links' new axes must not shift.
+    If `kept`, its coordinate has a zero already, which the links' new axes must not shift. `at` is
+    where it was last known to stand, which gives an angle its whole turns.
     """
 
     name: str
@@ -48,21 +73,49 @@ class Motor:
     link: str
     carrier: str
     kept: bool = False
+    at: float = 0.0
 
 
 @define(eq=False)
 class Sketch:
-    """`owners` has the link that is to own a pin, where the user has said so."""
+    """`owners` has the link that is to own a pin, where the user has said so.
+
+    `whole` are groups that pins and guides cannot tell, such as gears. They are taken as they are.
+    """
 
     points: dict[str, complex] = field(factory=dict)
     bodies: dict[str, Body] = field(factory=dict)
     slides: list[Sliding] = field(factory=list)
     motors: list[Motor] = field(factory=list)
     owners: dict[str, str] = field(factory=dict)
+    whole: list[Group] = field(factory=list)
+
+    def copy(self) -> Sketch:
+        bodies = {
+            name: evolve(x, points=[*x.points], guides={**x.guides})
+            for name, x in self.bodies.items()
+        }
+        lists = [*self.slides], [*self.motors], {**self.owners}, [*self.whole]
+        return Sketch({**self.points}, bodies, *lists)
+
+    def given(self) -> dict[str, Group]:
+        """Return the group of each link that is in a whole one."""
+        return {link.name: group for group in self.whole for link in group.scheme().links}
+
+    def scheme_of(self, group: Group) -> Scheme:
+        """Return a whole group's, which depends on what slides where."""
+        riders = {x.name: {x.carrier} for x in self.slides}
+        for slide in self.slides:
+            riders[slide.name].add(slide.link)
+        return group._on(riders).scheme()
+
+    def names(self) -> set[str]:
+        spare = (name for body in self.bodies.values() for name in body.guides)
+        return {*self.points, *self.bodies, *(slide.name for slide in self.slides), *spare}
 
     def fresh(self, wish: str) -> str:
         """Return a name that no point, link or guide has yet."""
-        taken = {*self.points, *self.bodies, *(slide.name for slide in self.slides)}
+        taken = self.names()
         return next(x for i in count(1) if (x := f"{wish} {i}" if i > 1 else wish) not in taken)
 
     def pins(self) -> dict[str, list[str]]:

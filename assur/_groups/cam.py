@@ -228,7 +228,7 @@ class Cam(Driven):
     _link_fields = ("follower",)
 
     def _among(self, riders: Mapping[str, Set[str]], units: System) -> Self:
-        twin = Driven._among(self, riders, units)
+        twin = self._on(riders)
         kind = "length" if self.joint in riders else "angle"
         values.settle(twin, lift=self.lift._in_units(units, kind, self))
         return twin

@@ -16,7 +16,6 @@ from assur._groups.protocol import Given, Pin, Placement, Scheme, Slide
 from assur._model import values
 from assur._model.links import Link
 from assur._plane import Movement, Pose, Wrench, dot, unit
-from assur._units import System
 
 
 @frozen
@@ -33,7 +32,7 @@ class Driven(BuiltIn):
     def _made(self) -> tuple[Link, Contact]:
         """Check the arguments, and return the link and its higher pair."""
 
-    def _among(self, riders: Mapping[str, Set[str]], units: System) -> Self:
+    def _on(self, riders: Mapping[str, Set[str]]) -> Self:
         values.settle(twin := copy(self), _riders=riders)
         return twin
 

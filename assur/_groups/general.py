@@ -148,6 +148,9 @@ class AssurGroup(Drawn):
         ):
             values.instance(getattr(self, part), (list, tuple), f"AssurGroup: {part}", "a list")
             values.settle(self, **{part: tuple(getattr(self, part))})
+            values.require(
+                bool(getattr(self, part)), f"AssurGroup: its {part} are none; list them."
+            )
             for each in getattr(self, part):
                 values.instance(each, kinds, f"AssurGroup: each of its {part}", example)
         values.instance(

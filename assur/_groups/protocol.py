@@ -225,6 +225,10 @@ class Group(ABC):
 
     def _among(self, riders: Mapping[str, Set[str]], units: System) -> Self:
         """Return this group as it is in a chain that has these guides, with these links on them."""
+        return self._on(riders)
+
+    def _on(self, riders: Mapping[str, Set[str]]) -> Self:
+        """Return this group with the scheme that it has among these guides."""
         return self
 
     def _seated(self, seats: Sequence[Seat]) -> Self:
