@@ -134,7 +134,7 @@ def _figures(solution: Solution) -> pd.Series[float]:
     found = {
         name: (x.peak, x.rms)
         for name, series in shaking.items()
-        for x in [figures(series, weights)]
+        for x in [figures(series.to_numpy(), series.index.to_numpy(), weights)]
     }
     for (joint, link, quantity), unit, peak, _, _, rms, *_ in statistics(solution).itertuples():
         if quantity in ("force", "effort"):

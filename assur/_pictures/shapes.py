@@ -48,10 +48,13 @@ class Name:
 class Shapes:
     """Everything in the scheme of a solution, at each of its samples.
 
-    The symbols are sized for the whole motion, or for the links `only` as they stand in `row`.
+    The symbols are sized for the whole motion, or for the links `only` as they stand in `row`,
+    unless their `unit` is given.
     """
 
-    def __init__(self, solution: Solution, only: list[str] | None = None, row: int = 0) -> None:
+    def __init__(
+        self, solution: Solution, only: list[str] | None = None, row: int = 0, unit: float = 0.0
+    ) -> None:
         self.solution, self.plan = solution, solution.plan
         self._scene, self._count = solution.poses, len(solution.schedule)
         self.links = {name: self._part(name, pose) for name, pose in self._scene.links.items()}
@@ -81,7 +84,7 @@ class Shapes:
                 ]
             )
             self.unit = max(np.ptp(own.real), np.ptp(own.imag)) / 30 or self.unit / 2
-        self._joints = self.plan.joints()
+        self.unit, self._joints = unit or self.unit, self.plan.joints()
         # A translating follower's block stands clear of its cam, at the end of a stem.
         self._stems = {x.contact.link: wheels.stem(x, self.unit) for x in self.plan.couplings}
         for each in self.plan.couplings:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from html import escape
 from typing import Any, NamedTuple
 
@@ -12,7 +13,9 @@ from assur._chain.exerted import acted_on
 from assur._chain.loading import Action
 from assur._chain.sections import REACTION
 from assur._model.loads import Spring, kind_of_value
-from assur._result.frames import frame_of, index_of, index_unit, series_of, unit_of
+from assur._model.values import Array
+from assur._plane import Scalar
+from assur._result.frames import frame_of, index_of, index_unit, unit_of
 from assur._solver.solve import Solution
 from assur._text import Labelled, printable
 from assur._units import SI
@@ -27,37 +30,55 @@ class Figures(NamedTuple):
     max: float
 
 
+class Summarised(NamedTuple):
+    values: Array
+    unit: str
+    figures: Figures
+
+
 def statistics(solution: Solution) -> pd.DataFrame:
     """Return the figures of each joint's load, each spring's tension and each effort."""
-    reactions, drive = frame_of(solution, "reactions"), frame_of(solution, "drive")
-    columns: dict[tuple[str, str, str], tuple[pd.Series[float], str]] = {}
-    for joint, pairs in solution.plan.joints().items():
+    found = summarised(solution)
+    index = pd.MultiIndex.from_tuples(list(found), names=["joint", "link", "quantity"])
+    rows = [(each.unit, *each.figures) for each in found.values()]
+    return Labelled(rows, index, ["unit", *Figures._fields])
+
+
+def summarised(solution: Solution) -> dict[tuple[str, str, str], Summarised]:
+    """Return those quantities by joint, link and name."""
+    labels, weights, found = index_of(solution).to_numpy(), solution.schedule.weights(), {}
+    with np.errstate(all="ignore"):
+        for key, column, unit in _columns(solution):
+            values = column + np.zeros(len(labels))
+            found[key] = Summarised(values, unit, figures(values, labels, weights))
+    return found
+
+
+def _columns(solution: Solution) -> Iterator[tuple[tuple[str, str, str], Scalar, str]]:
+    plan, sections = solution.plan, solution.quantities.sections
+    reactions, force = sections["reactions"].reader, plan.units.label("force")
+    for joint, pairs in plan.joints().items():
         # Two links feel the same force; with more, each has its own.
         links = [pair.link for pair in pairs] + [pairs[0].owner] * (len(pairs) > 1)
         turns = pairs[0].slides or pairs[0] in solution.loading.friction
         for link in links:
+            read = reactions(joint, link)
             for quantity in ("force", "moment")[: 1 + turns]:
-                unit = unit_of(solution, "reactions", (quantity,))
-                columns[joint, link, quantity] = reactions[joint, link, quantity], unit
-    contacts = frame_of(solution, "contacts") if solution.plan.couplings else pd.DataFrame()
-    for each in solution.plan.couplings:
-        name, link, unit = each.name, each.contact.link, solution.plan.units.label("force")
-        columns[name, link, "force"] = reactions[name, link, "force"], unit
+                yield (joint, link, quantity), read(quantity), plan.units.label(quantity)
+    for each in plan.couplings:
+        name, link = each.name, each.contact.link
+        yield (name, link, "force"), reactions(name, link)("force"), force
         for quantity, kind in each.contact.quantities.items():
             if kind == "force" and each.contact.parting:
-                columns[name, link, quantity] = contacts[name, quantity], unit
+                yield (name, link, quantity), sections["contacts"].reader(name)(quantity), force
     for name, action in springs(solution).items():
-        tension = series_of(drive.index, action.tension, "tension")
-        unit = solution.plan.units.label(kind_of_value(action.load))
-        columns[name, action.site.link, "tension"] = tension, unit
-    for name, pair in solution.plan.drivers.items():
-        for quantity in list(drive[name])[3:]:
+        unit = plan.units.label(kind_of_value(action.load))
+        yield (name, action.site.link, "tension"), action.tension, unit
+    for name, pair in plan.drivers.items():
+        read = sections["drive"].reader(name)
+        for quantity in sections["drive"].quantities_of((name,))[3:]:
             unit = unit_of(solution, "drive", (name, quantity))
-            columns[f"driver {name}", pair.link, quantity] = drive[name, quantity], unit
-    weights = solution.schedule.weights()
-    rows = [(unit, *figures(series, weights)) for series, unit in columns.values()]
-    index = pd.MultiIndex.from_tuples(list(columns), names=["joint", "link", "quantity"])
-    return Labelled(rows, index, ["unit", *Figures._fields])
+            yield (f"driver {name}", pair.link, quantity), read(quantity), unit
 
 
 def springs(solution: Solution) -> dict[str, Action]:
@@ -84,14 +105,14 @@ def _with_si(solution: Solution, table: pd.DataFrame) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def figures(series: pd.Series[float], weights: np.ndarray) -> Figures:
-    known = series.notna().to_numpy()
+def figures(values: Array, labels: np.ndarray, weights: Array) -> Figures:
+    known = ~np.isnan(values)
     if not known.any():
         return Figures(*[np.nan] * 6)
-    found, weights = series.to_numpy()[known], weights[known] / weights[known].sum()
+    found, weights = values[known], weights[known] / weights[known].sum()
     top = int(np.abs(found).argmax())
     mean, rms = weights @ found, np.sqrt(weights @ found**2)
-    return Figures(found[top], series.index[known][top], mean, rms, found.min(), found.max())
+    return Figures(found[top], labels[known][top], mean, rms, found.min(), found.max())
 
 
 def reaction_headers(solution: Solution) -> list[str]:

@@ -4,19 +4,18 @@ from __future__ import annotations
 
 from importlib.resources import files
 
-_SCRIPTS = ("basics", "labels", "drawing", "polar", "chart", "picker", "viewer")
+_SCRIPTS = ("basics", "labels", "scheme", "drawing", "polar", "chart", "picker", "viewer")
 
 
 def script() -> str:
     """Return a script that defines `assurViewer(element, data)`, and no other global name."""
-    parts = [
-        f"/*\n{_read('uplot/LICENSE')}*/",
-        _read("uplot/uPlot.iife.min.js"),
-        *(_read(f"{name}.js") for name in _SCRIPTS),
-    ]
-    return "\n".join(
-        ['const assurViewer = (() => {\n"use strict";', *parts, "return mount;\n})();"]
-    )
+    return f'const assurViewer = (() => {{\n"use strict";\n{parts()}\nreturn mount;\n}})();'
+
+
+def parts() -> str:
+    """Return the viewer's classes and functions, which the workbench builds on too."""
+    library = f"/*\n{_read('uplot/LICENSE')}*/", _read("uplot/uPlot.iife.min.js")
+    return "\n".join([*library, *(_read(f"{name}.js") for name in _SCRIPTS)])
 
 
 def style() -> str:

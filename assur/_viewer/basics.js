@@ -1,7 +1,7 @@
 // Numbers and elements, as every part of the viewer needs them.
 
 const INK = "#1c2430", BLUE = "#1f5fa8", RED = "#c0392b", GREEN = "#1e8449", ORANGE = "#d9770b";
-const GREY = "#7a8490", GRID = "#e3e7ec", FONT = "12px system-ui, sans-serif";
+const GREY = "#7a8490", FAINT = "#b9bfc7", GRID = "#e3e7ec", FONT = "12px system-ui, sans-serif";
 
 // A series is a constant, or the bytes for each value and their base64.
 function unpack(packed, count) {
@@ -26,7 +26,8 @@ function bounds(series) {
   let low = Infinity, high = -Infinity;
   for (const values of series) {
     for (const value of values) {
-      if (Number.isFinite(value)) [low, high] = [Math.min(low, value), Math.max(high, value)];
+      if (value < low && value > -Infinity) low = value;
+      if (value > high && value < Infinity) high = value;
     }
   }
   return [low, high];
@@ -65,6 +66,13 @@ function checkbox(text, change, color = INK) {
   return html("label", {}, input, text);
 }
 
+const PEN = html("canvas").getContext("2d");
+
+function widthOf(text, font) {
+  PEN.font = font;
+  return PEN.measureText(text).width;
+}
+
 // A line through points, broken where one has no place.
 function pathThrough(count, pointAt) {
   let path = "", down = false;
@@ -72,6 +80,18 @@ function pathThrough(count, pointAt) {
     const [x, y] = pointAt(i), known = Number.isFinite(x + y);
     if (known) path += `${down ? "L" : "M"}${x.toFixed(1)} ${y.toFixed(1)}${down ? "" : "h0"}`;
     down = known;
+  }
+  return path;
+}
+
+// The same for a canvas, which takes numbers faster than it reads them.
+function pathOnCanvas(count, pointAt, joined = true) {
+  const path = new Path2D();
+  for (let i = 0, down = false; i < count; i++) {
+    const [x, y] = pointAt(i), known = Number.isFinite(x + y);
+    if (known && !down) path.moveTo(x, y);
+    if (known) path.lineTo(x + (down ? 0 : 0.01), y);
+    down = known && joined;
   }
   return path;
 }

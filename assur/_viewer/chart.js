@@ -13,17 +13,24 @@ function rampColor(share) {
 class Chart {
   // `choice` has the numbers of the columns: x, a list for y, and for a map its color.
   constructor(model, choice, chooseRow) {
-    Object.assign(this, { model, chooseRow, row: model.start, stressed: null });
-    const [x, ...ys] = [choice.x, ...choice.y].map((i) => model.columns[i]);
-    Object.assign(this, { x, ys, color: model.columns[choice.color] });
-    // A clockwise cycle's angle falls, and its cursor must still go the slider's way.
-    this.falls = choice.x === 0 && x.values.at(-1) < x.values[0] && model.joined;
-    this.closes = model.cyclic && x.group !== "Motion";
+    Object.assign(this, { choice, chooseRow, row: model.start, stressed: null });
+    this.take(model);
     this.area = html("div", { class: "area" });
-    this.entries = ys.map((column, i) => this.entry(column, i));
+    this.entries = this.ys.map((column, i) => this.entry(column, i));
     this.legend = html("div", { class: "legend" }, this.color ? this.colorBar() : this.entries.map((x) => x.element));
     this.across = html("p", { class: "across" });
     this.element = html("div", {}, this.area, this.across, this.legend);
+  }
+
+  // `earlier` is a model whose curves of the same names are drawn behind, in grey.
+  take(model, earlier = null) {
+    const { choice } = this, [x, ...ys] = [choice.x, ...choice.y].map((i) => model.columns[i]);
+    Object.assign(this, { model, x, ys, color: model.columns[choice.color] });
+    // A clockwise cycle's angle falls, and its cursor must still go the slider's way.
+    this.falls = choice.x === 0 && x.values.at(-1) < x.values[0] && model.joined;
+    this.closes = model.cyclic && x.group !== "Motion";
+    const twin = (column) => earlier?.columns.find((each) => titled(each) === titled(column));
+    this.ghosts = twin(x) ? ys.map(twin).filter(Boolean).map((y) => [twin(x), y]) : [];
   }
 
   style(i) {
@@ -104,9 +111,9 @@ class Chart {
       const [low, high] = bounds(series), pad = high - low > 1e-9 * Math.abs(high) ? share * (high - low) : Math.abs(high) / 10 || 1;
       return low <= high ? [low - pad, high + pad] : [0, 1];
     };
-    const ranges = [padded([this.x.values], this.x.group === "Motion" && this.model.joined ? 0 : 0.05), padded(this.ys.map((y) => y.values), 0.06)];
+    const ranges = [padded([this.x.values], this.x.group === "Motion" && this.model.joined ? 0 : 0.05), padded([...this.ys, ...this.ghosts.map(([, y]) => y)].map((y) => y.values), 0.06)];
     // A path or a workspace keeps its true shape.
-    const { width, height } = this.size(), room = [width - 62, height - 30];
+    const { width, height } = this.plot, room = [width - 62, height - 30];
     if (/ x$/.test(this.x.name) && this.ys.every((y) => / y$/.test(y.name))) {
       const scale = Math.max(...ranges.map(([low, high], i) => (high - low) / room[i]));
       ranges.forEach(([low, high], i) => { ranges[i] = [-1, 1].map((side) => (low + high + side * scale * room[i]) / 2); });
@@ -137,8 +144,8 @@ class Chart {
     plot.setSelect({ left: 0, top: 0, width: 0, height: 0 }, false);
   }
 
-  seen(row, y, canvas = false) {
-    return [this.plot.valToPos(this.x.values[row], "x", canvas), this.plot.valToPos(y.values[row], "y", canvas)];
+  seen(row, y, canvas = false, x = this.x) {
+    return [this.plot.valToPos(x.values[row], "x", canvas), this.plot.valToPos(y.values[row], "y", canvas)];
   }
 
   pick(event) {
@@ -161,6 +168,8 @@ class Chart {
     ctx.beginPath();
     ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
     ctx.clip();
+    Object.assign(ctx, { strokeStyle: FAINT, lineWidth: 1.5 * devicePixelRatio });
+    for (const [x, y] of this.ghosts) ctx.stroke(pathOnCanvas(y.values.length, (row) => this.seen(row, y, true, x)));
     if (this.color) this.drawMap(ctx, devicePixelRatio);
     else this.ys.forEach((y, i) => this.drawCurve(ctx, devicePixelRatio, y, i));
     ctx.restore();
@@ -173,12 +182,11 @@ class Chart {
     const step = (row) => Math.hypot(...at(row).map((value, axis) => value - at(row + 1)[axis]));
     // A cycle leaves out its last step, which is drawn if it leads back to the start.
     const closed = this.closes && step(count - 1) <= 2 * Math.max(step(0), step(count - 2));
-    const path = joined ? pathThrough(count + closed, at) : this.model.where.map((_, row) => pathThrough(1, () => at(row))).join("");
     const plain = !joined || !dashes.length;
     Object.assign(ctx, { strokeStyle: color, lineWidth: width, lineJoin: "round", lineCap: plain ? "round" : "butt" });
     ctx.globalAlpha = this.stressed === null || this.stressed === i ? 1 : 0.13;
     ctx.setLineDash(plain ? [] : dashes.map((each) => each * width));
-    ctx.stroke(new Path2D(path));
+    ctx.stroke(pathOnCanvas(count + (closed && joined), at, joined));
   }
 
   drawMap(ctx, pixel) {
@@ -203,7 +211,8 @@ class Chart {
   show(row = this.row) {
     this.row = row;
     const said = (column) => `${column.name} ${amount(column.values[row], column.unit)}`;
-    this.across.textContent = this.color ? `${said(this.x)}, ${said(this.ys[0])}` : said(this.x);
+    const across = this.color ? `${said(this.x)}, ${said(this.ys[0])}` : said(this.x);
+    if (across !== this.across.textContent) this.across.textContent = across;
     this.entries.forEach(({ value, dot }, i) => {
       const column = this.color ?? this.ys[i], [left, top] = this.seen(row, this.ys[i]);
       value.textContent = amount(column.values[row], column.unit);

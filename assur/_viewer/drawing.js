@@ -1,20 +1,12 @@
 // The kinematic scheme at the slider's row, with paths and arrows.
 
 const ARROWS = { velocity: GREEN, acceleration: ORANGE, force: BLUE };
-const NAME_ORDER = ["point", "link", "guide"], BORDER = 26;
+const BORDER = 26;
 
 class Drawing {
   constructor(model, chooseJoint) {
-    const { scheme } = model;
     Object.assign(this, { model, row: model.start, zoom: 1, pan: [0, 0], traced: [] });
-    this.poses = scheme.parts.map((part) => part.map((each) => model.unpack(each)));
-    this.outlines = scheme.outlines.map((outline) => {
-      const style = scheme.styles[outline.style];
-      const look = { fill: style.fill ?? "none", stroke: style.color };
-      return { ...outline, look: style, element: svg("path", look) };
-    });
-    this.names = NAME_ORDER.flatMap((kind) => scheme.names.filter((name) => name.kind === kind))
-      .map((name) => ({ ...name, element: svg("text", { class: name.kind }, name.text) }));
+    this.scheme = new Scheme(model.scheme, model.unpack);
     this.joints = model.bearings.filter((bearing) => bearing.place).map((bearing) => ({
       place: bearing.place.map((each) => model.unpack(each)),
       bearing,
@@ -24,18 +16,17 @@ class Drawing {
     this.arrows = this.arrowSets();
     this.paths = svg("path", { class: "paths" });
     this.picture = svg("svg", { class: "scheme", role: "img", "aria-label": "Kinematic scheme" },
-      this.outlines.map((x) => x.element), this.paths, this.arrows.map((x) => x.element),
-      this.names.map((x) => x.element), this.joints.map((x) => x.element));
+      this.scheme.lines, this.paths, this.arrows.map((x) => x.element),
+      this.scheme.texts, this.joints.map((x) => x.element));
     this.key = html("p", { class: "key" });
-    this.boxes = model.where.map((_, row) => this.boxAt(row));
+    this.boxes = model.where.map((_, row) => this.scheme.boxAt(row));
     this.whole = [0, 1].map((axis) => bounds(this.boxes.map((box) => box[axis])));
     this.element = html("div", { class: "drawing" }, this.picture, this.key, this.tools());
     this.panWithPointer();
   }
 
-  // Call this once the element is in the page, since text has no size before.
+  // Call this once the element is in the page, since it has no width before.
   start() {
-    for (const name of this.names) [name.wide, name.tall] = [name.element.getComputedTextLength() / 2 + 1, 7];
     this.resize();
     // A machine that unfolds, such as a lift, would start out tiny.
     const gain = this.scaleOf(this.boxes[this.row]) / this.scaleOf(this.whole);
@@ -103,26 +94,6 @@ class Drawing {
     });
   }
 
-  // Return a function from a part's own axes to the world's.
-  placing(part, row) {
-    const [x, y, angle, stretch] = this.poses[part].map((each) => each[row]);
-    const cos = Math.cos(angle), sin = Math.sin(angle);
-    return (u, v) => [x + cos * stretch * u - sin * v, y + sin * stretch * u + cos * v];
-  }
-
-  boxAt(row) {
-    const xs = [], ys = [], placings = this.poses.map((_, part) => this.placing(part, row));
-    for (const { part, points } of this.outlines) {
-      const step = 2 * Math.ceil(points.length / 24);
-      for (let i = 0; i < points.length; i += step) {
-        const [x, y] = placings[part](points[i], points[i + 1]);
-        xs.push(x);
-        ys.push(y);
-      }
-    }
-    return [bounds([xs]), bounds([ys])];
-  }
-
   scaleOf([[left, right], [bottom, top]]) {
     const border = BORDER + (this.arrows.some((set) => set.on) ? 0.4 * this.arrowLength : 0);
     return Math.min((this.width - 2 * border) / (right - left), (this.height - 2 * border) / (top - bottom));
@@ -144,24 +115,14 @@ class Drawing {
     const scale = this.scale = this.zoom * this.scaleOf(box);
     const [midX, midY] = box.map(([low, high], axis) => (low + high) / 2 + this.pan[axis]);
     const seen = ([x, y]) => [this.width / 2 + scale * (x - midX), this.height / 2 - scale * (y - midY)];
-    const room = new Room(this.width, this.height), placings = this.poses.map((_, part) => this.placing(part, row));
-    const symbol = scale * this.model.scheme.unit, weight = Math.max(0.45, Math.min(1.2, symbol / 8));
-    for (const { part, points, look, element } of this.outlines) {
-      const corners = Array.from({ length: points.length / 2 }, (_, i) => seen(placings[part](points[2 * i], points[2 * i + 1])));
-      const path = pathThrough(corners.length, (i) => corners[i]);
-      assign(element, { d: path && path + (look.fill ? "Z" : ""), "stroke-width": look.width * weight });
-      if (path) corners.forEach((corner, i) => room.ink(corners.at(i ? i - 1 : look.fill ? -1 : 0), corner));
-    }
+    const symbol = scale * this.model.scheme.unit;
+    this.scheme.paint(row, seen, symbol, new Room(this.width, this.height));
     this.paths.setAttribute("d", this.traced.map(([x, y]) =>
       pathThrough(Math.max(x.length, y.length), (i) => seen([x[i % x.length], y[i % y.length]]))).join(""));
     this.showArrows(seen);
     for (const { place: [x, y], element } of this.joints) {
       const [cx, cy] = seen([x[row], y[row]]);
       assign(element, Number.isFinite(cx + cy) ? { cx, cy, r: Math.max(7, Math.min(14, 1.6 * symbol)) } : { r: 0 });
-    }
-    for (const name of this.names) {
-      const at = room.place(name, seen(placings[name.part](...name.at)));
-      assign(name.element, at ? { x: at[0], y: at[1], visibility: "visible" } : { visibility: "hidden" });
     }
   }
 

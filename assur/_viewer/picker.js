@@ -3,12 +3,6 @@
 // A longer menu is filled when it is first used.
 const MOST_OPTIONS = 1500;
 
-function widthOf(text) {
-  const pen = html("canvas").getContext("2d");
-  pen.font = "600 13px system-ui, sans-serif";
-  return pen.measureText(text).width;
-}
-
 class Picker {
   constructor(model, choice, chooseRow, remove) {
     Object.assign(this, { model, choice, chooseRow, remove, row: model.start });
@@ -32,7 +26,7 @@ class Picker {
     };
     fill(options.length > MOST_OPTIONS ? options.filter(([value]) => value === chosen) : options);
     // A name that is cut short could lose the end of its unit.
-    select.style.width = `${widthOf(select.selectedOptions[0]?.text ?? "") + 28}px`;
+    select.style.width = `${widthOf(select.selectedOptions[0]?.text ?? "", "600 13px system-ui, sans-serif") + 28}px`;
     const complete = () => select.length < options.length && fill(options);
     return assign(select, { focus: complete, pointerdown: complete });
   }

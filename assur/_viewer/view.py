@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from base64 import b64encode
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,8 @@ from attrs import asdict
 from assur._mechanism.door import solution_of
 from assur._model.links import GROUND
 from assur._model.values import Array
-from assur._pictures.shapes import Shapes
-from assur._pictures.symbols import SERIES_COLORS, SERIES_DASHES, STYLES, Points
+from assur._pictures.shapes import Name, Part, Shapes
+from assur._pictures.symbols import SERIES_COLORS, SERIES_DASHES, STYLES, Points, Style
 from assur._result.frames import when_and_where
 from assur._result.result import Result
 from assur._viewer.columns import columns_of, thinned
@@ -22,6 +23,7 @@ from assur._viewer.columns import columns_of, thinned
 _ROOM = {True: (270_000, 1_440), False: (1_500_000, 20_000)}
 _FEWEST_ROWS = 72
 _DIGITS = 6
+PALETTE = {"colors": SERIES_COLORS, "dashes": SERIES_DASHES}
 
 
 class View:
@@ -48,7 +50,7 @@ class View:
 
     def data(self) -> dict[str, Any]:
         solution, rows = self._solution, self.rows
-        schedule = solution.schedule
+        schedule, shapes = solution.schedule, self._shapes
         return {
             "start": int(np.searchsorted(rows, self._start)),
             "where": [when_and_where(solution, row) for row in rows],
@@ -66,8 +68,8 @@ class View:
             "points": self._points(),
             "bearings": self._bearings(),
             "loads": self._loads(),
-            "scheme": self._scheme(),
-            "palette": {"colors": SERIES_COLORS, "dashes": SERIES_DASHES},
+            "scheme": scheme_of(shapes.parts, shapes.names, shapes.unit, self._series),
+            "palette": PALETTE,
         }
 
     def _series(self, values: Any) -> Any:
@@ -163,40 +165,42 @@ class View:
             if x.site.link != GROUND and np.any(x.wrench.force)
         ]
 
-    def _scheme(self) -> dict[str, Any]:
-        shapes = self._shapes
-        number, digits = {x: i for i, x in enumerate(shapes.parts)}, 3 - int(np.log10(shapes.unit))
 
-        def listed(points: Points) -> Any:
-            return np.ravel([points.real, points.imag], order="F").round(max(digits, 3)).tolist()
+def scheme_of(
+    parts: Sequence[Part],
+    names: Sequence[Name],
+    unit: float,
+    series: Callable[[Any], Any],
+    styles: Mapping[str, Style] = STYLES,
+) -> dict[str, Any]:
+    """Return outlines and names in their parts' axes. `series` packs each part's poses."""
+    number, digits = {x: i for i, x in enumerate(parts)}, 3 - int(np.log10(unit))
 
-        outlines = sorted(
-            ((part, glyph) for part in shapes.parts for glyph in part.glyphs),
-            key=lambda each: STYLES[each[1].style].layer,
-        )
-        return {
-            "unit": shapes.unit,
-            "styles": {name: asdict(style) for name, style in STYLES.items()},
-            "parts": [
-                [*self._way(x.position), *map(self._series, (np.angle(x.direction), x.stretch))]
-                for x in shapes.parts
-            ],
-            "outlines": [
-                {"part": number[part], "style": glyph.style, "points": listed(glyph.points)}
-                for part, glyph in outlines
-                if np.isfinite(glyph.points).all()
-            ],
-            "names": [
-                {
-                    "text": x.text,
-                    "kind": x.kind,
-                    "part": number[x.part],
-                    "at": listed(np.array(x.at)),
-                }
-                for x in shapes.names
-                if np.isfinite(x.at)
-            ],
-        }
+    def listed(points: Points) -> Any:
+        return np.ravel([points.real, points.imag], order="F").round(max(digits, 3)).tolist()
+
+    outlines = sorted(
+        ((part, glyph) for part in parts for glyph in part.glyphs),
+        key=lambda each: styles[each[1].style].layer,
+    )
+    return {
+        "unit": unit,
+        "styles": {name: asdict(style) for name, style in styles.items()},
+        "parts": [
+            [*map(series, (x.position.real, x.position.imag, np.angle(x.direction), x.stretch))]
+            for x in parts
+        ],
+        "outlines": [
+            {"part": number[part], "style": glyph.style, "points": listed(glyph.points)}
+            for part, glyph in outlines
+            if np.isfinite(glyph.points).all()
+        ],
+        "names": [
+            {"text": x.text, "kind": x.kind, "part": number[x.part], "at": listed(np.array(x.at))}
+            for x in names
+            if np.isfinite(x.at)
+        ],
+    }
 
 
 def packed(values: Array, *, exactly: bool = False) -> Any:

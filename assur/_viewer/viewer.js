@@ -48,7 +48,7 @@ function controls(model, show) {
   slider.addEventListener("input", () => choose(Number(slider.value)));
   const element = html("div", { class: "controls" }, pace.length > 1 ? html("div", {}, play, slider) : "",
     html("p", { class: "readout" }, "At ", where, efforts.flatMap(([column, value]) => [" · ", html("span", {}, `${column.name} `, value)])));
-  return { element, choose };
+  return { element, choose, stop };
 }
 
 // Fill an element with the view of a result. Returns a function that moves it to a row.
