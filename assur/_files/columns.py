@@ -236,8 +236,7 @@ class Columns:
         return self._sheet.error(self._grid.lines[row], f"column {column + 1}{name} {cause}.")
 
 
-def _load(path: Path, sheet: str | None, encoding: str | None) -> tuple[Grid, str | None]:
-    """Return a file's cells and its delimiter, which is None for a workbook."""
+def content_of(path: Path) -> bytes:
     try:
         with path.open("rb") as file:
             content = file.read(MAX_BYTES + 1)
@@ -245,6 +244,12 @@ def _load(path: Path, sheet: str | None, encoding: str | None) -> tuple[Grid, st
         raise ModelError(f"{path}: {error.strerror}; check the path.") from error
     if len(content) > MAX_BYTES:
         raise ModelError(f"{path} is over the limit of {MAX_BYTES // 10**6} MB; thin it out.")
+    return content
+
+
+def _load(path: Path, sheet: str | None, encoding: str | None) -> tuple[Grid, str | None]:
+    """Return a file's cells and its delimiter, which is None for a workbook."""
+    content = content_of(path)
     if content.startswith(b"PK\x03\x04"):
         return workbook.read(path, content, sheet), None
     if content.startswith(b"\xd0\xcf\x11\xe0"):

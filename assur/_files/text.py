@@ -31,14 +31,14 @@ Rows = Iterator[tuple[int, list[str]]]
 
 def read(path: Path, content: bytes, encoding: str | None) -> tuple[Grid, str]:
     """Return a text file's cells and its delimiter."""
-    text = _decoded(path, content, encoding).replace("\ufeff", "").replace("\u200b", "")
+    text = decoded(path, content, encoding).replace("\ufeff", "").replace("\u200b", "")
     text = text.rstrip("\x1a\0").replace("\0", "\ufffd")
     lines = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
     delimiter = max("\t;|, ", key=lambda each: _fit(_grid(lines[:_SNIFFED_LINES], each)))
     return _grid(lines, delimiter), delimiter
 
 
-def _decoded(path: Path, content: bytes, encoding: str | None) -> str:
+def decoded(path: Path, content: bytes, encoding: str | None) -> str:
     encoding = encoding or next((name for mark, name in _MARKS if content.startswith(mark)), None)
     even, odd = content[:400:2].count(0), content[1:400:2].count(0)
     if encoding is None and max(even, odd) > len(content[:400]) // 4:

@@ -36,7 +36,9 @@ def solution_of(result: Result, who: str) -> Solution:
 
 
 def solution_for(
-    mechanism: Mechanism, motion: Motion | Mapping[str, Motion], reaching: float | None = None
+    mechanism: Mechanism,
+    motion: Motion | Mapping[str, Motion | float],
+    reaching: float | None = None,
 ) -> Solution:
     """Solve with no verdict. `reaching` is a position of the only driver to survey as well."""
     plan = mechanism._plan

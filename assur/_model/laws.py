@@ -69,6 +69,7 @@ _LAWS: dict[str, Callable[[Array, float], Rise]] = {
     "modified sine": lambda u, _: _sine_and_level(u, 0.0),
     "modified trapezoid": lambda u, _: _sine_and_level(u, 0.25),
 }
+NAMES = tuple(_LAWS)
 _OTHER_NAMES = {
     "trapezoidalvelocity": "trapezoidal",
     "polynomial": "345",

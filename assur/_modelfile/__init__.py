@@ -1,0 +1,1 @@
+"""The model file: a mechanism and its motion, as TOML."""
