@@ -51,11 +51,13 @@ from assur._model.loads import Force, Friction, Spring, Torque
 from assur._model.motion import Motion
 from assur._model.motor import Motor
 from assur._model.table import Table
+from assur._modelfile.files import load, save
 from assur._output.cad.dxf import write_dxf
 from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
 from assur._plane import deg, polar, rpm
 from assur._result.result import Result
+from assur._workbench.edit import edit
 
 __all__ = [
     "PRP",
@@ -100,6 +102,7 @@ __all__ = [
     "decompose",
     "deg",
     "duty",
+    "edit",
     "equilibria",
     "extremes",
     "flywheel",
@@ -109,11 +112,13 @@ __all__ = [
     "instant_centers",
     "invert",
     "jump_speed",
+    "load",
     "mechanical_advantage",
     "optimize",
     "point_path",
     "polar",
     "rpm",
+    "save",
     "sensitivity",
     "simulate",
     "steady",

@@ -22,6 +22,7 @@ from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.motion import Motion
+from assur._modelfile.files import load
 from assur._output.cad.dxf import write_dxf
 from assur._output.report import write_report
 from assur._output.tables import write_csv, write_xlsx
@@ -58,10 +59,10 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(prog="assur", description="Analyse planar linkages.")
     parser.add_argument("--version", action="version", version=f"assur {version('assur')}")
     commands = parser.add_subparsers(required=True, metavar="COMMAND")
-    about = "print the tables of a script's `mechanism` and `motion`"
+    about = "print the tables of a model file, or of a script's `mechanism` and `motion`"
     run = commands.add_parser("run", help=about, description=about)
     run.set_defaults(command=_run)
-    run.add_argument("file", type=Path, metavar="CASE.py", help="a Python script, which is run")
+    run.add_argument("file", type=Path, metavar="FILE", help="MODEL.toml, or a script to run")
     which = run.add_mutually_exclusive_group()
     which.add_argument("--at", type=float, metavar="DEG", help="one crank angle, or one travel")
     which.add_argument("--steps", type=int, metavar="N", help="positions in each turn of a cycle")
@@ -72,15 +73,37 @@ def _parser() -> argparse.ArgumentParser:
     run.add_argument("--report", type=Path, action="append", default=[], metavar="FILE", help=about)
     run.add_argument("--dxf", type=Path, metavar="FILE", help="write a drawing for CAD")
     run.add_argument("--gif", type=Path, metavar="FILE", help="write an animation")
-    about = "write a commented script to start from"
+    about = "write a commented script or model file to start from"
     new = commands.add_parser("new", help=about, description=about)
     new.set_defaults(command=_new)
-    new.add_argument("file", type=Path, metavar="FILE.py", help="it must not exist yet")
+    new.add_argument("file", type=Path, metavar="FILE", help="a new name that ends in .py or .toml")
+    about = "draw and drag a mechanism in the browser, and watch its forces"
+    edit = commands.add_parser("edit", help=about, description=about)
+    edit.set_defaults(command=_edit)
+    edit.add_argument("file", type=Path, nargs="?", metavar="FILE.toml", help="it may be new")
+    edit.add_argument("--no-browser", action="store_true", help="only print the address")
     return parser
 
 
+def _is_model_file(path: Path) -> bool:
+    """Also as Notepad names one, model.toml.txt, which must not be run as a script."""
+    return ".toml" in (ending.lower() for ending in path.suffixes) and path.suffix != ".py"
+
+
+def _word_for(path: Path) -> str:
+    return "model file" if _is_model_file(path) else "script"
+
+
+def _edit(options: argparse.Namespace) -> int:
+    from assur._workbench.server import serve
+
+    serve(options.file, browser=not options.no_browser)
+    return 0
+
+
 def _new(options: argparse.Namespace) -> int:
-    starter = files("assur").joinpath("_starter.py").read_text(encoding="utf-8")
+    ending = ".toml" if _is_model_file(options.file) else ".py"
+    starter = files("assur").joinpath(f"_starter{ending}").read_text(encoding="utf-8")
     try:
         with options.file.open("x", encoding="utf-8") as file:
             file.write(starter)
@@ -94,7 +117,7 @@ def _run(options: argparse.Namespace) -> int:
     mechanism, motion, run = _load(options.file)
     for path in (options.xlsx, *options.report, options.dxf, options.gif):
         if path and path.exists() and path.samefile(options.file):
-            raise ModelError(f"{path} is the script itself; choose another name.")
+            raise ModelError(f"{path} is the {_word_for(path)} itself; choose another name.")
     if options.steps is not None:
         motion = _resampled(motion, options.steps)
 
@@ -151,9 +174,19 @@ def _write_gif(result: Result, path: Path) -> Path:
 
 
 def _load(path: Path) -> tuple[Mechanism, Any, Result | None]:
-    """Return a script's mechanism and motion, and the `run` of one that simulates."""
+    """Return a file's mechanism and motion, and the `run` of a script that simulates."""
     if not path.is_file():
-        raise ModelError(f'there is no script {path}; "assur new {path}" writes one to start from.')
+        raise ModelError(
+            f'there is no {_word_for(path)} {path}; "assur new {path}" writes one to start from.'
+        )
+    if _is_model_file(path):
+        mechanism, motion = load(path)
+        if motion is None:
+            raise ModelError(
+                f'{path} has no motion; add a table [motion], as with type = "cycle" and '
+                'speed = "60 rpm".'
+            )
+        return mechanism, motion, None
     sys.path.insert(0, str(path.resolve().parent))  # as Python does, for the script's own imports
     found = runpy.run_path(str(path), run_name="__case__")
     if isinstance(run := found.get("run"), Result) and solution_of(run, "run").schedule.run:
@@ -173,7 +206,7 @@ def _resampled(motion: Motion | Mapping[str, Motion], steps: int) -> Any:
             for name, x in motion.items()
         }
     if motion.time is not None and not motion._span:
-        raise ModelError("--steps is for a cycle; a motion over time has its steps in the script.")
+        raise ModelError("--steps is for a cycle; a motion over time has its steps in the file.")
     if not motion._span and (len(motion) > 1 or motion.acceleration[0]):
         raise ModelError("--steps needs a constant speed; give the script Motion.cycle(speed).")
     turns = motion._turns or 1
@@ -189,7 +222,7 @@ def _solve_at(mechanism: Mechanism, motion: Any, at: float) -> Result:
     return Result(mechanism, state)
 
 
-def _explained(error: Exception, script: Path) -> str:
+def _explained(error: Exception, script: Path | None) -> str:
     lines = [
         x.lineno for x in traceback.extract_tb(error.__traceback__) if x.filename == str(script)
     ]

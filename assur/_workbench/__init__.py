@@ -1,0 +1,1 @@
+"""The workbench: a sketch that is edited in a browser, and solved here as it changes."""

@@ -1,0 +1,155 @@
+"""From an edited sketch to its mechanism, or to the reason why there is none."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+from attrs import evolve
+
+from assur._chain.loading import parts_of
+from assur._drawing.composing import compose
+from assur._drawing.ordering import Unsound
+from assur._drawing.sketch import Sketch
+from assur._errors import AssemblyError, ModelError, warn
+from assur._mechanism.door import plan_of, solution_for
+from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.scheduling import make_schedule
+from assur._model.links import GROUND
+from assur._model.loads import Force, Friction, Load, Spring
+from assur._model.motion import Motion
+from assur._modelfile.draft import Draft
+from assur._plane import vector, wrap
+from assur._text import counted
+from assur._workbench.drives import fill_motions
+from assur._workbench.posing import sketch_at
+from assur._workbench.rig import size_of
+from assur._workbench.state import State, heard
+from assur._workbench.tidying import tidied
+
+
+def build(draft: Draft, last: Mechanism | None, *, passing: bool = False) -> State:
+    """Return the state of a draft. Its sketch is then as the mechanism stands, if there is one.
+
+    One that a drag is only `passing` through is never kept, and is spared the tidying.
+    """
+    if len(draft.drawn.bodies) == 1:
+        return State(draft, fault="Draw bars, fix pivots, and choose a driver.")
+    made = draft.copy()
+    try:
+        with heard() as doubts:
+            mechanism = made.mechanism() if draft.chain else _composed(made, last, passing)
+            fill_motions(made, mechanism)
+            make_schedule(plan_of(mechanism), made.motions)
+    except Unsound as error:
+        unsound = _explained(error, len(draft.drawn.motors))
+        return State(draft, None, last, unsound, error.loose, error.tight)
+    except (ModelError, AssemblyError) as error:
+        fault = error.args[0] if draft.drawn.motors else "The sketch is rigid, and has no driver."
+        return State(evolve(draft, chain=None), None, last, fault)
+    _doubt_axes(draft, made)
+    return State(made, mechanism, mechanism, doubts=doubts)
+
+
+def _composed(draft: Draft, last: Mechanism | None, passing: bool) -> Mechanism:
+    old, new = draft.drawn, draft.drawn.copy()
+    chain = compose(new)
+    draft.chain, draft.sketch = chain if passing else tidied(*chain, new, old, last), new
+    draft.loads = [_restated(load, old, new) for load in draft.loads]
+    mechanism = draft.mechanism()
+    if passing and not new.whole:
+        return mechanism
+    # A gear or a cam has its own law, which the sketch knows nothing of.
+    drawn = solution_for(mechanism, {motor.name: Motion.at(motor.at) for motor in new.motors})
+    draft.sketch = sketch_at(mechanism, drawn, 0)
+    if not drawn.closed()[0]:
+        raise ModelError(
+            f"{drawn.plan.steps[min(drawn.failed)].group} cannot close where the gears or cams "
+            "now put it. Drag its joints, or undo."
+        )
+    return mechanism
+
+
+def _explained(error: Unsound, drivers: int) -> str:
+    if error.tight:
+        return "The red links are over-constrained; take out a link, a joint or a driver there." + (
+            " The orange ones are loose." * bool(error.loose)
+        )
+    if error.mobility == 1 and not drivers:
+        return "The sketch has mobility 1; choose its driver."
+    return (
+        f"The orange links are loose: the sketch has mobility {error.mobility} and "
+        f"{counted(drivers, 'driver')}. Join them, fix a pivot, or add a driver."
+    )
+
+
+def _restated(load: Load, old: Sketch, new: Sketch) -> Load:
+    """Return the same load, where another kind of group has given its link other axes."""
+    if isinstance(load, Spring):
+        return _restated_spring(load, old, new)
+    if not isinstance(load, Force) or not _has_moved(load.link, old, new):
+        return load
+    before, after = old.bodies[load.link], new.bodies[load.link]
+    if not isinstance(load.at, str):
+        at = after.local(before.pose.at(vector(load.at)).position)
+        load = evolve(load, at=(at.real, at.imag))
+    if load.local and not _varies(load):
+        value = vector(load.value) * before.pose.direction / after.pose.direction  # type: ignore[arg-type]
+        load = evolve(load, value=(value.real, value.imag))
+    return load
+
+
+def _restated_spring(spring: Spring, old: Sketch, new: Sketch) -> Spring:
+    links = spring.links or held_by(spring, old)
+    if links != (spring.links or held_by(spring, new)):
+        spring = evolve(spring, links=links)
+    if spring.b is None and any(_has_moved(link, old, new) for link in links):
+        before, after = (angle_between(sketch, *links) for sketch in (old, new))
+        spring = evolve(spring, free_angle=(spring.free_angle or 0.0) + after - before)
+    return spring
+
+
+def held_by(spring: Spring, sketch: Sketch) -> tuple[str, str]:
+    """Return the two links of a spring that does not name them."""
+
+    def at(point: str) -> list[str]:
+        there = [name for name, body in sketch.bodies.items() if point in body.points]
+        return sorted(there, key=lambda name: point not in sketch.bodies[name].owned)
+
+    return at(spring.a)[0], at(spring.b)[0] if spring.b else at(spring.a)[:2][-1]
+
+
+def angle_between(sketch: Sketch, first: str, second: str) -> float:
+    turn = sketch.bodies[second].pose.direction / sketch.bodies[first].pose.direction
+    return float(wrap(np.angle(turn)))
+
+
+def _has_moved(link: str, old: Sketch, new: Sketch) -> bool:
+    before, after = old.bodies[link].pose, new.bodies[link].pose
+    shift = abs(after.position - before.position) / size_of(old)
+    return bool(shift + abs(after.direction - before.direction) > 1e-7)
+
+
+def _varies(load: Load) -> bool:
+    if isinstance(load, Spring | Friction):
+        return isinstance(load, Spring) and load.b is None
+    return any(callable(part) for part, _ in parts_of(load))
+
+
+def _doubt_axes(old: Draft, new: Draft) -> None:
+    """What counts from a link's angle or travel cannot be restated, so the user must look."""
+
+    def arms(sketch: Sketch) -> Mapping[tuple[str, str], complex]:
+        bodies = ((k, x) for k, x in sketch.bodies.items() if k != GROUND)
+        return {(k, x): body.local(sketch.points[x]) for k, body in bodies for x in body.points}
+
+    counting = [*map(str, new.drawn.whole), *(str(x) for x in new.loads if _varies(x))]
+    if old.chain or not counting:
+        return
+    before, after, size = arms(old.drawn), arms(new.drawn), size_of(old.drawn)
+    moved = {x[0] for x in before.keys() & after if abs(before[x] - after[x]) > 1e-7 * size}
+    if moved:
+        warn(
+            f"The axes of {', '.join(sorted(moved))} have changed with their group, and so has the "
+            f"zero of their angles. Check {', '.join(counting)}."
+        )

@@ -1,0 +1,57 @@
+"""The one file that a workbench may touch."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from assur._errors import ModelError, warn
+from assur._files.columns import content_of
+from assur._modelfile import files
+from assur._modelfile.comments import lost_comments, with_comments
+from assur._modelfile.text import text_in
+from assur._text import counted
+
+
+class Changed(ModelError):
+    """The file is no longer as it was read or last saved."""
+
+
+class Keeper:
+    """`seen` is the file's content as the workbench knows it; None while there is no file."""
+
+    def __init__(self, path: Path) -> None:
+        if path.suffix.lower() != ".toml":
+            raise ModelError(
+                f"{path}: the workbench edits a model file, whose name ends in .toml. A script "
+                'writes one with assur.save("model.toml", mechanism, motion).'
+            )
+        if not path.resolve().parent.is_dir():
+            raise ModelError(f"{path}: there is no folder {path.parent}; make it first.")
+        self.path = path.absolute()
+        self.seen = self._told = self.content()
+
+    def content(self) -> bytes | None:
+        return content_of(self.path) if self.path.exists() else None
+
+    def has_changed(self) -> bool:
+        try:
+            return self.content() not in (self.seen, None)
+        except ModelError:
+            return True
+
+    def save(self, text: str, overwrite: bool) -> None:
+        """`overwrite` holds only for the version on disk that the user has been told of."""
+        if (now := self.content()) not in (self.seen, None) and not (
+            overwrite and now == self._told
+        ):
+            self._told = now
+            raise Changed(f"{self.path.name} has changed on disk since it was opened here.")
+        old = text_in(self.seen, self.path.name) if self.seen else ""
+        text = with_comments(old, text)
+        lost = lost_comments(old, text)
+        files.write(
+            self.path, text := text.replace("\n", "\r\n") if b"\r\n" in (self.seen or b"") else text
+        )
+        self.seen = text.encode()
+        if lost:
+            warn(f"{counted(len(lost), 'comment')} could not be kept: {' '.join(lost)[:300]}")

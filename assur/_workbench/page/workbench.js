@@ -1,0 +1,235 @@
+// The whole workbench: its bars of buttons, its messages, and the parts that follow each answer.
+
+const EXPORTS = { toml: "Model file (.toml)", py: "Script (.py)", html: "Report (.html)", pdf: "Calculation sheet (.pdf)", zip: "Tables (CSV in a .zip)", dxf: "Drawing (.dxf)" };
+const EMPTY = { m: "Empty, in metres", mm: "Empty, in millimetres", inch: "Empty, in inches" };
+const capitalised = (text) => text[0].toUpperCase() + text.slice(1).replaceAll("_", " ");
+
+class Workbench {
+  constructor(element, send, embedded) {
+    // `view` is what is shown; `settled` the last that no drag was passing through.
+    Object.assign(this, { element, embedded, view: null, settled: null, earlier: null, online: true, selected: ["mechanism", ""] });
+    this.sheet = new Sheet();
+    this.pointing = new Pointing(this.sheet, this);
+    this.form = new Form(this);
+    this.results = new Results((row) => this.show(row));
+    this.line = new Line(send, this);
+    this.banners = Object.fromEntries(["lost", "left", "file", "said"].map((name) => [name, html("div", { class: `banner ${name}`, role: "alert", hidden: "" })]));
+    [this.status, this.hint] = [html("div", { class: "status", role: "status" }), html("p", { class: "hint" })];
+    this.posing = html("div", { class: "posing", hidden: "" }, button("Back to the drawing", "Back to the drawing", () => this.rest()),
+      button("Edit in this position", "Edit in this position", () => this.ask({ do: "pose", row: this.sheet.row })));
+    this.sheet.element.append(this.hint, this.posing, html("div", { class: "banners" }, Object.values(this.banners)));
+    element.classList.add("assur", "workbench", embedded ? "embedded" : "alone");
+    element.replaceChildren(html("div", { class: "whole" }, this.fileBar(), this.toolBar(),
+      html("div", { class: "board" }, this.sheet.element, this.status, html("div", { class: "under" }, this.results.slider)), this.form.element, this.results.element));
+    (embedded ? element : document).addEventListener("keydown", (event) => this.key(event));
+    new ResizeObserver(() => this.resize()).observe(this.sheet.element);
+    this.use("select");
+    this.ask({ do: "hello" });
+    this.line.watch(() => !this.pointing.press && !embedded);
+  }
+
+  get ready() {
+    return Boolean(this.view) && this.online;
+  }
+
+  menu(label, choose) {
+    const select = html("select", { "aria-label": label, change: () => {
+      choose(select.value);
+      select.value = "";
+    } }, html("option", { value: "", hidden: "" }, label));
+    return select;
+  }
+
+  fileBar() {
+    const options = (names) => Object.entries(names).map(([value, text]) => html("option", { value }, text));
+    const picker = html("input", { type: "file", accept: ".toml", hidden: "", change: async () => {
+      const [file] = picker.files;
+      if (file) this.open(file.name, new Uint8Array(await file.arrayBuffer()));
+      picker.value = "";
+    } });
+    const exports = filled(this.menu("Export", (name) => this.ask({ do: "export", name })), {}, options(EXPORTS));
+    this.fresh = filled(this.menu("New", (name) => this.ask({ do: "new", name })), {}, options(EMPTY));
+    this.steps = ["undo", "redo"].map((deed) => button(capitalised(deed), capitalised(deed), () => this.ask({ do: deed })));
+    this.title = html("p", { class: "title" });
+    return html("div", { class: "files" }, this.fresh, button("Open", "Open", () => picker.click()), picker,
+      button("Save", "Save", () => this.ask({ do: "save" })), exports, this.steps, this.title);
+  }
+
+  toolBar() {
+    this.tools = Object.fromEntries(Object.entries(TOOLS).map(([name, [key]]) => [name, html("button",
+      { type: "button", title: `Key: ${key.toUpperCase()}`, click: () => this.use(name) }, capitalised(name))]));
+    const snap = checkbox("Snap", (on) => { this.pointing.snap = on; });
+    snap.firstChild.checked = true;
+    return html("div", { class: "tools", role: "toolbar" }, Object.values(this.tools), snap, html("span", { class: "zoom" },
+      button("+", "Zoom in", () => this.zoom(1.4)), button("−", "Zoom out", () => this.zoom(1 / 1.4)), button("↺", "Show all", () => this.fit())));
+  }
+
+  use(tool) {
+    this.pointing.choose(tool);
+    for (const [name, element] of Object.entries(this.tools)) element.setAttribute("aria-pressed", name === tool);
+    this.hint.textContent = TOOLS[tool][2];
+    if (!this.view) return;
+    this.rest();
+    this.sheet.picture.focus({ preventScroll: true });
+    if (tool === "path") this.select(["path", ""]);
+  }
+
+  key(event) {
+    const typing = event.target.matches?.("input[type=text], select"), command = event.ctrlKey || event.metaKey, key = event.key.toLowerCase();
+    const tool = Object.keys(TOOLS).find((name) => TOOLS[name][0] === key), remove = () => this.ask({ do: "delete" });
+    const commands = { s: () => {
+      if (typing) this.sheet.picture.focus();  // which sends what was typed
+      this.ask({ do: "save" });
+    }, z: !typing && (() => this.ask({ do: event.shiftKey ? "redo" : "undo" })), y: !typing && (() => this.ask({ do: "redo" })) };
+    const plain = { escape: () => this.use("select"), delete: remove, backspace: remove, "+": () => this.zoom(1.4), "=": () => this.zoom(1.4),
+      "-": () => this.zoom(1 / 1.4), 0: () => this.fit(), " ": event.target === this.sheet.picture && (() => this.element.querySelector(".play")?.click()) };
+    const deed = command ? commands[key] : typing || event.altKey ? null : tool ? () => this.use(tool) : plain[key];
+    if (this.embedded) event.stopPropagation();
+    if (!deed || !this.view) return;
+    event.preventDefault();
+    deed();
+  }
+
+  ask(request) {
+    if (this.online) this.line.ask(request);
+  }
+
+  open(name, bytes) {
+    if (bytes.length > 0.74 * this.most) this.say("said", `${name} is too large to open from the page; run: assur edit ${name}`, { Close: () => {} });
+    else this.ask({ do: "open", name, value: base64Of(bytes) });
+  }
+
+  select(part) {
+    this.selected = part;
+    this.ask({ do: "look", selected: part });
+  }
+
+  show(row) {
+    this.sheet.show(row);
+    this.posing.hidden = this.sheet.row === null;
+    this.element.classList.toggle("moving", this.sheet.row !== null);
+  }
+
+  rest() {
+    this.results.bar?.stop();
+    if (this.sheet.row !== null) this.show(null);
+  }
+
+  zoom(...how) {
+    this.sheet.zoom(...how);
+    this.resymbol();
+  }
+
+  fit() {
+    this.sheet.fit();
+    this.resymbol();
+  }
+
+  // Symbols keep their size on the screen, so a new zoom needs them drawn anew.
+  resymbol() {
+    clearTimeout(this.zoomed);
+    this.zoomed = setTimeout(() => this.pointing.press?.point || this.line.waiting.length || this.ask({ do: "look" }), 60);
+  }
+
+  resize() {
+    const hidden = this.sheet.width <= 1;
+    this.sheet.resize();
+    if (hidden && this.view) this.fit();
+  }
+
+  say(banner, text, choices = {}) {
+    const element = this.banners[banner];
+    element.hidden = !text;
+    element.replaceChildren(html("span", {}, text ?? ""), ...Object.entries(choices).map(([label, deed]) => button(label, label, () => {
+      element.hidden = label !== "Download";
+      deed();
+    })));
+  }
+
+  // What follows is for the line.
+
+  context() {
+    return { revision: this.settled?.revision ?? 0, selected: this.selected, unit: this.view ? this.sheet.unit : 0 };
+  }
+
+  waits(request) {
+    this.element.setAttribute("aria-busy", Boolean(request) && request.do !== "watch");
+  }
+
+  connected(online) {
+    if (online === this.online) return;
+    this.online = online;
+    this.element.classList.toggle("offline", !online);
+    const { text, file } = this.settled ?? {}, choices = text ? { Download: () => download(file ?? "model.toml", text) } : {};
+    this.say("lost", online ? "" : `Python does not answer. This page keeps the work and goes on trying. If it has stopped, ${
+      this.embedded ? "run the cell" : "run assur edit"} again, and it offers what is unsaved.`, choices);
+  }
+
+  take(answer, request) {
+    if (answer.library) this.greet(answer);
+    if (answer.sheet) this.follow(answer, request);
+    if (answer.download) download(answer.download.name, Uint8Array.from(atob(answer.download.content), (x) => x.charCodeAt(0)));
+    const said = [answer.refusal ?? [], answer.notices, this.safe ? [] : "The browser has no room for a spare copy, so save often."].flat();
+    if (!["look", "watch"].includes(request.do) || answer.refusal) this.say("said", said.join(" "), { Close: () => {} });
+    if (request.do === "drag") return;
+    const load = { "Load that version": () => this.ask({ do: "revert" }) };
+    if (answer.conflict) this.say("file", `${answer.conflict} Nothing was saved.`, { "Overwrite it": () => this.ask({ do: "save", value: true }), ...load, Cancel: () => {} });
+    else if (answer.changed !== this.changed) this.say("file", answer.changed ? `${this.settled.file} has changed on disk.` : "", { ...load, "Keep mine": () => {} });
+    this.changed = answer.changed;
+  }
+
+  greet(answer) {
+    [this.most, this.spare] = [answer.most, new Spare(answer)];
+    this.fresh.append(html("optgroup", { label: "Library" }, answer.library.map((value) => html("option", { value }, capitalised(value)))));
+    const left = this.spare.left(answer.text);
+    if (!left) return;
+    this.say("left", `There is unsaved work from ${new Date(left.time).toLocaleString()}.`, {
+      Restore: () => {
+        this.restoring = left;
+        this.open("the unsaved work", new TextEncoder().encode(left.text));
+      },
+      Download: () => download(answer.file ?? "model.toml", left.text),
+      Discard: left.forget,
+    });
+  }
+
+  follow(answer, request) {
+    const passing = answer.revision === undefined, first = !this.settled, changed = !passing && answer.revision !== this.settled?.revision;
+    if (changed) this.earlier = answer.fit ? null : this.settled;
+    this.view = passing ? { ...this.settled, ...answer, moving: null, ways: null } : answer;
+    // A part that was picked while this answer was on its way stays picked.
+    if (!this.line.waiting.some((each) => each.selected)) this.selected = answer.selected;
+    const earlier = passing ? this.settled : this.earlier, row = changed || passing ? null : this.sheet.row;
+    this.sheet.row = null;
+    if (first) this.sheet.resize();
+    this.sheet.take(this.view, earlier);
+    this.form.take(this.view);
+    this.results.take(this.view, earlier);
+    this.showStatus(this.view);
+    if (passing) return;
+    this.settled = answer;
+    if (changed) this.results.offer(answer.moving);
+    this.show(row);
+    this.safe = this.spare.keep(answer);
+    if (request.do === "open" && !answer.refusal && this.safe) this.restoring?.forget();
+    if (request.do === "open") this.restoring = null;
+    [answer.undo, answer.redo].forEach((can, i) => { this.steps[i].disabled = !can; });
+    const name = answer.file ?? (answer.title || "No file");
+    this.title.replaceChildren(html("b", {}, name), answer.saved ? "" : " · not saved");
+    if (!this.embedded) document.title = `${answer.saved ? "" : "• "}${name} – assur`;
+    const found = JSON.stringify(answer.candidates.find((each) => each.shown)?.bars);
+    if (first || answer.fit || (found && found !== this.found)) this.fit();
+    this.found = found;
+  }
+
+  showStatus({ structure, faults, doubts }) {
+    const terms = (structure?.terms ?? []).flatMap(([text, color], i) => {
+      const term = html("b", {}, text);
+      term.style.color = color;
+      return [i ? " → " : "", term];
+    });
+    refill(this.status, ...faults.map((text) => html("p", { class: this.view.points.length ? "fault" : "note" }, text)),
+      ...doubts.map((text) => html("p", { class: "doubt" }, text)),
+      structure ? html("p", { class: "formula" }, terms, html("span", { class: "note" }, ` · ${structure.counts}`)) : "");
+  }
+}

@@ -1,0 +1,180 @@
+"""Changing one dimension of a sketch. Only the links concerned change shape; the rest follow."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from itertools import combinations
+
+from attrs import evolve
+
+from assur._drawing.sketch import Body, Sketch
+from assur._errors import ModelError, warn
+from assur._model.links import GROUND
+from assur._model.loads import Force
+from assur._modelfile.draft import Draft
+from assur._plane import Pose, cross, dot
+from assur._workbench.rig import Rig, size_of
+
+# Of the sketch's size: nearer than this is on the spot, or on the line.
+_ON = 1e-9
+
+
+def move(draft: Draft, point: str, to: complex, reach: float | None = None) -> None:
+    """Move a point. A drag, which has the pointer's `reach`, goes as near as the locks allow."""
+    sketch = draft.drawn
+    rails = _own_rails(sketch, point)
+    for line in (x.line for x in sketch.slides if x.name in rails):
+        if abs(aside := cross(line.direction, to - sketch.points[point])) < (reach or 0):
+            to -= 1j * line.direction * aside
+    bent = [name for name in sketch.bodies if _gives(sketch, name, point)]
+    rig = Rig(sketch, point, bent, rails)
+    for slide in (x for x in sketch.slides if x.carrier in bent and x.carrier != GROUND):
+        if abs(cross(slide.line.direction, sketch.points[point] - slide.line.position)) < _tiny(
+            sketch
+        ):
+            rig.keep_on(slide.carrier, slide.line)
+    _lock(rig, draft, draft.locked)
+    if not rig.reach(to):
+        if reach is None:
+            raise ModelError(f'Locked lengths or guides keep "{point}" from there; unlock one.')
+        rig.approach(to)
+    _take(draft, rig)
+
+
+def set_length(draft: Draft, link: str, start: str, end: str, length: float) -> None:
+    """Set the distance between two points of a link, and keep the lengths of the other links."""
+    sketch, own = draft.drawn, draft.drawn.bodies[link].points
+    first, span = sketch.points[start], sketch.points[end] - sketch.points[start]
+    if not _gives(sketch, link, end) or not span:
+        raise ModelError(f'The workbench cannot part "{start}" and "{end}"; edit the file.')
+    locked = [pair for pair in draft.locked if set(pair) != {start, end}]
+    thirds = [
+        x for x in own if abs(cross(span, sketch.points[x] - first)) > _tiny(sketch) * abs(span)
+    ]
+    rig = Rig(sketch, end, [link])
+    rig.hold(start, end, length)
+    _lock(rig, draft, [*locked, *((end, x) for x in thirds[:1])])
+    if not thirds:
+        rig.keep_on(link, Pose(first, span / abs(span)))
+    if rig.reach():
+        return _take(draft, rig)
+    if end in sketch.bodies[GROUND].points:
+        start, end, span = end, start, -span
+    held, draft.locked = draft.locked, locked
+    with suppress(ModelError):
+        move(draft, end, sketch.points[start] + span * length / abs(span))
+    draft.locked = held
+    if abs(abs(sketch.points[end] - sketch.points[start]) - length) > _tiny(sketch):
+        raise ModelError("The links cannot be put together with that length; unlock another.")
+    warn(f'The links would not fit together so, and the other lengths at "{end}" have changed too.')
+
+
+def close(draft: Draft, point: str, onto: str) -> None:
+    """Bring two points together, though that moves both."""
+    sketch = draft.drawn
+    rig = Rig(sketch, point, [name for name in sketch.bodies if _gives(sketch, name, point)])
+    _lock(rig, draft, draft.locked)
+    rig.meet(onto)
+    if not rig.reach():
+        raise ModelError(f'Locked lengths keep "{point}" from "{onto}"; unlock one.')
+    _take(draft, rig)
+
+
+def set_line(draft: Draft, guide: str, line: Pose) -> None:
+    """Lay a guide anew, and move what slides on it."""
+    rig = Rig(draft.drawn, lines={guide: line})
+    if not rig.reach():
+        raise ModelError(f'The links do not reach "{guide}" there; drag them nearer first.')
+    _take(draft, rig)
+
+
+def sides_of(sketch: Sketch, link: str) -> list[tuple[str, str]]:
+    """Return the pairs of points whose distances give a link's shape."""
+    own = sorted(sketch.bodies[link].points, key=lambda x: x not in anchors_of(sketch, link))
+    return [(a, b) for a, b in combinations(own, 2) if a in own[:2]]
+
+
+def _tiny(sketch: Sketch) -> float:
+    return _ON * size_of(sketch)
+
+
+def _gives(sketch: Sketch, link: str, point: str) -> bool:
+    """Tell whether a link changes shape as a point moves. One with no other point goes with it."""
+    own = sketch.bodies[link].points
+    if point not in own or (len(own) == 1 and link != GROUND):
+        return False
+    if group := sketch.given().get(link):
+        scheme = sketch.scheme_of(group)
+        return point not in {*scheme.creates, *(pair.name for pair in scheme.pairs)}
+    return True
+
+
+def _own_rails(sketch: Sketch, point: str) -> list[str]:
+    """Return the frame's guides that go with a point, since only its slider is on them."""
+    names = [x.name for x in sketch.slides]
+    return [
+        x.name
+        for x in sketch.slides
+        if x.carrier == GROUND
+        and names.count(x.name) == 1
+        and sketch.bodies[x.link].points == [point]
+        and x.link not in sketch.given()
+    ]
+
+
+def _lock(rig: Rig, draft: Draft, pairs: Iterable[tuple[str, str]]) -> None:
+    for a, b in pairs:
+        rig.hold(a, b, abs(draft.drawn.points[a] - draft.drawn.points[b]))
+
+
+def anchors_of(sketch: Sketch, link: str) -> Sequence[str]:
+    """Return the point at a link's origin and one that its x axis leads to, if it has them."""
+    body, tiny = sketch.bodies[link], _tiny(sketch)
+    if link == GROUND or link in sketch.given():
+        return ()
+    local = {x: body.local(sketch.points[x]) for x in body.points}
+    origin = [x for x, at in local.items() if abs(at) < tiny][:1]
+    ahead = [x for x, at in local.items() if abs(at.imag) < tiny < at.real]
+    ahead.sort(key=lambda x: abs(local[x] - (body.length or local[x])) > tiny)
+    return origin and origin + ahead[: not any(x.link == link for x in sketch.slides)]
+
+
+def _take(draft: Draft, rig: Rig) -> None:
+    sketch = draft.drawn
+    anchors = {link: anchors_of(sketch, link) for link in rig.bent}
+    spans = {k: abs(sketch.points[x[-1]] - sketch.points[x[0]]) for k, x in anchors.items() if x}
+    rig.apply()
+    for link, span in spans.items():
+        body, origin = sketch.bodies[link], sketch.points[anchors[link][0]]
+        arm = sketch.points[anchors[link][-1]] - origin
+        if span and abs(arm) < _tiny(sketch):
+            raise ModelError(f'Link "{link}" would have no length; delete it instead.')
+        shift = origin - body.pose.position
+        sketch.slides = [
+            evolve(x, shoe=x.shoe + x.line.direction * dot(x.line.direction, shift))
+            if x.link == link
+            else x
+            for x in sketch.slides
+        ]
+        axes = Pose(origin, arm / abs(arm) if span else body.pose.direction)
+        _stretch(draft, link, body, axes, abs(arm) / span if span else 1.0)
+
+
+def _stretch(draft: Draft, link: str, body: Body, axes: Pose, factor: float) -> None:
+    """What lies along a link keeps its share of the length, so a centre stays in the middle."""
+
+    def stretched(local: complex) -> complex:
+        return complex(factor * local.real, local.imag)
+
+    body.carry(lambda place: axes.at(stretched(body.local(place))).position)
+    body.axes, body.length = axes, body.length and body.length * factor
+    draft.loads = [
+        evolve(x, at=(factor * x.at[0], x.at[1]))
+        if isinstance(x, Force)
+        and x.link == link
+        and not isinstance(x.at, str)
+        and abs(factor - 1) > 1e-12
+        else x
+        for x in draft.loads
+    ]

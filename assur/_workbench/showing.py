@@ -1,0 +1,96 @@
+"""A state as the data that the page shows. The page's script has no mechanics of its own."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from assur._solver.solve import Solution
+from assur._units import system_named
+from assur._workbench import forms
+from assur._workbench.bench import Bench
+from assur._workbench.fields import Sections
+from assur._workbench.picture import Picture, color_of, tints_of
+from assur._workbench.readings import Readings
+from assur._workbench.rig import size_of
+from assur._workbench.searching import PATH
+from assur._workbench.state import NOTHING, Part, State
+
+
+class Showing:
+    def __init__(self, bench: Bench) -> None:
+        self._bench = bench
+        self._read: tuple[State, Readings] | None = None
+        self._solved: Solution | None = None
+
+    def readings(self, state: State) -> Readings:
+        if not self._read or self._read[0] is not state:
+            self._read = state, Readings(state)
+        return self._read[1]
+
+    def parts(self, state: State | None = None) -> dict[Part, str]:
+        return forms.parts_of((state or self._bench.state).draft) | {PATH: "Path to follow"}
+
+    def form(self, state: State, part: Part) -> Sections:
+        return self._bench.search.form(state.draft) if part == PATH else forms.form_of(state, part)
+
+    def passing(self, state: State, selected: Part, unit: float) -> dict[str, Any]:
+        """Return what follows a drag."""
+        found = self._common(state, Readings(state, thorough=False), selected, unit)
+        alike = state.mechanism and self._bench.state.mechanism  # a drag changes no joint
+        return found if alike else found | {"structure": _structure(state)}
+
+    def whole(self, selected: Part, unit: float, state: State | None = None) -> dict[str, Any]:
+        bench = self._bench
+        state = state or bench.state
+        draft, readings, parts = state.draft, self.readings(state), self.parts(state)
+        self._solved = readings.solution or self._solved
+        units = system_named(draft.units, "units")
+        unit = unit if 1e-12 < unit < 1e12 else size_of(draft.drawn) / 44
+        return self._common(state, readings, selected if selected in parts else NOTHING, unit) | {
+            "revision": bench.revision,
+            "key": bench.key,
+            "run": bench.run,
+            "file": bench.keeper and bench.keeper.path.name,
+            "title": draft.name,
+            "structure": _structure(state),
+            "text": bench.text,
+            "saved": bench.is_saved,
+            "undo": bool(bench.done),
+            "redo": bool(bench.undone),
+            "length": units.label("length"),
+            "metre": 1 / units.length,
+            "parts": list(parts.items()),
+            "targets": list(draft.targets),
+            "candidates": bench.search.outlines(draft),
+            "moving": readings.moving(unit, tints_of(state)),
+        }
+
+    def _common(
+        self, state: State, readings: Readings, selected: Part, unit: float
+    ) -> dict[str, Any]:
+        sketch = state.draft.drawn
+        form = self.form(state, selected)
+        picture = Picture(
+            state, readings, readings.solution or self._solved, unit or size_of(sketch) / 44
+        )
+        return {
+            "selected": selected,
+            "form": [[title, [x.data() for x in fields]] for title, fields in form.items()],
+            "sheet": picture.data(),
+            "points": [[name, at.real, at.imag] for name, at in sketch.points.items()],
+            "faults": readings.faults,
+            "doubts": readings.doubts + [state.rigid] * bool(state.rigid),
+            "curves": readings.curves(),
+            "peaks": readings.peaks(),
+            "paths": readings.paths(),
+        }
+
+
+def _structure(state: State) -> dict[str, Any] | None:
+    if not state.mechanism:
+        return None
+    counts, formula = state.mechanism.structure()._text().split("\n", 1)
+    return {
+        "counts": counts,
+        "terms": [[x, color_of(i)] for i, x in enumerate(formula.split(" → "))],
+    }
