@@ -1,10 +1,13 @@
 import functools
 import os
 import runpy
+import shutil
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.browsing import QUIET
 
 settings.register_profile(
     "seeded",
@@ -33,3 +36,12 @@ def case():
 def solved(case):
     """Give a case's result over its own motion."""
     return functools.cache(lambda name: case(name)["mechanism"].solve(case(name)["motion"]))
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    if not chromium:
+        pytest.skip("needs chromium on the PATH")
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)

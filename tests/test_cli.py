@@ -3,6 +3,8 @@ import sys
 
 import pytest
 
+import assur
+import assur_library
 from assur._cli import main
 from tests.models import ROOT
 
@@ -165,3 +167,35 @@ def test_one_position_outside_the_cycle_keeps_a_springs_twist(run):
         run("run", "case.py", f"--at={x}", script=script)[1].split(":")[-1] for x in (-30, 330, 690)
     }
     assert len(found) == 1
+
+
+def test_a_model_file_takes_every_option(run, tmp_path, case):
+    assert run("new", "model.toml")[1] == "Wrote model.toml. Next: assur run model.toml\n"
+    assert "exists already" in run("new", "model.toml")[2]
+    assert run("run", "model.toml", "--check")[0] == 0
+    assur.save("conveyor.toml", case("conveyor")["mechanism"], case("conveyor")["motion"])
+    for options in ([], ["--at", "350", "--check"]):
+        assert run("run", "conveyor.toml", *options) == run("run", CONVEYOR, *options)
+    outputs = {
+        "--csv": "t",
+        "--xlsx": "t.xlsx",
+        "--report": "r.html",
+        "--dxf": "d.dxf",
+        "--gif": "a.gif",
+    }
+    assert (
+        run("run", "model.toml", "--steps", "4", *(x for pair in outputs.items() for x in pair))[0]
+        == 0
+    )
+    assert all((tmp_path / name).exists() for name in outputs.values())
+
+
+def test_a_model_file_is_never_run_as_a_script(run, tmp_path):
+    for name in ("model.toml", "MODEL.TOML", "model.toml.txt"):
+        (tmp_path / name).write_text("open('ran', 'w')")
+        status, _, error = run("run", name)
+        assert (status, "is not TOML" in error) == (1, True)
+    assert not (tmp_path / "ran").exists()
+    assur.save("still.toml", assur_library.four_bar())
+    assert "add a table [motion]" in run("run", "still.toml")[2]
+    assert "whose name ends in .toml" in run("edit", CONVEYOR)[2]

@@ -67,10 +67,16 @@ def test_records_keep_their_fields():
         assert [name for name in dir(record) if not name.startswith("_")] == fields.split()
 
 
+def test_the_widget_keeps_its_names():
+    own = vars(type(assur.edit())).items()
+    assert [name for name, x in own if isinstance(x, property)] == ["mechanism", "motion"]
+
+
 def test_import_is_light():
     code = "import sys, assur, assur_library; print(*sys.modules)"
     loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
     heavy = "matplotlib scipy numba jinja2 openpyxl dask tqdm pint ezdxf reportlab pypdf"
+    heavy += " tomlkit starlette uvicorn anywidget"
     assert not set(heavy.split()) & set(loaded)
 
 
@@ -86,7 +92,8 @@ LAYERS = [
     ("_analysis", "_following", "_design", "_synthesis", "synthesis", "_drawing", "_dynamics"),
     ("_textbook",),
     ("_pictures", "_viewer", "draw"),
-    ("_output",),
+    ("_output", "_modelfile"),
+    ("_workbench",),
     ("_cli", "__main__", "__init__", "_starter"),
 ]
 RANK = {name: i for i, layer in enumerate(LAYERS) for name in layer}

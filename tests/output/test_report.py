@@ -1,7 +1,6 @@
 import base64
 import json
 import re
-import shutil
 from itertools import combinations
 
 import attrs
@@ -13,22 +12,6 @@ import assur_library
 from assur import Crank, Friction, Ground, Link, Mechanism, Motion, Torque
 from tests.gearing import valve
 from tests.models import close, four_bar, place, quietly, slider_crank
-
-QUIET = [
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-    "--disable-quic",
-]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    if not chromium:
-        pytest.skip("needs chromium on the PATH")
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 @pytest.fixture
