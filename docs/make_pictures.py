@@ -6,6 +6,7 @@ It needs the extra `test`, and chromium and pdftoppm on the PATH.
 import runpy
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -82,6 +83,27 @@ def sheet(path):
     Image.fromarray(np.hstack(pages)).save(IMAGES / "sheet.png")
 
 
+def workbench():
+    case = runpy.run_path(str(IMAGES.parents[1] / "cases" / "conveyor.py"))
+    with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
+        path = assur.save(Path(folder) / "conveyor.toml", case["mechanism"], case["motion"])
+        command = [sys.executable, "-m", "assur", "edit", path, "--no-browser"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+                page = browser.new_page(viewport={"width": 1360, "height": 780})
+                page.goto(server.stdout.readline().split()[-1])
+                joint = page.locator('[data-point="A"]')
+                joint.hover()
+                page.mouse.down()
+                box = joint.bounding_box()
+                page.mouse.move(box["x"] + box["width"] / 2 + 11, box["y"] + box["height"] / 2)
+                page.wait_for_timeout(1000)
+                page.screenshot(path=IMAGES / "workbench.png")
+            finally:
+                server.terminate()
+
+
 def motor():
     start = runpy.run_path(str(IMAGES.parents[1] / "cases" / "conveyor_start.py"))["run"]
     draw.motor(start).figure.savefig(IMAGES / "motor.png", dpi=100)
@@ -109,6 +131,7 @@ def gallery():
 
 if __name__ == "__main__":
     conveyor()
+    workbench()
     motor()
     candidates()
     gallery()
