@@ -68,8 +68,8 @@ def test_records_keep_their_fields():
 
 
 def test_the_widget_keeps_its_names():
-    own = vars(type(assur.edit())).items()
-    assert [name for name, x in own if isinstance(x, property)] == ["mechanism", "motion"]
+    bench = assur.edit(mechanism := assur_library.four_bar(), motion := assur.Motion.cycle(9))
+    assert (bench.mechanism, bench.motion) == (mechanism, motion)
 
 
 def test_import_is_light():

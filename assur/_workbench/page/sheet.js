@@ -1,6 +1,6 @@
 // The sheet: a grid, the paths, the sketch or the mechanism in motion, and what a gesture adds.
 
-const SYMBOL = 9, MARGIN = 56, GRID_GAP = 28;
+const SYMBOL = 9, MARGIN = 56, GRID_GAP = 20;
 
 class Sheet {
   constructor() {
