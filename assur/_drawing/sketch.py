@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from itertools import count
 
+import numpy as np
 from attrs import define, evolve, field, frozen
 
 from assur._groups.protocol import Group, Scheme
+from assur._model.links import GROUND
 from assur._plane import Pose
 
 
@@ -125,6 +127,24 @@ class Sketch:
             for point in self.bodies[name].points:
                 found.setdefault(point, []).append(name)
         return {point: found[point] for point in sorted(found) if len(found[point]) > 1}
+
+    @property
+    def size(self) -> float:
+        places = np.array([*self.points.values()] or [0j])
+        return float(max(np.ptp(places.real), np.ptp(places.imag))) or 1.0
+
+    def links_at(self, point: str) -> list[str]:
+        return [name for name, body in self.bodies.items() if point in body.points]
+
+    def cylinders(self) -> list[Sliding]:
+        """Return the driven slides between two moving links that are pinned at their ends of it."""
+
+        def pinned(link: str, at: complex | None) -> bool:
+            places = (self.points[name] for name in self.bodies[link].points if link != GROUND)
+            return at is not None and any(abs(x - at) < 1e-9 * self.size for x in places)
+
+        driven = filter(None, map(self.slide_of, self.motors))
+        return [x for x in driven if pinned(x.carrier, x.line.position) and pinned(x.link, x.shoe)]
 
     def slide_of(self, motor: Motor) -> Sliding | None:
         ends = {motor.link, motor.carrier}

@@ -17,7 +17,7 @@ from assur._modelfile.motions import motion_of
 from assur._modelfile.parts import GROUND, GROUPS, LINKS, LOADS
 from assur._modelfile.records import Headed, Record
 from assur._modelfile.sketches import SKETCH
-from assur._units import system_named
+from assur._units import SYSTEMS
 
 FORMAT = 1
 
@@ -69,8 +69,8 @@ def draft_in(tables: Mapping[str, Any]) -> tuple[Draft, Mechanism | None]:
         return kind.read(tables.get(key, default), top.at(key))
 
     draft = Draft(**{k: read(k, x, None) for k, x in _PLAIN.items() if k in tables})
-    with top.at("units").blamed():
-        system_named(draft.units, "units")
+    if draft.units not in SYSTEMS:
+        raise top.at("units").refusal('"m", "mm" or "inch"', draft.units)
     with top.at("name").blamed():
         values.showable(draft.name, "the name")
     top.links.update(read("links", LINKS, {}))

@@ -26,12 +26,13 @@ from assur._modelfile.kinds import (
     Where,
 )
 from assur._modelfile.records import Record
-from assur._workbench import editing, exports, opening, reshaping
+from assur._workbench import exports, opening
 from assur._workbench.bench import Bench
-from assur._workbench.editing import Spot
+from assur._workbench.editing import adding, joining, removing, reshaping
+from assur._workbench.editing.adding import Spot
+from assur._workbench.forms.motions import redraw
+from assur._workbench.forms.paths import add_target
 from assur._workbench.keeping import Changed
-from assur._workbench.motion_forms import redraw
-from assur._workbench.searching import add_target
 from assur._workbench.showing import Showing
 from assur._workbench.state import NOTHING, Part, State, heard
 
@@ -40,14 +41,14 @@ MAX_REQUEST = 8_000_000
 
 # Each tool's edit, and how many spots it takes.
 _TOOLS: dict[str, tuple[Callable[[Draft, Sequence[Spot]], Part], int]] = {
-    "bar": (editing.add_link, 2),
-    "plate": (editing.add_link, 3),
-    "pivot": (editing.add_pivot, 1),
-    "slider": (editing.add_slider, 2),
-    "cylinder": (editing.add_cylinder, 2),
-    "point": (editing.add_point, 1),
-    "spring": (editing.add_spring, 2),
-    "driver": (editing.add_driver, 1),
+    "bar": (adding.add_link, 2),
+    "plate": (adding.add_link, 3),
+    "pivot": (adding.add_pivot, 1),
+    "slider": (adding.add_slider, 2),
+    "cylinder": (adding.add_cylinder, 2),
+    "point": (adding.add_point, 1),
+    "spring": (adding.add_spring, 2),
+    "driver": (adding.add_driver, 1),
     "path": (add_target, 1),
 }
 
@@ -178,7 +179,7 @@ class Desk:
         if kind != "point" or len(request.spots) != 1:
             raise ModelError("Select a point to move it.")
         if (onto := request.spots[0].point) in draft.drawn.points and request.do == "move":
-            return editing.join(draft, point, onto or "")
+            return joining.join(draft, point, onto or "")
         reshaping.move(draft, point, request.spots[0].at, 1.2 * request.unit * (not request.value))
         return None
 
@@ -234,7 +235,7 @@ class Desk:
         "add": _add,
         "move": _move,
         "set": _set,
-        "delete": lambda self, draft, request: editing.delete(draft, self._selected(request)),
+        "delete": lambda self, draft, request: removing.delete(draft, self._selected(request)),
         "pose": _pose,
         "new": _new,
         "open": _open,

@@ -15,9 +15,9 @@ from assur._modelfile.kinds import Where
 from assur._modelfile.sketches import SKETCH
 from assur._workbench import opening
 from assur._workbench.building import build
-from assur._workbench.editing import prune
+from assur._workbench.editing.removing import prune
+from assur._workbench.forms.paths import Search
 from assur._workbench.keeping import Keeper
-from assur._workbench.searching import Search
 from assur._workbench.state import State
 
 _MOST_UNDONE = 500

@@ -23,7 +23,6 @@ from assur._plane import vector, wrap
 from assur._text import counted
 from assur._workbench.drives import fill_motions
 from assur._workbench.posing import sketch_at
-from assur._workbench.rig import size_of
 from assur._workbench.state import State, heard
 from assur._workbench.tidying import tidied
 
@@ -113,8 +112,9 @@ def held_by(spring: Spring, sketch: Sketch) -> tuple[str, str]:
     """Return the two links of a spring that does not name them."""
 
     def at(point: str) -> list[str]:
-        there = [name for name, body in sketch.bodies.items() if point in body.points]
-        return sorted(there, key=lambda name: point not in sketch.bodies[name].owned)
+        return sorted(
+            sketch.links_at(point), key=lambda name: point not in sketch.bodies[name].owned
+        )
 
     return at(spring.a)[0], at(spring.b)[0] if spring.b else at(spring.a)[:2][-1]
 
@@ -126,7 +126,7 @@ def angle_between(sketch: Sketch, first: str, second: str) -> float:
 
 def _has_moved(link: str, old: Sketch, new: Sketch) -> bool:
     before, after = old.bodies[link].pose, new.bodies[link].pose
-    shift = abs(after.position - before.position) / size_of(old)
+    shift = abs(after.position - before.position) / old.size
     return bool(shift + abs(after.direction - before.direction) > 1e-7)
 
 
@@ -146,7 +146,7 @@ def _doubt_axes(old: Draft, new: Draft) -> None:
     counting = [*map(str, new.drawn.whole), *(str(x) for x in new.loads if _varies(x))]
     if old.chain or not counting:
         return
-    before, after, size = arms(old.drawn), arms(new.drawn), size_of(old.drawn)
+    before, after, size = arms(old.drawn), arms(new.drawn), old.drawn.size
     moved = {x[0] for x in before.keys() & after if abs(before[x] - after[x]) > 1e-7 * size}
     if moved:
         warn(

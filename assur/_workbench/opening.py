@@ -20,7 +20,7 @@ from assur._modelfile.draft import Draft
 from assur._plane import Pose, spread
 from assur._solver.solve import Solution
 from assur._workbench.building import build
-from assur._workbench.editing import prune
+from assur._workbench.editing.removing import prune
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State, heard
 

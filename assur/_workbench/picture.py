@@ -18,9 +18,7 @@ from assur._plane import Pose, dot, vector
 from assur._solver.solve import Solution
 from assur._viewer.view import scheme_of
 from assur._workbench import state as states
-from assur._workbench.editing import is_cylinder, links_at
 from assur._workbench.readings import Readings
-from assur._workbench.rig import size_of
 
 # Red and orange are kept for what is wrong, and pink for paths.
 GROUP_COLORS = (BLUE, GREEN, "#8e44ad", "#8d5a2b", "#148f9b", "#5b6f1f", "#3b3f9e")
@@ -51,11 +49,12 @@ class Picture:
     ) -> None:
         self._state, self._sketch, self._unit = state, state.draft.drawn, size
         self._readings, self._parts = readings, dict[states.Part, Part]()
+        self._rams = self._sketch.cylinders()
         self._names, self._stems = list[Name](), dict[str, float]()
         if last and self._sketch.whole:
             self._draw_wheels(last)
         for slide in self._sketch.slides:
-            (self._draw_cylinder if is_cylinder(self._sketch, slide) else self._draw_slide)(slide)
+            (self._draw_cylinder if slide in self._rams else self._draw_slide)(slide)
         for link in (name for name in self._sketch.bodies if name != GROUND):
             self._draw_link(link)
         for point in self._sketch.points:
@@ -102,7 +101,7 @@ class Picture:
         sketch, body = self._sketch, self._sketch.bodies[name]
         corners = [sketch.points[x] for x in body.points]
         slides = [x for x in sketch.slides if name in (x.link, x.carrier)]
-        rams = [x for x in slides if is_cylinder(sketch, x)]
+        rams = [x for x in slides if x in self._rams]
         corners += [self._shoe(x) for x in slides if x.link == name and x not in rams]
         if name in self._stems and slides:
             corners.append(body.pose.position)
@@ -156,7 +155,7 @@ class Picture:
         self._add(("link", slide.link), Glyph("rod", rod), Glyph("rod", piston))
 
     def _draw_point(self, name: str) -> None:
-        at, there = self._sketch.points[name], links_at(self._sketch, name)
+        at, there = self._sketch.points[name], self._sketch.links_at(name)
         tracing = len(there) == 1 and (
             self._state.mechanism or len(self._sketch.bodies[there[0]].points) > 2
         )
@@ -173,7 +172,7 @@ class Picture:
         if slide := self._sketch.slide_of(motor):
             shoe = Pose(slide.shoe or 0j, slide.line.direction)
             way = shoe.at(size * (1.9j + 2 * sense * np.array([-1, 1]))).position
-            limit = 3 * size_of(self._sketch)
+            limit = 3 * self._sketch.size
             reached = [
                 slide.line.at(np.clip(x, motor.at - limit, motor.at + limit) - 1.9j * size).position
                 for x in ranges

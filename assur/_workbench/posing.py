@@ -44,7 +44,7 @@ def sketch_at(mechanism: Mechanism, solution: Solution, row: int) -> Sketch:
         body = sketch.bodies[name]
         body.length, body.place = link.length, plan.step_of[name].index
         body.outline = tuple(body.pose.at(vector(x)).position for x in link.outline or ())
-        body.points.sort(key=lambda x, on=plan.points_on[name]: on[x] != 0)  # type: ignore[misc]
+        body.points = [x for x, _ in sorted(plan.points_on[name].items(), key=lambda x: x[1] != 0)]
     for name, pair in plan.drivers.items():
         kept = type(plan.step_of[pair.link].group) is not Crank
         at = float(solution.schedule.positions[name][row])

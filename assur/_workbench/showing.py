@@ -6,13 +6,12 @@ from typing import Any
 
 from assur._solver.solve import Solution
 from assur._units import system_named
-from assur._workbench import forms
 from assur._workbench.bench import Bench
-from assur._workbench.fields import Sections
+from assur._workbench.forms.fields import Sections
+from assur._workbench.forms.parts import form_of, parts_of
+from assur._workbench.forms.paths import PATH
 from assur._workbench.picture import Picture, color_of, tints_of
 from assur._workbench.readings import Readings
-from assur._workbench.rig import size_of
-from assur._workbench.searching import PATH
 from assur._workbench.state import NOTHING, Part, State
 
 
@@ -28,10 +27,10 @@ class Showing:
         return self._read[1]
 
     def parts(self, state: State | None = None) -> dict[Part, str]:
-        return forms.parts_of((state or self._bench.state).draft) | {PATH: "Path to follow"}
+        return parts_of((state or self._bench.state).draft) | {PATH: "Path to follow"}
 
     def form(self, state: State, part: Part) -> Sections:
-        return self._bench.search.form(state.draft) if part == PATH else forms.form_of(state, part)
+        return self._bench.search.form(state.draft) if part == PATH else form_of(state, part)
 
     def passing(self, state: State, selected: Part, unit: float) -> dict[str, Any]:
         """Return what follows a drag."""
@@ -45,7 +44,7 @@ class Showing:
         draft, readings, parts = state.draft, self.readings(state), self.parts(state)
         self._solved = readings.solution or self._solved
         units = system_named(draft.units, "units")
-        unit = unit if 1e-12 < unit < 1e12 else size_of(draft.drawn) / 44
+        unit = unit if 1e-12 < unit < 1e12 else draft.drawn.size / 44
         return self._common(state, readings, selected if selected in parts else NOTHING, unit) | {
             "revision": bench.revision,
             "key": bench.key,
@@ -71,7 +70,7 @@ class Showing:
         sketch = state.draft.drawn
         form = self.form(state, selected)
         picture = Picture(
-            state, readings, readings.solution or self._solved, unit or size_of(sketch) / 44
+            state, readings, readings.solution or self._solved, unit or sketch.size / 44
         )
         return {
             "selected": selected,

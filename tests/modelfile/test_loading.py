@@ -65,7 +65,7 @@ def changed(old, new):
         ("steps = 360", "steps = 36.5", 'key "steps": write a whole number'),
         ("steps = 360", "steps = 100000000000", r"\[motion\].*the limit is 10,000,000"),
         ("[motion]", "[motions.crak]", r'\[motions\], key "crak": .*did you mean "crank"'),
-        ('units = "m"', 'units = "cm"', 'key "units": .*no system of units "cm"'),
+        ('units = "m"', 'units = "cm"', 'key "units": write "m", "mm" or "inch", not "cm"'),
         ("format = 1", "", "begins with the line format = 1"),
         ("format = 1", 'format = "1"', 'key "format": write a whole number'),
         ("format = 1", "format = 2\n[future]", "has format 2.*up to format 1; upgrade assur"),

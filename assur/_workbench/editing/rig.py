@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Mapping
 from functools import partial
+from typing import Any
 
 import numpy as np
 from attrs import evolve
@@ -19,11 +20,6 @@ _STRIDE, _EXACT, _STEP = 0.08, 1e-14, 1e-6
 _DRIVEN, _DRAGGED = 0.03, 1e-3
 
 Misfits = Callable[[Array], Array]
-
-
-def size_of(sketch: Sketch) -> float:
-    places = np.array([*sketch.points.values()] or [0j])
-    return float(max(np.ptp(places.real), np.ptp(places.imag))) or 1.0
 
 
 class Rig:
@@ -44,7 +40,7 @@ class Rig:
         lines: Mapping[str, Pose] = {},
     ) -> None:
         self._sketch, self._point, self.bent, self._rails = sketch, point, bent, rails
-        self._lines, self._size = lines, size_of(sketch)
+        self._lines, self._size = lines, sketch.size
         self._body = {name: i for i, name in enumerate(sketch.bodies)}
         self._spot = {name: len(self._body) + i for i, name in enumerate(sketch.points)}
         self._origins = np.array(
@@ -160,11 +156,11 @@ class Rig:
                 line = line.at(1j * cross(line.direction, shoe - line.position))
             sketch.slides[i] = evolve(slide, line=line, shoe=shoe)
 
-    def _place(self, state: Array, row: int | Array) -> Vector:
-        return self._origins[row] + self._size * (state[:, row, 0] + 1j * state[:, row, 1])  # type: ignore[index]
+    def _place(self, state: Array, row: Any) -> Vector:
+        return self._origins[row] + self._size * (state[:, row, 0] + 1j * state[:, row, 1])
 
-    def _carried(self, state: Array, body: int | Array, at: Vector) -> Vector:
-        return self._place(state, body) + unit(state[:, body, 2]) * (at - self._origins[body])  # type: ignore[index]
+    def _carried(self, state: Array, body: Any, at: Vector) -> Vector:
+        return self._place(state, body) + unit(state[:, body, 2]) * (at - self._origins[body])
 
     def _aside(self, state: Array, link: str, line: Pose, place: Vector) -> Array:
         body = self._body[link]

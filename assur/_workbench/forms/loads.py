@@ -9,12 +9,12 @@ from typing import Any
 from attrs import evolve
 
 from assur._model.card import CardValue
+from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._model.table import Curve, Table
 from assur._modelfile.draft import Draft
 from assur._units import System
-from assur._workbench.editing import links_at
-from assur._workbench.fields import Change, Field, choice, flag, note, number, text
+from assur._workbench.forms.fields import Change, Field, choice, flag, note, number, pair, text
 
 
 def title_of(load: Load) -> str:
@@ -46,12 +46,10 @@ def load_form(draft: Draft, index: int, units: System) -> list[Field]:
         fields += [box("value", "moment", "Torque"), note("Counter-clockwise is positive.")]
     elif isinstance(load, Friction):
         fields.append(box("coefficient", ""))
-        is_pin = load.joint in draft.drawn.points
-        fields.append(
-            box("radius", "length", "Journal radius")
-            if is_pin
-            else box("length", "length", "Slider length", True)
-        )
+        if load.joint in draft.drawn.points:
+            fields += [box("radius", "length", "Journal radius"), note("A pin needs both.")]
+        else:
+            fields.append(box("length", "length", "Slider length", optional=True))
     elif isinstance(load, Spring):
         turns = "angular " * (load.b is None)
         rest = box("free_angle", "angle", optional=True) if turns else box("free_length", "length")
@@ -62,7 +60,7 @@ def load_form(draft: Draft, index: int, units: System) -> list[Field]:
         ]
         fields += [_amount("Tension", load.tension, "", setting("tension"))] * bool(load.tension)
         for end, link in enumerate(load.links or ()):
-            there = links_at(draft.drawn, load.b if end and load.b else load.a)
+            there = draft.drawn.links_at(load.b if end and load.b else load.a)
             change = setting("links", partial(_replaced, load.links, end))
             fields.append(choice(("First link", "Second link")[end], link, there, change))
     return fields
@@ -70,12 +68,10 @@ def load_form(draft: Draft, index: int, units: System) -> list[Field]:
 
 def _force(draft: Draft, force: Force, units: System, setting: Any) -> Iterator[Field]:
     if isinstance(force.at, str):
-        links = [x for x in links_at(draft.drawn, force.at) if x != "ground"]
+        links = [x for x in draft.drawn.links_at(force.at) if x != GROUND]
         yield choice("On link", force.link, links, setting("link"))
-    for axis, letter in enumerate("xy"):
-        if not isinstance(force.at, str):
-            change = setting("at", partial(_replaced, force.at, axis))
-            yield number(f"At {letter}", force.at[axis], units.label("length"), change)
+    else:
+        yield from pair("At ", force.at, units.label("length"), setting("at"))
     for axis, letter in enumerate("xy"):
         value = force.value if callable(force.value) else force.value[axis]
         change = setting("value", partial(_replaced, force.value, axis))
@@ -83,8 +79,8 @@ def _force(draft: Draft, force: Force, units: System, setting: Any) -> Iterator[
     yield flag("Turns with the link", force.local, setting("local"))
 
 
-def _replaced(pair: Any, index: int, new: Any) -> tuple[Any, Any]:
-    return (pair[0], new) if index else (new, pair[1])
+def _replaced(both: Any, index: int, new: Any) -> tuple[Any, Any]:
+    return (both[0], new) if index else (new, both[1])
 
 
 def _amount(label: str, value: Any, unit: str, change: Change, optional: bool = False) -> Field:

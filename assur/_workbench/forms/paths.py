@@ -18,8 +18,9 @@ from assur._synthesis.path import path
 from assur._units import system_named
 from assur._workbench import opening
 from assur._workbench.drives import SPEED
-from assur._workbench.editing import Spot, delete
-from assur._workbench.fields import Sections, button, choice, note, number
+from assur._workbench.editing.adding import Spot
+from assur._workbench.editing.removing import delete
+from assur._workbench.forms.fields import Sections, button, choice, note, number
 from assur._workbench.picture import color_of
 from assur._workbench.readings import path_of
 from assur._workbench.state import Part, State

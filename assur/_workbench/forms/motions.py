@@ -16,7 +16,7 @@ from assur._modelfile.motions import form_of
 from assur._solver.solve import Solution
 from assur._units import System
 from assur._workbench import drives
-from assur._workbench.fields import Field, choice, note, number
+from assur._workbench.forms.fields import Field, choice, note, number
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State
 

@@ -1,13 +1,16 @@
-"""Renaming a sketch's parts, in everything that refers to them."""
+"""Naming a sketch's parts, and renaming them in everything that refers to them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
+from itertools import count
+from string import ascii_uppercase
 
 from attrs import evolve
 
 from assur._chain.loading import parts_of
 from assur._drawing.rebuilding import found_in
+from assur._drawing.sketch import Sketch
 from assur._errors import ModelError
 from assur._model import values
 from assur._model.card import CardValue
@@ -113,3 +116,14 @@ def _values(draft: Draft) -> Iterator[tuple[Load, object]]:
     for load in draft.loads:
         if isinstance(load, Force | Torque):
             yield from ((load, part) for part, _ in parts_of(load))
+
+
+def next_letter(sketch: Sketch) -> str:
+    taken = sketch.names()
+    names = (f"{x}{lap or ''}" for lap in count() for x in ascii_uppercase)
+    return next(name for name in names if name not in taken)
+
+
+def numbered(sketch: Sketch, word: str) -> str:
+    taken = {*sketch.names(), *(motor.name for motor in sketch.motors)}
+    return next(name for i in count(1) if not {name := f"{word} {i}", f"{name} rod"} & taken)

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from attrs import frozen
 
 from assur._errors import ModelError
 from assur._modelfile.draft import Draft
-from assur._plane import deg, rpm
+from assur._plane import XY, deg, rpm
 
 # It may return the part to select next, or a whole new state.
 Change = Callable[[Draft, Any], Any]
 
+NONE = "—"
 _SHOWN_IN: dict[str, Callable[[float], float]] = {"°": deg, "rpm": rpm}
 
 
@@ -54,6 +55,15 @@ def number(
     return Field(
         "text", label, "" if value is None else f"{value / convert(1.0) + 0.0:.10g}", read, unit
     )
+
+
+def pair(
+    label: str, value: XY, unit: str, change: Change, rounding: float = 0.0
+) -> Iterator[Field]:
+    """Yield the boxes of x and y. A value within `rounding` is shown as 0."""
+    x, y = (each * (abs(each) > rounding) for each in value)
+    yield number(f"{label}x", x, unit, lambda draft, new: change(draft, (new, value[1])))
+    yield number(f"{label}y", y, unit, lambda draft, new: change(draft, (value[0], new)))
 
 
 def _parsed(typed: str, label: str) -> float:

@@ -14,7 +14,7 @@ from assur._model.links import GROUND
 from assur._model.loads import Force
 from assur._modelfile.draft import Draft
 from assur._plane import Pose, cross, dot
-from assur._workbench.rig import Rig, size_of
+from assur._workbench.editing.rig import Rig
 
 # Of the sketch's size: nearer than this is on the spot, or on the line.
 _ON = 1e-9
@@ -96,7 +96,7 @@ def sides_of(sketch: Sketch, link: str) -> list[tuple[str, str]]:
 
 
 def _tiny(sketch: Sketch) -> float:
-    return _ON * size_of(sketch)
+    return _ON * sketch.size
 
 
 def _gives(sketch: Sketch, link: str, point: str) -> bool:
