@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from assur._errors import ModelError, suggestion
@@ -12,7 +12,17 @@ from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
-from assur._modelfile.kinds import COUNT, TEXT, TWO_NAMES, XY, Kind, ListOf, Where
+from assur._modelfile.kinds import (
+    COORDINATE,
+    COUNT,
+    NUMBER,
+    TEXT,
+    TWO_NAMES,
+    XY,
+    Kind,
+    ListOf,
+    Where,
+)
 from assur._modelfile.motions import motion_of
 from assur._modelfile.parts import GROUND, GROUPS, LINKS, LOADS
 from assur._modelfile.records import Headed, Record
@@ -24,6 +34,8 @@ FORMAT = 1
 _PLAIN: dict[str, Kind] = {"name": TEXT, "units": TEXT, "gravity": XY}
 _TABLES = ("ground", "links", "groups", "loads", "motion", "motions", "workbench", "sketch")
 _KEYS = ("format", *_PLAIN, *_TABLES)
+# A sketch has these of all its links, those of wheels too.
+_SKETCHED = ("mass", "inertia", "center", "outline")
 _WORKBENCH = Headed(
     Record(
         lambda locked=(), targets=(): {"locked": locked, "targets": targets},
@@ -39,6 +51,9 @@ def tables_of(draft: Draft, mechanism: Mechanism | None) -> dict[str, Any]:
     where, sketch = Where(), None if mechanism else draft.sketch
     turning, whole = turning_in(draft, mechanism), sketch.whole if sketch else ()
     groups = GROUPS.write(mechanism.groups if mechanism else whole, where)
+    links = LINKS.write(where.links, where)
+    if sketch:
+        links = {k: {key: x[key] for key in x if key not in _SKETCHED} for k, x in links.items()}
     found = {
         "format": FORMAT,
         "name": draft.name,
@@ -46,7 +61,7 @@ def tables_of(draft: Draft, mechanism: Mechanism | None) -> dict[str, Any]:
         "gravity": repr(draft.gravity) != "(0.0, 0.0)" and XY.write(draft.gravity, where),
         "sketch": sketch and SKETCH.write(sketch, where),
         "ground": mechanism and GROUND.write(mechanism.ground, where),
-        "links": LINKS.write(where.links, where),
+        "links": links,
         "groups": groups,
         "loads": LOADS.write(draft.loads, where),
     }
@@ -54,6 +69,8 @@ def tables_of(draft: Draft, mechanism: Mechanism | None) -> dict[str, Any]:
         found["motions"] = {k: motion_of(turning[k]).write(x, where) for k, x in motion.items()}
     elif motion is not None:
         found["motion"] = motion_of(*turning.values()).write(motion, where)
+    for table, key, _ in _lengths(groups, mechanism) if mechanism else ():
+        table[key] = COORDINATE.read(table[key], where)
     found["workbench"] = _WORKBENCH.write(draft, where)
     return {key: table for key, table in found.items() if table}
 
@@ -83,6 +100,8 @@ def draft_in(tables: Mapping[str, Any]) -> tuple[Draft, Mechanism | None]:
     if "sketch" not in tables:
         draft.chain = read("ground", GROUND, {}), groups
         mechanism = _mechanism(draft, tables)
+        for table, key, where in _lengths(tables["groups"], mechanism):
+            NUMBER.read(table[key], where)
     elif "ground" in tables:
         raise top.at("ground").error("a file with a [sketch] has the frame there; remove one.")
     else:
@@ -90,8 +109,37 @@ def draft_in(tables: Mapping[str, Any]) -> tuple[Draft, Mechanism | None]:
         draft.sketch.whole = list(groups)
         for name in sorted(used - draft.sketch.bodies.keys()):
             raise top.within("[sketch.links]").at(name).error("it is missing; add it.")
+        for name, key in ((k, x) for k in top.links for x in tables["links"][k] if x in _SKETCHED):
+            where = top.within(f"[links.{name}]").at(key)
+            raise where.error(f"in an unfinished sketch it belongs in [sketch.links.{name}].")
+    _require_locks(draft, mechanism)
     _read_motion(draft, mechanism, tables)
     return draft, mechanism
+
+
+def _lengths(groups: list[Any], mechanism: Mechanism) -> Iterator[tuple[Any, str, Where]]:
+    """Yield each table and key that could hold an angle, but here holds a length."""
+    plan = plan_of(mechanism)
+    for step, table in zip(plan.steps, groups, strict=True):
+        where, at = GROUPS.place(step.index + 1, Where()), table.get("drawn_at")
+        if isinstance(at, dict):
+            yield from ((at, x, where.at("drawn_at")) for x in at if not plan.turns(x))
+        elif at is not None and not plan.turns(*plan.drivers):
+            yield table, "drawn_at", where.at("drawn_at")
+        if table["type"] == "Rack" and "phase" in table and step.pairs[0].slides:
+            yield table, "phase", where.at("phase")
+        if isinstance(lift := table.get("lift"), list) and step.pairs[0].slides:
+            yield from ((x, "change", where.at("lift.change")) for x in lift if "change" in x)
+
+
+def _require_locks(draft: Draft, mechanism: Mechanism | None) -> None:
+    links: list[Collection[str]] = (
+        [x.points for x in draft.drawn.bodies.values()] if draft.sketch else []
+    )
+    links += plan_of(mechanism).points_on.values() if mechanism else ()
+    for a, b in (x for x in draft.locked if not any(set(x) <= set(own) for own in links)):
+        where = Where("[workbench]").at("locked")
+        raise where.error(f'no link has both "{a}" and "{b}"; correct or remove that pair.')
 
 
 def _require_format(tables: Mapping[str, Any]) -> None:

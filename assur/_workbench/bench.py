@@ -9,7 +9,6 @@ from hashlib import sha256
 from attrs import evolve
 
 from assur._errors import ModelError
-from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
 from assur._modelfile.kinds import Where
 from assur._modelfile.sketches import SKETCH
@@ -71,7 +70,7 @@ class Bench:
         if not self.keeper or (content := self.keeper.content()) is None:
             raise ModelError("There is no file to load.")
         self.commit(opening.of_content(content, self.keeper.path.name))
-        self.keeper.seen = content
+        self.keeper.take(content)
         self.mark_saved()
 
     def after(self, draft: Draft) -> State:
@@ -83,8 +82,8 @@ class Bench:
             raise ModelError(state.rigid)
         if not reshaped and _rest(draft) == _rest(old):
             return state
-        # With no drawing, it is the motion's start that picks the assembly.
-        if not state.rigid and (reshaped or _starts(draft) != _starts(old)):
+        # A mechanism with no drawing may take another assembly under another motion.
+        if not state.rigid and (reshaped or draft.motions != old.motions):
             draft.chain = None
         return evolve(build(draft, state.last), rigid=state.rigid)
 
@@ -109,7 +108,3 @@ def _plain(draft: Draft) -> object:
 def _rest(draft: Draft) -> tuple[object, ...]:
     lists = [*draft.loads], [*draft.locked], [*draft.targets]
     return *lists, draft.gravity, draft.name, draft.units, draft.motions
-
-
-def _starts(draft: Draft) -> list[float]:
-    return [x.position[0] if isinstance(x, Motion) else x for x in draft.motions.values()]

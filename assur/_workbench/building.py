@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 import numpy as np
 from attrs import evolve
 
-from assur._chain.loading import parts_of
 from assur._drawing.composing import compose
 from assur._drawing.ordering import Unsound
 from assur._drawing.sketch import Sketch
-from assur._errors import AssemblyError, ModelError, warn
+from assur._errors import AssemblyError, ModelError
 from assur._mechanism.door import plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
-from assur._model.links import GROUND
-from assur._model.loads import Force, Friction, Load, Spring
+from assur._model.loads import Force, Load, Spring
 from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
 from assur._plane import vector, wrap
 from assur._text import counted
+from assur._workbench.doubting import counts_from_zero, doubt_changes
 from assur._workbench.drives import fill_motions
+from assur._workbench.editing.naming import held_by
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State, heard
 from assur._workbench.tidying import tidied
@@ -46,7 +44,8 @@ def build(draft: Draft, last: Mechanism | None, *, passing: bool = False) -> Sta
     except (ModelError, AssemblyError) as error:
         fault = error.args[0] if draft.drawn.motors else "The sketch is rigid, and has no driver."
         return State(evolve(draft, chain=None), None, last, fault)
-    _doubt_axes(draft, made)
+    if not (draft.chain or passing):
+        doubt_changes(last, mechanism, draft.drawn, made.drawn)
     return State(made, mechanism, mechanism, doubts=doubts)
 
 
@@ -92,31 +91,19 @@ def _restated(load: Load, old: Sketch, new: Sketch) -> Load:
     if not isinstance(load.at, str):
         at = after.local(before.pose.at(vector(load.at)).position)
         load = evolve(load, at=(at.real, at.imag))
-    if load.local and not _varies(load):
+    if load.local and not counts_from_zero(load):
         value = vector(load.value) * before.pose.direction / after.pose.direction  # type: ignore[arg-type]
         load = evolve(load, value=(value.real, value.imag))
     return load
 
 
 def _restated_spring(spring: Spring, old: Sketch, new: Sketch) -> Spring:
-    links = spring.links or held_by(spring, old)
-    if links != (spring.links or held_by(spring, new)):
+    if (links := held_by(spring, old)) != held_by(spring, new):
         spring = evolve(spring, links=links)
     if spring.b is None and any(_has_moved(link, old, new) for link in links):
         before, after = (angle_between(sketch, *links) for sketch in (old, new))
-        spring = evolve(spring, free_angle=(spring.free_angle or 0.0) + after - before)
+        spring = evolve(spring, free_angle=(spring.free_angle or 0.0) + float(wrap(after - before)))
     return spring
-
-
-def held_by(spring: Spring, sketch: Sketch) -> tuple[str, str]:
-    """Return the two links of a spring that does not name them."""
-
-    def at(point: str) -> list[str]:
-        return sorted(
-            sketch.links_at(point), key=lambda name: point not in sketch.bodies[name].owned
-        )
-
-    return at(spring.a)[0], at(spring.b)[0] if spring.b else at(spring.a)[:2][-1]
 
 
 def angle_between(sketch: Sketch, first: str, second: str) -> float:
@@ -128,28 +115,3 @@ def _has_moved(link: str, old: Sketch, new: Sketch) -> bool:
     before, after = old.bodies[link].pose, new.bodies[link].pose
     shift = abs(after.position - before.position) / old.size
     return bool(shift + abs(after.direction - before.direction) > 1e-7)
-
-
-def _varies(load: Load) -> bool:
-    if isinstance(load, Spring | Friction):
-        return isinstance(load, Spring) and load.b is None
-    return any(callable(part) for part, _ in parts_of(load))
-
-
-def _doubt_axes(old: Draft, new: Draft) -> None:
-    """What counts from a link's angle or travel cannot be restated, so the user must look."""
-
-    def arms(sketch: Sketch) -> Mapping[tuple[str, str], complex]:
-        bodies = ((k, x) for k, x in sketch.bodies.items() if k != GROUND)
-        return {(k, x): body.local(sketch.points[x]) for k, body in bodies for x in body.points}
-
-    counting = [*map(str, new.drawn.whole), *(str(x) for x in new.loads if _varies(x))]
-    if old.chain or not counting:
-        return
-    before, after, size = arms(old.drawn), arms(new.drawn), old.drawn.size
-    moved = {x[0] for x in before.keys() & after if abs(before[x] - after[x]) > 1e-7 * size}
-    if moved:
-        warn(
-            f"The axes of {', '.join(sorted(moved))} have changed with their group, and so has the "
-            f"zero of their angles. Check {', '.join(counting)}."
-        )

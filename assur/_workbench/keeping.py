@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from assur._errors import ModelError, warn
+from assur._errors import ModelError
 from assur._files.columns import content_of
 from assur._modelfile import files
-from assur._modelfile.comments import lost_comments, with_comments
+from assur._modelfile.comments import with_comments
 from assur._modelfile.text import text_in
-from assur._text import counted
 
 
 class Changed(ModelError):
@@ -18,6 +17,9 @@ class Changed(ModelError):
 
 class Keeper:
     """`seen` is the file's content as the workbench knows it; None while there is no file."""
+
+    seen: bytes | None
+    _opened: bytes
 
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() != ".toml":
@@ -28,7 +30,8 @@ class Keeper:
         if not path.resolve().parent.is_dir():
             raise ModelError(f"{path}: there is no folder {path.parent}; make it first.")
         self.path = path.absolute()
-        self.seen = self._told = self.content()
+        self._told = self.content()
+        self.take(self._told)
 
     def content(self) -> bytes | None:
         return content_of(self.path) if self.path.exists() else None
@@ -41,17 +44,16 @@ class Keeper:
 
     def save(self, text: str, overwrite: bool) -> None:
         """`overwrite` holds only for the version on disk that the user has been told of."""
-        if (now := self.content()) not in (self.seen, None) and not (
-            overwrite and now == self._told
-        ):
+        now = self.content()
+        if now not in (self.seen, None) and not (overwrite and now == self._told):
             self._told = now
             raise Changed(f"{self.path.name} has changed on disk since it was opened here.")
-        old = text_in(self.seen, self.path.name) if self.seen else ""
-        text = with_comments(old, text)
-        lost = lost_comments(old, text)
-        files.write(
-            self.path, text := text.replace("\n", "\r\n") if b"\r\n" in (self.seen or b"") else text
-        )
+        # From the file as it was opened, so that a part which comes back has its comments again.
+        text = with_comments(text_in(self._opened, self.path.name), text)
+        text = text.replace("\n", "\r\n") if b"\r\n" in self._opened else text
+        files.write(self.path, text)
         self.seen = text.encode()
-        if lost:
-            warn(f"{counted(len(lost), 'comment')} could not be kept: {' '.join(lost)[:300]}")
+
+    def take(self, content: bytes | None) -> None:
+        """Know the file as it has been read."""
+        self.seen, self._opened = content, content or b""

@@ -46,18 +46,21 @@ def of_mechanism(draft: Draft, mechanism: Mechanism) -> State:
     """Return a state that has this very mechanism, until its shape is edited."""
     solution, row = _pose(mechanism, draft)
     draft.sketch = sketch_at(mechanism, solution, row)
-    if draft.motion is None:
+    if assumed := draft.motion is None:
         warn("The model has no motion, so one is assumed.")
     draft.motion = draft.motions
-    bodies = [set(body.points) for body in draft.drawn.bodies.values()]
-    draft.locked = [pair for pair in draft.locked if any(set(pair) <= x for x in bodies)]
     if not solution.closed()[row]:
         group = solution.plan.steps[min(solution.failed)].group
         warn(f"{group} cannot close, so a joint is left open. Drop its two halves together.")
         _follow_open_pins(draft)
+        prune(draft)
         return build(evolve(draft, chain=None), mechanism)
     state = build(draft, None)
-    return state if _can_be_redrawn(state) else evolve(state, rigid=_RIGID)
+    if _can_be_redrawn(state):
+        return state
+    if assumed:  # that motion has its own assembly, which the sketch must show
+        return of_mechanism(evolve(draft, motion=state.motion), mechanism)
+    return evolve(state, rigid=_RIGID)
 
 
 _RIGID = (

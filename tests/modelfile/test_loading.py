@@ -1,4 +1,5 @@
 import copy
+import re
 import tomllib
 import warnings
 
@@ -149,3 +150,24 @@ def test_no_value_gets_past_as_another_kind_of_error(name):
             refused += 1
     assert refused > 0.6 * len(found)
     assert tomllib.loads(text_of(good)) == good
+
+
+@pytest.mark.parametrize(
+    ("name", "old", "new", "message"),
+    [
+        (
+            "wheels",
+            "(-?)0.01 }",
+            r'"\g<1>9 deg" }',
+            'number 6, key "lift.change": write a num',
+        ),
+        ("wheels", "phase = 0.02", 'phase = "2 deg"', 'number 4, key "phase": write a number'),
+        ("drivers", "lift = 5", 'lift = "5 deg"', 'number 1, key "drawn_at": write a number'),
+        ("unfinished_wheels", r"\[links.wheel]", r"\g<0>\nmass = 5", r"in \[sketch.links.wh"),
+        ("unfinished_wheels", '"B", "C"]]', '"B", "Z"]]', 'no link has both "B" and "Z"'),
+    ],
+)
+def test_nothing_is_misread_or_ignored(load, name, old, new, message):
+    text = (ROOT / "tests" / "data" / "format_1" / f"{name}.toml").read_text(encoding="utf-8")
+    with pytest.raises(ModelError, match=message):
+        load(re.sub(old, new, text))

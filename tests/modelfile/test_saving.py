@@ -44,10 +44,13 @@ def test_format_1_opens_for_good(name, path):
 
 def test_format_1_sketches_open_for_good():
     user = User(path=KEPT / "unfinished_wheels.toml")
-    assert user.state.draft.drawn.whole == list(MODELS["wheels"]()[0].groups[1:])
     assert (user.points["C"], user.seen["targets"]) == ([1.5, 1], [[1, 3]])
     assert user.state.draft.locked == [("B", "C")]
     assert user.state.draft.drawn.bodies["bar 1"].mass == 2
+    for link in ("bar 1", "plate 1", "slider 1", "cylinder 1 rod"):
+        user.delete("link", link)
+    wheels = MODELS["wheels"]()[0]
+    assert user.mechanism.groups[1:] == wheels.groups[1:]
     # The other lacks one link of the dyads, and with that link it is their mechanism again.
     user, (mechanism, motion) = User(path=KEPT / "unfinished_dyads.toml"), MODELS["dyads"]()
     assert user.state.loose == ["y"]

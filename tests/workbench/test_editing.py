@@ -222,7 +222,7 @@ def test_another_driver_leaves_each_load_as_it_was():
     before = user.solved()
     user.add("driver", "O4")
     assert user.formula == ["I(ground, rocker)", "II(crank, coupler)"]
-    assert "axes of coupler have changed" in user.answer["notices"][0]
+    assert 'Check Spring at "B"' in user.answer["notices"][-1]
     after = user.mechanism.solve(Motion.at(before.links["rocker", "angle"].item()))
     # By virtual work, the two drivers' static efforts do the same work.
     ratio = before.mechanism.solve(Motion.at(1, 1)).links["rocker", "omega"].item()

@@ -74,6 +74,7 @@ def test_gears_and_cams_are_shown_solved_and_saved_untouched(tmp_path):
     assert {"pitch", "cam", "strand"} <= {x["style"] for x in user.seen["sheet"]["outlines"]}
     user.move("S", (-0.25, 0.1))
     user.move("A", (0.02, 0.06))
+    assert 'places "P" itself' in user.move("P", (0, 0.1))
     assert "Gear(O, mesh, Q) needs" in user.delete("point", "Q")
     assert 'refers to "shaft"' in user.set("link shaft", "Name", "input")
     user.ask("save")
@@ -146,8 +147,14 @@ def test_saving_keeps_comments_and_changes_few_lines(tmp_path):
     assert [x for x in STARTER.split("\n") if x not in new] == ["mass = 1.2"]
     user.delete("load", 0)
     user.ask("save")
-    assert "Counter-clockwise" in user.answer["notices"][0]
+    assert "Counter-clockwise" in path.read_text("utf-8").splitlines()[-1]
     assert assur.load(path)[0] == user.mechanism
+    user.add("bar", "B", (1, 1))
+    user.ask("save")
+    for _ in range(3):
+        user.ask("undo")
+    user.ask("save")
+    assert path.read_bytes() == old
 
 
 def test_an_unfinished_sketch_is_saved_and_finished_later(tmp_path):
@@ -162,7 +169,7 @@ def test_an_unfinished_sketch_is_saved_and_finished_later(tmp_path):
     later = User(path=path)
     later.add("pivot", "D")
     later.ask("save")
-    assert (later.peak(), User(path=path).state.draft.locked) == (peak, [("B", "C")])
+    assert (later.peak(), *User(path=path).state.draft.locked) == (peak, ("B", "C"))
 
 
 def test_a_file_that_changed_on_disk_is_not_overwritten_silently(tmp_path):

@@ -7,7 +7,7 @@ from attrs import evolve
 from assur._drawing import decomposition
 from assur._drawing.equations import Equations
 from assur._drawing.sketch import Sketch
-from assur._errors import ModelError, warn
+from assur._errors import ModelError
 from assur._model.links import GROUND
 from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
@@ -17,14 +17,16 @@ from assur._workbench.state import Part
 
 
 def fix(draft: Draft, point: str, fixed: bool) -> None:
-    own = draft.drawn.bodies[GROUND].points
-    own[:] = [x for x in own if x != point] + [point] * fixed
+    naming.name_links(draft, point)
+    frame = draft.drawn.bodies[GROUND]
+    frame.points = [x for x in frame.points if x != point] + [point] * fixed
 
 
 def join(draft: Draft, point: str, onto: str) -> Part:
     sketch = draft.drawn
     if shared := set(sketch.links_at(point)) & set(sketch.links_at(onto)):
         raise ModelError(f'"{point}" and "{onto}" are both on "{min(shared)}", so they stay apart.')
+    naming.name_links(draft, point, onto)
     reshaping.move(draft, point, sketch.points[onto], reach=0)
     if abs(sketch.points[point] - sketch.points[onto]) > 1e-12 * sketch.size:
         reshaping.close(draft, point, onto)  # locked lengths have held it back
@@ -35,8 +37,9 @@ def join(draft: Draft, point: str, onto: str) -> Part:
 def detach(draft: Draft, point: str, link: str) -> Part:
     """Give a link its own point there, with the loads that it bears."""
     sketch = draft.drawn
-    own, twin = sketch.bodies[link].points, naming.next_letter(sketch)
-    own[own.index(point)], sketch.points[twin] = twin, sketch.points[point]
+    naming.name_links(draft, point)
+    points, twin = sketch.bodies[link].points, naming.next_letter(sketch)
+    points[points.index(point)], sketch.points[twin] = twin, sketch.points[point]
     draft.loads = [naming.with_point(x, point, twin, link) for x in draft.loads]
     return "point", twin
 
@@ -53,21 +56,30 @@ def drive(draft: Draft, link: str, carrier: str | None) -> None:
     if carrier is None:
         return
     (motor,) = decomposition.motors(evolve(sketch, motors=[]), [(link, carrier)], "The driver")
-    name, slides = link, bool(sketch.slide_of(motor))
+    slides = bool(sketch.slide_of(motor))
+    # A cylinder's driver has the name of its bore.
+    name = motor.joint if slides and carrier != GROUND else link
     while any(x.name == name for x in sketch.motors):
         name += "'"
-    before = [motions.pop(x.name, None) for x in old]
-    if not slides and not any(isinstance(x, Motion) and len(x) > 1 for x in motions.values()):
-        turning = (x for x in before if isinstance(x, Motion) and x._span)
-        motions[name] = next(turning, Motion.cycle(SPEED))
+    others = (motions[x.name] for x in sketch.motors if x.name in motions)
+    turning = [x.name for x in old if getattr(motions.get(x.name), "_span", None)]
+    if not slides and not any(isinstance(x, Motion) and len(x) > 1 for x in others):
+        motions[name] = motions.pop(turning[0]) if turning else Motion.cycle(SPEED)
+    elif name in motions:
+        del motions[name]
     sketch.motors.append(evolve(motor, name=name, kept=slides))
     draft.motion = motions
-    if old and (reading := naming.reading_the_driver(draft)):
-        warn(f"{', '.join(reading)}: its table is now read against the new driver.")
+
+
+def own(draft: Draft, pin: str, link: str) -> None:
+    """Fix a pin in a link. That holds if no other link there is solved before it."""
+    naming.name_links(draft, pin)
+    for name, body in draft.drawn.bodies.items():
+        body.owned = (*(x for x in body.owned if x != pin), *[pin] * (name == link))
 
 
 def carriers_of(sketch: Sketch, link: str) -> list[str]:
-    """Return the links on which one could be driven, the frame first."""
-    found = {x for point in sketch.bodies[link].points for x in sketch.links_at(point)}
-    found |= {x.carrier for x in sketch.slides if x.link == link}
-    return [name for name in sketch.bodies if name in found and name != link]
+    """Return the links on which one could be driven: the frame first, then its guides' links."""
+    pinned = [x for point in sketch.bodies[link].points for x in sketch.links_at(point)]
+    found = dict.fromkeys([*(x.carrier for x in sketch.slides if x.link == link), *pinned])
+    return sorted((name for name in found if name != link), key=lambda name: name != GROUND)

@@ -15,7 +15,7 @@ from assur._errors import ModelError
 from assur._model import values
 from assur._model.card import CardValue
 from assur._model.loads import Force, Friction, Load, Spring, Torque
-from assur._model.table import Curve, Table
+from assur._model.table import Curve
 from assur._modelfile.draft import Draft
 from assur._workbench.state import Part
 
@@ -50,6 +50,25 @@ def rename_point(draft: Draft, old: str, new: str) -> None:
     draft.motion = {bores.get(k, k): x for k, x in draft.motions.items()}
     sketch.motors = [
         evolve(x, joint=swap(x.joint), name=bores.get(x.name, x.name)) for x in sketch.motors
+    ]
+
+
+def held_by(spring: Spring, sketch: Sketch) -> tuple[str, str]:
+    """Return a spring's two links, whether it names them or not."""
+
+    def at(point: str) -> list[str]:
+        return sorted(sketch.links_at(point), key=lambda x: point not in sketch.bodies[x].owned)
+
+    return spring.links or (at(spring.a)[0], at(spring.b)[0] if spring.b else at(spring.a)[:2][-1])
+
+
+def name_links(draft: Draft, *points: str) -> None:
+    """Have the springs at some points name their links, before the links there change."""
+    draft.loads = [
+        evolve(x, links=held_by(x, draft.drawn))
+        if isinstance(x, Spring) and {x.a, x.b} & {*points}
+        else x
+        for x in draft.loads
     ]
 
 
@@ -101,15 +120,6 @@ def _require_unread(draft: Draft, name: str) -> None:
     for reader, names in readers:
         if name in found_in(names, str):
             raise ModelError(f'{reader} refers to "{name}", so that name stays; edit the file.')
-
-
-def reading_the_driver(draft: Draft) -> list[str]:
-    """Return the loads whose table is read against the only driver, whichever that is."""
-    return [
-        str(load)
-        for load, x in _values(draft)
-        if isinstance(x, Table) or (isinstance(x, Curve) and not x.column)
-    ]
 
 
 def _values(draft: Draft) -> Iterator[tuple[Load, object]]:

@@ -7,12 +7,15 @@ from assur._errors import ModelError, warn
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring
 from assur._modelfile.draft import Draft
+from assur._workbench.editing import naming
 from assur._workbench.state import NOTHING, Part
 
 
 def delete(draft: Draft, part: Part) -> Part:
     sketch, (kind, name) = draft.drawn, part
     links, cylinders = [name] * (kind == "link"), sketch.cylinders()
+    if links and name in sketch.bodies:
+        naming.name_links(draft, *sketch.bodies[name].points)
     if kind == "load":
         draft.loads = [x for i, x in enumerate(draft.loads) if i != name]
     elif kind == "path":
@@ -45,16 +48,17 @@ def prune(draft: Draft) -> None:
         for x in sketch.motors
         if sketch.slide_of(x) or {x.link, x.carrier} <= set(sketch.links_at(x.joint))
     ]
-    draft.motion = {
-        k: x for k, x in draft.motions.items() if any(k == m.name for m in sketch.motors)
-    }
+    motions, drivers = draft.motions, {motor.name for motor in sketch.motors}
+    draft.motion = {name: x for name, x in motions.items() if name in drivers}
+    gone = [f'the motion of "{name}"' for name in motions if name not in drivers]
     draft.locked = [
         x for x in draft.locked if set(sketch.links_at(x[0])) & set(sketch.links_at(x[1]))
     ]
     _require_hangers(sketch)
-    if gone := [str(load) for load in draft.loads if not _holds(sketch, load)]:
-        draft.loads = [load for load in draft.loads if _holds(sketch, load)]
-        warn(f"Removed with it: {', '.join(gone)}.")
+    gone += [str(load) for load in draft.loads if not _holds(sketch, load)]
+    draft.loads = [load for load in draft.loads if _holds(sketch, load)]
+    if gone:
+        warn(f"Removed with it: {', '.join(gone)}. Undo brings that back.")
 
 
 def _require_hangers(sketch: Sketch) -> None:

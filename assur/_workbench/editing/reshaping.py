@@ -6,10 +6,12 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from itertools import combinations
 
+import numpy as np
 from attrs import evolve
 
 from assur._drawing.sketch import Body, Sketch
 from assur._errors import ModelError, warn
+from assur._groups.rrr import triangle
 from assur._model.links import GROUND
 from assur._model.loads import Force
 from assur._modelfile.draft import Draft
@@ -30,9 +32,8 @@ def move(draft: Draft, point: str, to: complex, reach: float | None = None) -> N
     bent = [name for name in sketch.bodies if _gives(sketch, name, point)]
     rig = Rig(sketch, point, bent, rails)
     for slide in (x for x in sketch.slides if x.carrier in bent and x.carrier != GROUND):
-        if abs(cross(slide.line.direction, sketch.points[point] - slide.line.position)) < _tiny(
-            sketch
-        ):
+        aside = cross(slide.line.direction, sketch.points[point] - slide.line.position)
+        if abs(aside) < _tiny(sketch):
             rig.keep_on(slide.carrier, slide.line)
     _lock(rig, draft, draft.locked)
     if not rig.reach(to):
@@ -43,21 +44,24 @@ def move(draft: Draft, point: str, to: complex, reach: float | None = None) -> N
 
 
 def set_length(draft: Draft, link: str, start: str, end: str, length: float) -> None:
-    """Set the distance between two points of a link, and keep the lengths of the other links."""
-    sketch, own = draft.drawn, draft.drawn.bodies[link].points
-    first, span = sketch.points[start], sketch.points[end] - sketch.points[start]
-    if not _gives(sketch, link, end) or not span:
-        raise ModelError(f'The workbench cannot part "{start}" and "{end}"; edit the file.')
+    """Set the distance between two points of a link, and keep its other sides and other links."""
+    sketch = draft.drawn
+    if not (span := sketch.points[end] - sketch.points[start]):
+        raise ModelError(f'"{start}" and "{end}" are in one place; drag them apart first.')
     locked = [pair for pair in draft.locked if set(pair) != {start, end}]
-    thirds = [
-        x for x in own if abs(cross(span, sketch.points[x] - first)) > _tiny(sketch) * abs(span)
-    ]
-    rig = Rig(sketch, end, [link])
-    rig.hold(start, end, length)
-    _lock(rig, draft, [*locked, *((end, x) for x in thirds[:1])])
-    if not thirds:
-        rig.keep_on(link, Pose(first, span / abs(span)))
+    shape = _reshaped(sketch, link, start, end, length)
+    rig = Rig(sketch, bent=[link], shape=shape)
+    _lock(rig, draft, locked)
     if rig.reach():
+        others = [
+            f"{a}–{b}"
+            for a, b in sides_of(sketch, link)
+            if (a, b) != (start, end)
+            and abs(abs(shape[a] - shape[b]) - abs(sketch.points[a] - sketch.points[b]))
+            > _tiny(sketch)
+        ]
+        if others:
+            warn(f"That has changed {', '.join(others)} too.")
         return _take(draft, rig)
     if end in sketch.bodies[GROUND].points:
         start, end, span = end, start, -span
@@ -68,6 +72,27 @@ def set_length(draft: Draft, link: str, start: str, end: str, length: float) -> 
     if abs(abs(sketch.points[end] - sketch.points[start]) - length) > _tiny(sketch):
         raise ModelError("The links cannot be put together with that length; unlock another.")
     warn(f'The links would not fit together so, and the other lengths at "{end}" have changed too.')
+
+
+def _reshaped(sketch: Sketch, link: str, start: str, end: str, length: float) -> dict[str, complex]:
+    """Return a link's points with one side changed. Each is placed by its two sides to the base.
+
+    One that lies on the base, or that its sides no longer reach, keeps its place from the first.
+    """
+    old = {name: sketch.points[name] for name in sketch.bodies[link].points}
+    base, tiny = sides_of(sketch, link)[0], _tiny(sketch)
+    new = old | {end: old[start] + length * (old[end] - old[start]) / abs(old[end] - old[start])}
+    for name in old.keys() - set(base) if end in base else [end]:
+        first, second = (
+            length if (x, name) == (start, end) else abs(old[name] - old[x]) for x in base
+        )
+        a, b = (old[x] for x in base)
+        if abs(side := cross(b - a, old[name] - a)) > tiny * abs(b - a):
+            placed = triangle(new[base[0]], first, new[base[1]], second, np.sign(side))
+            new[name] = (
+                complex(placed.poses[0].at(first).position) if placed.margin >= 0 else new[name]
+            )
+    return new
 
 
 def close(draft: Draft, point: str, onto: str) -> None:
@@ -101,13 +126,14 @@ def _tiny(sketch: Sketch) -> float:
 
 def _gives(sketch: Sketch, link: str, point: str) -> bool:
     """Tell whether a link changes shape as a point moves. One with no other point goes with it."""
-    own = sketch.bodies[link].points
-    if point not in own or (len(own) == 1 and link != GROUND):
+    if point not in (own := sketch.bodies[link].points):
         return False
     if group := sketch.given().get(link):
         scheme = sketch.scheme_of(group)
-        return point not in {*scheme.creates, *(pair.name for pair in scheme.pairs)}
-    return True
+        if point in scheme.creates:
+            raise ModelError(f'{group} places "{point}" itself; edit its figures in the file.')
+        return all(pair.name != point for pair in scheme.pairs)
+    return len(own) > 1 or link == GROUND
 
 
 def _own_rails(sketch: Sketch, point: str) -> list[str]:

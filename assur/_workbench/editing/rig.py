@@ -27,6 +27,7 @@ class Rig:
 
     Args:
         point: the one that the links `bent` let go of.
+        shape: new places of their points, as the links lie now.
         rails: guides that shift sideways with what slides on them.
         lines: guides' new places on their carriers.
     """
@@ -38,6 +39,7 @@ class Rig:
         bent: Collection[str] = (),
         rails: Collection[str] = (),
         lines: Mapping[str, Pose] = {},
+        shape: Mapping[str, complex] = {},
     ) -> None:
         self._sketch, self._point, self.bent, self._rails = sketch, point, bent, rails
         self._lines, self._size = lines, sketch.size
@@ -47,12 +49,18 @@ class Rig:
             [*(x.pose.position for x in sketch.bodies.values()), *sketch.points.values()]
         )
         pins = [
-            (self._body[link], self._spot[name])
+            (link, name)
             for link, body in sketch.bodies.items()
             for name in body.points
             if link != GROUND and not (link in bent and name == point)
         ]
-        self._pins = np.array(pins, int).reshape(-1, 2).T
+        self._pins = (
+            np.array([(self._body[x], self._spot[y]) for x, y in pins], int).reshape(-1, 2).T
+        )
+        places = {**sketch.points, **shape}
+        self._holes = np.array(
+            [(places if x in bent else sketch.points)[y] for x, y in pins], complex
+        )
         self._more: list[Misfits] = []
         # A row for each body and point: x, y and the turn.
         ease = np.ones((len(self._origins), 3))
@@ -170,7 +178,7 @@ class Rig:
     def _misfits(self, state: Array) -> Array:
         """Return a row of misfits for each of some states."""
         bodies, spots = self._pins
-        apart = self._carried(state, bodies, self._origins[spots]) - self._place(state, spots)
+        apart = self._carried(state, bodies, self._holes) - self._place(state, spots)
         found = [apart.real, apart.imag, *(misfit(state) for misfit in self._more)]
         for slide in self._sketch.slides:
             line, rider = self._lines.get(slide.name, slide.line), self._body[slide.link]

@@ -6,6 +6,8 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from attrs import evolve
+
 from assur._drawing.sketch import Motor
 from assur._errors import ModelError
 from assur._mechanism.door import solution_for
@@ -16,6 +18,7 @@ from assur._modelfile.motions import form_of
 from assur._solver.solve import Solution
 from assur._units import System
 from assur._workbench import drives
+from assur._workbench.building import build
 from assur._workbench.forms.fields import Field, choice, note, number
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State
@@ -80,13 +83,13 @@ def motion_form(state: State, motor: Motor, units: System) -> list[Field]:
 
 
 def _draw_at(state: State, draft: Draft, positions: dict[str, float]) -> None:
-    assert state.mechanism
-    redraw(
-        state,
-        draft,
-        solution_for(state.mechanism, {k: Motion.at(x) for k, x in positions.items()}),
-        0,
-    )
+    # An opened mechanism may have no drawing to carry its assembly there; the sketch's has.
+    drawn = build(evolve(draft, chain=None), state.last)
+    states = {name: Motion.at(x) for name, x in positions.items()}
+    if state.rigid or not drawn.mechanism:
+        raise ModelError(state.rigid or drawn.fault)
+    draft.loads = drawn.draft.loads
+    redraw(drawn, draft, solution_for(drawn.mechanism, states), 0)
 
 
 def redraw(state: State, draft: Draft, solution: Solution, row: int) -> None:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 from attrs import evolve
@@ -12,11 +11,12 @@ from attrs import evolve
 from assur._model import masses, values
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Spring, Torque
+from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
 from assur._pictures.symbols import hull
-from assur._plane import Pose, unit
+from assur._plane import Pose, nearest_turn, unit
 from assur._units import System
-from assur._workbench.building import angle_between
+from assur._workbench.building import angle_between, build
 from assur._workbench.editing import joining, reshaping
 from assur._workbench.editing.adding import add_load
 from assur._workbench.forms.fields import (
@@ -30,6 +30,7 @@ from assur._workbench.forms.fields import (
     number,
     pair,
 )
+from assur._workbench.state import Part
 
 
 def point_form(draft: Draft, name: str, units: System) -> Iterator[Field]:
@@ -46,15 +47,26 @@ def point_form(draft: Draft, name: str, units: System) -> Iterator[Field]:
         yield choice("Join to", NONE, others, lambda x, onto: joining.join(x, name, onto))
     if len(there) > 1:
         yield choice("Detach", NONE, moving, lambda x, link: joining.detach(x, name, link))
-    loads: dict[str, Any] = {"Add a force": Force(moving[-1], name, (0, 0))} if moving else {}
+    if len(moving) > 2 and GROUND not in there:
+        owner = next((x for x in there if name in sketch.bodies[x].owned), NONE)
+        yield choice("Pin fixed in", owner, there, lambda x, link: joining.own(x, name, link))
+    if moving:
+        yield button("Add a force", partial(add_load, load=Force(moving[-1], name, (0, 0))))
     if len(there) > 1:
-        links = there[0], there[1]
-        loads["Add friction"] = Friction(name, 0, 0)
-        loads["Add a torsion spring"] = Spring(
-            name, free_angle=angle_between(sketch, *links), links=links
-        )
-    for label, load in loads.items():
-        yield button(label, partial(add_load, load=load))
+        yield button("Add friction", partial(add_load, load=Friction(name, 0, 0)))
+        yield button("Add a torsion spring", partial(_add_torsion_spring, name))
+
+
+def _add_torsion_spring(pin: str, draft: Draft) -> Part:
+    """Add one that is slack as drawn. On a crank or a wheel that takes the whole turns too."""
+    first, second, *_ = draft.drawn.links_at(pin)
+    angle = angle_between(draft.drawn, first, second)
+    spring = Spring(pin, free_angle=angle, links=(first, second), name="new")
+    if mechanism := build(evolve(draft, chain=None, loads=[spring]), None).mechanism:
+        drawn = {motor.name: Motion.at(motor.at) for motor in draft.drawn.motors}
+        counted = mechanism.solve(drawn, "nan").loads["new", "angle"].item()
+        angle = float(nearest_turn(angle, counted)) if np.isfinite(counted) else angle
+    return add_load(draft, evolve(spring, free_angle=angle, name=None))
 
 
 def link_form(draft: Draft, name: str, units: System) -> Iterator[Field]:
