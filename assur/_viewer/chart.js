@@ -111,7 +111,10 @@ class Chart {
       const [low, high] = bounds(series), pad = high - low > 1e-9 * Math.abs(high) ? share * (high - low) : Math.abs(high) / 10 || 1;
       return low <= high ? [low - pad, high + pad] : [0, 1];
     };
-    const ranges = [padded([this.x.values], this.x.group === "Motion" && this.model.joined ? 0 : 0.05), padded([...this.ys, ...this.ghosts.map(([, y]) => y)].map((y) => y.values), 0.06)];
+    // Earlier curves get room only as far as they do not flatten the present ones.
+    const curves = this.ys.map((y) => y.values), [least, most] = bounds(curves), span = most - least;
+    const ghosts = this.ghosts.length ? bounds(this.ghosts.map(([, y]) => y.values)).map((end) => Math.max(least - span, Math.min(most + span, end))) : [];
+    const ranges = [padded([this.x.values], this.x.group === "Motion" && this.model.joined ? 0 : 0.05), padded([...curves, ghosts], 0.06)];
     // A path or a workspace keeps its true shape.
     const { width, height } = this.plot, room = [width - 62, height - 30];
     if (/ x$/.test(this.x.name) && this.ys.every((y) => / y$/.test(y.name))) {

@@ -23,7 +23,8 @@ _MOST_UNDONE = 500
 
 
 class Bench:
-    """
+    """The present `state`, with those that were `done` before it and those `undone` after it.
+
     Attributes:
         revision: counts the changes, so that a page which has missed one can be told.
         key: the same for each run on one file or mechanism; the page keeps unsaved work under it.
@@ -45,6 +46,11 @@ class Bench:
     def is_saved(self) -> bool:
         state, text = self._saved
         return self.state is state or (text is not None and self.text == text)
+
+    @property
+    def is_another(self) -> bool:
+        """Whether the saved model has given way to one that is no edit of it."""
+        return self.state.origin is not self._saved[0].origin
 
     def commit(self, state: State) -> None:
         earlier = self.state
@@ -69,7 +75,8 @@ class Bench:
         """Take the file as it is on disk now. What was here stays in the history."""
         if not self.keeper or (content := self.keeper.content()) is None:
             raise ModelError("There is no file to load.")
-        self.commit(opening.of_content(content, self.keeper.path.name))
+        opened = opening.of_content(content, self.keeper.path.name)
+        self.commit(evolve(opened, origin=self._saved[0].origin))
         self.keeper.take(content)
         self.mark_saved()
 
@@ -85,7 +92,7 @@ class Bench:
         # A mechanism with no drawing may take another assembly under another motion.
         if not state.rigid and (reshaped or draft.motions != old.motions):
             draft.chain = None
-        return evolve(build(draft, state.last), rigid=state.rigid)
+        return evolve(build(draft, state.last), rigid=state.rigid, origin=state.origin)
 
     def passing(self, draft: Draft) -> State:
         """Return the state of a copy whose point is being dragged."""

@@ -42,12 +42,16 @@ class Keeper:
         except ModelError:
             return True
 
-    def save(self, text: str, overwrite: bool) -> None:
-        """`overwrite` holds only for the version on disk that the user has been told of."""
+    def save(self, text: str, overwrite: bool, anew: bool) -> None:
+        """`overwrite` holds only for the version on disk that the user has been told of.
+
+        A model that is written `anew` takes none of the file's comments.
+        """
         now = self.content()
         if now not in (self.seen, None) and not (overwrite and now == self._told):
             self._told = now
             raise Changed(f"{self.path.name} has changed on disk since it was opened here.")
+        self._opened *= not anew
         # From the file as it was opened, so that a part which comes back has its comments again.
         text = with_comments(text_in(self._opened, self.path.name), text)
         text = text.replace("\n", "\r\n") if b"\r\n" in self._opened else text

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 from warnings import catch_warnings
 
-from attrs import evolve, frozen
+from attrs import evolve, field, frozen
 
 from assur._mechanism.mechanism import Mechanism
 from assur._model.motion import Motion
@@ -28,6 +28,7 @@ class State:
         last: the latest mechanism that there was, whose numbers are kept where they can be.
         doubts: what building it warned of.
         rigid: why its shape cannot be edited, if so.
+        origin: the same for all that were edited out of one opened model.
     """
 
     draft: Draft
@@ -38,6 +39,7 @@ class State:
     tight: Sequence[str] = ()
     doubts: Sequence[str] = ()
     rigid: str = ""
+    origin: object = field(factory=object)
 
     @property
     def motion(self) -> Motion | Mapping[str, Motion | float]:

@@ -114,8 +114,7 @@ def test_a_cylinder():
     user = User()
     user.add("bar", (0, 0), (0.4, 0))
     user.add("cylinder", (0.1, -0.3), "B")
-    for pivot in "AC":
-        user.add("pivot", pivot)
+    user.add("pivot", "A")
     user.set("link bar 1", "Mass", 100)
     user.move("C", (0, -0.3))
     assert not user.seen["faults"]

@@ -190,6 +190,20 @@ def test_a_file_that_changed_on_disk_is_not_overwritten_silently(tmp_path):
     assert links_of(assur.load(path)[0])["coupler"].mass == 7
 
 
+def test_another_model_replaces_the_files_only_when_asked_to(tmp_path):
+    (path := tmp_path / "model.toml").write_text(STARTER, "utf-8")
+    user = User(path=path)
+    user.ask("new", name="shaper")
+    user.set("link ram", "Mass", 7)
+    user.ask("save")
+    assert ("another" in user.answer, path.read_text("utf-8")) == (True, STARTER)
+    user.ask("save", name="replace")
+    assert (assur.load(path)[0], "#" in path.read_text("utf-8")) == (user.mechanism, False)
+    user.set("link ram", "Mass", 8)
+    user.ask("save")
+    assert user.seen["saved"]
+
+
 def test_a_repeated_request_is_done_once_and_a_stale_one_never():
     user = four_bar()
     request = {

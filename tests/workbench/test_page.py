@@ -158,6 +158,23 @@ def test_a_broken_sketch_is_mended(visit, starter):
     assert (me.peak, dashed.count()) == (peak, 0)
 
 
+def test_undo_and_escape_in_a_box(visit, starter):
+    me = visit(starter)
+    me.box("Part").select_option(label="Link coupler")
+    peak = me.wait().peak
+    me.type("Mass", 7)
+    assert me.peak != peak
+    me.keys("Control+z")
+    assert (me.peak, me.box("Mass").input_value()) == (peak, "1.2")
+    me.box("Mass").fill("9")
+    me.keys("Escape", "Tab")
+    assert (me.peak, me.box("Mass").input_value()) == (peak, "1.2")
+    me.type("Mass", 7)
+    me.press("Undo")
+    me.keys("Space")
+    assert (me.text(".play"), me.peak) == ("Pause", peak)
+
+
 def test_the_keyboard_alone(visit):
     me = visit()
     me.page.locator(".sheet").focus()
@@ -267,7 +284,8 @@ def test_a_lost_connection_and_a_stopped_server_lose_no_work(visit, starter):
     again = visit(starter, context=context)
     assert (again.peak != peak, starter.read_text("utf-8")) == (True, STARTER)
     again.press("Restore")
-    assert again.peak == peak
+    again.press("Save")
+    assert (again.peak, again.text(".title")) == (peak, "model.toml")
 
 
 def test_a_file_that_changed_on_disk(visit, starter):
@@ -281,3 +299,8 @@ def test_a_file_that_changed_on_disk(visit, starter):
     )
     me.press("Overwrite it")
     assert assur.load(starter)[0].gravity == (0, -1.62)
+    me.box("New").select_option("shaper")
+    me.wait().press("Save")
+    assert assur.load(starter)[0].name == "Crank-rocker"
+    me.press("Replace it")
+    assert assur.load(starter)[0].name == "Shaper"

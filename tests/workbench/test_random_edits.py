@@ -8,7 +8,7 @@ import pytest
 import assur_library
 from assur import Motion
 from assur._workbench import opening
-from assur._workbench.answering import _TOOLS
+from assur._workbench.requests import _TOOLS
 from tests.benches import User, four_bar
 
 STARTS = ["four", "empty", *assur_library.__all__]

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import assur_library
-from assur import RRP, Friction, Guide, Link, Motion, Spring, Table, Torque, deg
+from assur import RRP, Force, Friction, Guide, Link, Motion, Spring, Table, Torque, deg
 from tests.benches import User, four_bar
 
 
@@ -97,3 +97,52 @@ def test_a_followers_own_point_moves_on_it():
     user = User(assur_library.valve_train(), Motion.cycle(1, 12, turns=2))
     user.set("point retainer", "y", -0.03)
     assert user.points["retainer"] == pytest.approx([0, -0.03])
+
+
+def test_a_booms_centre_stays_in_its_middle_wherever_its_eye_is():
+    user = User()
+    user.add("bar", (0, 0), (0.4, 0.3))
+    user.add("pivot", "A")
+    # The grid puts the click beside the slanted bar.
+    user.ask(
+        "add",
+        name="cylinder",
+        spots=[{"at": [0.2, -0.1]}, user.spot(("bar 1", (0.15, 0.12)))],
+        unit=0.01,
+    )
+    assert user.length("A", "D") + user.length("D", "B") == pytest.approx(0.5, abs=1e-12)
+    user.set("link bar 1", "Mass", 100)
+    for edit in (
+        ("link bar 1", "Length A–B", 1),
+        ("link bar 1", "Length A–D", 0.25),
+        ("point D", "y", 0.1),
+    ):
+        assert not user.set(*edit)
+        middle = complex(*np.add(user.points["A"], user.points["B"]) / 2)
+        assert user.state.draft.drawn.bodies["bar 1"].center == pytest.approx(middle)
+    assert user.length("A", "B") == pytest.approx(1)
+
+
+def test_a_tracing_point_moves_no_centre_and_a_force_keeps_its_share_of_a_bar():
+    user = User(
+        assur_library.four_bar(loads=[Force("coupler", (0.07, 0.02), (0, 5))]), Motion.cycle(9)
+    )
+    peak = user.peak()
+    user.add("point", ("coupler", (1, 1)))
+    user.move("C", (2, 0.5))
+    assert user.peak() == peak
+    user.set("link coupler", "Length A–B", 0.4)
+    assert user.mechanism.loads[0].at == pytest.approx((0.08, 0.02))
+
+
+def test_a_bar_joins_a_point_that_the_page_has_not_seen_yet():
+    user = User()
+    for ends in ([(0, 0), (0.1, 0)], [(0.1, 0), (0.4, 0.4)]):
+        user.ask("add", name="bar", spots=[*map(user.spot, ends)], unit=0.01)
+    assert list(user.points) == ["A", "B", "C"]
+
+
+def test_declaring_units_says_that_nothing_is_converted():
+    user = User(assur_library.four_bar(), Motion.cycle(1))
+    user.set("mechanism", "Units", "inch")
+    assert "None was converted" in said(user)

@@ -15,10 +15,14 @@ from assur._errors import ModelError, suggestion
 from assur._model.links import GROUND
 from assur._model.loads import Load, Spring
 from assur._modelfile.draft import Draft
+from assur._pictures.symbols import hull
 from assur._plane import Pose
 from assur._workbench.editing import naming, reshaping
 from assur._workbench.editing.joining import carriers_of, drive, fix
 from assur._workbench.state import Part
+
+# Of a symbol's size: a spot this near a side is on it already.
+_ON = 1e-9
 
 
 @frozen
@@ -28,6 +32,22 @@ class Spot:
     at: complex
     point: str | None = None
     link: str | None = None
+
+
+def settled(sketch: Sketch, spot: Spot, unit: float) -> Spot:
+    """Return a spot on the point, or on the link's side, that is within a symbol or two of it.
+
+    The page may not have seen that point yet, and its grid knows nothing of a slanted bar.
+    """
+    near = [name for name, at in sketch.points.items() if abs(at - spot.at) < unit]
+    if spot.point or near:
+        return evolve(spot, point=spot.point or near[0])
+    own = sketch.bodies[spot.link].points if spot.link in sketch.bodies else []
+    corners = hull(np.array([sketch.points[name] for name in own] or [0j]))
+    sides = [(a, b) for a, b in zip(corners, np.roll(corners, 1), strict=True) if a != b]
+    feet = [a + (b - a) * np.clip(((spot.at - a) / (b - a)).real, 0.02, 0.98) for a, b in sides]
+    foot = min(feet, key=lambda x: abs(x - spot.at), default=spot.at)
+    return evolve(spot, at=complex(foot)) if _ON * unit < abs(foot - spot.at) < 2 * unit else spot
 
 
 def add_link(draft: Draft, spots: Sequence[Spot]) -> Part:
@@ -74,16 +94,17 @@ def add_slider(draft: Draft, spots: Sequence[Spot]) -> Part:
 
 
 def add_cylinder(draft: Draft, spots: Sequence[Spot]) -> Part:
-    sketch = draft.drawn
+    """A base in the open is fixed to the frame."""
+    sketch, spots = draft.drawn, [evolve(spots[0], link=spots[0].link or GROUND), spots[1]]
     ends, name = [_point(sketch, spot) for spot in spots], naming.numbered(sketch, "cylinder")
     if sketch.points[ends[0]] == sketch.points[ends[1]]:
         raise ModelError("The cylinder's two ends are in one place; choose others.")
     decomposition.add_cylinder(sketch, name, ends)
     length = abs(sketch.points[ends[1]] - sketch.points[ends[0]])
     sketch.motors[-1] = evolve(sketch.motors[-1], kept=True, at=length)
-    for link in (f"{name} barrel", f"{name} rod"):
+    for link, share in ((f"{name} barrel", 0.35), (f"{name} rod", -0.35)):
         body = sketch.bodies.pop(link)
-        _add_body(sketch, link, evolve(body, center=body.pose.position))
+        _add_body(sketch, link, evolve(body, center=body.pose.at(share * length).position))
     return "link", f"{name} rod"
 
 

@@ -2,24 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
-from itertools import combinations
 
 import numpy as np
-from attrs import evolve
 
-from assur._drawing.sketch import Body, Sketch
+from assur._drawing.sketch import Sketch
 from assur._errors import ModelError, warn
 from assur._groups.rrr import triangle
 from assur._model.links import GROUND
-from assur._model.loads import Force
 from assur._modelfile.draft import Draft
-from assur._plane import Pose, cross, dot
+from assur._plane import Pose, cross
+from assur._workbench.editing.carrying import sides_of, take, tiny_in
 from assur._workbench.editing.rig import Rig
-
-# Of the sketch's size: nearer than this is on the spot, or on the line.
-_ON = 1e-9
 
 
 def move(draft: Draft, point: str, to: complex, reach: float | None = None) -> None:
@@ -33,14 +28,14 @@ def move(draft: Draft, point: str, to: complex, reach: float | None = None) -> N
     rig = Rig(sketch, point, bent, rails)
     for slide in (x for x in sketch.slides if x.carrier in bent and x.carrier != GROUND):
         aside = cross(slide.line.direction, sketch.points[point] - slide.line.position)
-        if abs(aside) < _tiny(sketch):
+        if abs(aside) < tiny_in(sketch):
             rig.keep_on(slide.carrier, slide.line)
     _lock(rig, draft, draft.locked)
     if not rig.reach(to):
         if reach is None:
             raise ModelError(f'Locked lengths or guides keep "{point}" from there; unlock one.')
         rig.approach(to)
-    _take(draft, rig)
+    take(draft, rig)
 
 
 def set_length(draft: Draft, link: str, start: str, end: str, length: float) -> None:
@@ -58,18 +53,18 @@ def set_length(draft: Draft, link: str, start: str, end: str, length: float) -> 
             for a, b in sides_of(sketch, link)
             if (a, b) != (start, end)
             and abs(abs(shape[a] - shape[b]) - abs(sketch.points[a] - sketch.points[b]))
-            > _tiny(sketch)
+            > tiny_in(sketch)
         ]
         if others:
             warn(f"That has changed {', '.join(others)} too.")
-        return _take(draft, rig)
+        return take(draft, rig)
     if end in sketch.bodies[GROUND].points:
         start, end, span = end, start, -span
     held, draft.locked = draft.locked, locked
     with suppress(ModelError):
         move(draft, end, sketch.points[start] + span * length / abs(span))
     draft.locked = held
-    if abs(abs(sketch.points[end] - sketch.points[start]) - length) > _tiny(sketch):
+    if abs(abs(sketch.points[end] - sketch.points[start]) - length) > tiny_in(sketch):
         raise ModelError("The links cannot be put together with that length; unlock another.")
     warn(f'The links would not fit together so, and the other lengths at "{end}" have changed too.')
 
@@ -80,7 +75,7 @@ def _reshaped(sketch: Sketch, link: str, start: str, end: str, length: float) ->
     One that lies on the base, or that its sides no longer reach, keeps its place from the first.
     """
     old = {name: sketch.points[name] for name in sketch.bodies[link].points}
-    base, tiny = sides_of(sketch, link)[0], _tiny(sketch)
+    base, tiny = sides_of(sketch, link)[0], tiny_in(sketch)
     new = old | {end: old[start] + length * (old[end] - old[start]) / abs(old[end] - old[start])}
     for name in old.keys() - set(base) if end in base else [end]:
         first, second = (
@@ -103,7 +98,7 @@ def close(draft: Draft, point: str, onto: str) -> None:
     rig.meet(onto)
     if not rig.reach():
         raise ModelError(f'Locked lengths keep "{point}" from "{onto}"; unlock one.')
-    _take(draft, rig)
+    take(draft, rig)
 
 
 def set_line(draft: Draft, guide: str, line: Pose) -> None:
@@ -111,17 +106,7 @@ def set_line(draft: Draft, guide: str, line: Pose) -> None:
     rig = Rig(draft.drawn, lines={guide: line})
     if not rig.reach():
         raise ModelError(f'The links do not reach "{guide}" there; drag them nearer first.')
-    _take(draft, rig)
-
-
-def sides_of(sketch: Sketch, link: str) -> list[tuple[str, str]]:
-    """Return the pairs of points whose distances give a link's shape."""
-    own = sorted(sketch.bodies[link].points, key=lambda x: x not in anchors_of(sketch, link))
-    return [(a, b) for a, b in combinations(own, 2) if a in own[:2]]
-
-
-def _tiny(sketch: Sketch) -> float:
-    return _ON * sketch.size
+    take(draft, rig)
 
 
 def _gives(sketch: Sketch, link: str, point: str) -> bool:
@@ -152,55 +137,3 @@ def _own_rails(sketch: Sketch, point: str) -> list[str]:
 def _lock(rig: Rig, draft: Draft, pairs: Iterable[tuple[str, str]]) -> None:
     for a, b in pairs:
         rig.hold(a, b, abs(draft.drawn.points[a] - draft.drawn.points[b]))
-
-
-def anchors_of(sketch: Sketch, link: str) -> Sequence[str]:
-    """Return the point at a link's origin and one that its x axis leads to, if it has them."""
-    body, tiny = sketch.bodies[link], _tiny(sketch)
-    if link == GROUND or link in sketch.given():
-        return ()
-    local = {x: body.local(sketch.points[x]) for x in body.points}
-    origin = [x for x, at in local.items() if abs(at) < tiny][:1]
-    ahead = [x for x, at in local.items() if abs(at.imag) < tiny < at.real]
-    ahead.sort(key=lambda x: abs(local[x] - (body.length or local[x])) > tiny)
-    return origin and origin + ahead[: not any(x.link == link for x in sketch.slides)]
-
-
-def _take(draft: Draft, rig: Rig) -> None:
-    sketch = draft.drawn
-    anchors = {link: anchors_of(sketch, link) for link in rig.bent}
-    spans = {k: abs(sketch.points[x[-1]] - sketch.points[x[0]]) for k, x in anchors.items() if x}
-    rig.apply()
-    for link, span in spans.items():
-        body, origin = sketch.bodies[link], sketch.points[anchors[link][0]]
-        arm = sketch.points[anchors[link][-1]] - origin
-        if span and abs(arm) < _tiny(sketch):
-            raise ModelError(f'Link "{link}" would have no length; delete it instead.')
-        shift = origin - body.pose.position
-        sketch.slides = [
-            evolve(x, shoe=x.shoe + x.line.direction * dot(x.line.direction, shift))
-            if x.link == link
-            else x
-            for x in sketch.slides
-        ]
-        axes = Pose(origin, arm / abs(arm) if span else body.pose.direction)
-        _stretch(draft, link, body, axes, abs(arm) / span if span else 1.0)
-
-
-def _stretch(draft: Draft, link: str, body: Body, axes: Pose, factor: float) -> None:
-    """What lies along a link keeps its share of the length, so a centre stays in the middle."""
-
-    def stretched(local: complex) -> complex:
-        return complex(factor * local.real, local.imag)
-
-    body.carry(lambda place: axes.at(stretched(body.local(place))).position)
-    body.axes, body.length = axes, body.length and body.length * factor
-    draft.loads = [
-        evolve(x, at=(factor * x.at[0], x.at[1]))
-        if isinstance(x, Force)
-        and x.link == link
-        and not isinstance(x.at, str)
-        and abs(factor - 1) > 1e-12
-        else x
-        for x in draft.loads
-    ]

@@ -11,6 +11,7 @@ from attrs import frozen
 from assur._errors import ModelError
 from assur._modelfile.draft import Draft
 from assur._plane import XY, deg, rpm
+from assur._text import rounded
 
 # It may return the part to select next, or a whole new state.
 Change = Callable[[Draft, Any], Any]
@@ -52,9 +53,11 @@ def number(
             return change(draft, None)
         return change(draft, convert(_parsed(str(typed), label)))
 
-    return Field(
-        "text", label, "" if value is None else f"{value / convert(1.0) + 0.0:.10g}", read, unit
-    )
+    if value is None:
+        return Field("text", label, "", read, unit)
+    # Written out, since a box that is too narrow would cut an exponent off.
+    shown = round(value / convert(1.0), 9) if unit in _SHOWN_IN else value
+    return Field("text", label, rounded(shown + 0.0, 9 if abs(shown) > 1e-8 else 3), read, unit)
 
 
 def pair(

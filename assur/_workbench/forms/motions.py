@@ -48,7 +48,10 @@ def motion_form(state: State, motor: Motor, units: System) -> list[Field]:
         put(draft, makers[chosen]())
 
     def setting(key: str, draft: Draft, new: Any) -> None:
-        put(draft, getattr(Motion, kind)(**given | {key: new}))
+        try:
+            put(draft, getattr(Motion, kind)(**given | {key: new}))
+        except ModelError as error:
+            raise ModelError(error.args[0].replace(f"Motion.{kind}", "The motion")) from None
 
     def box(key: str, label: str, unit: str = "") -> Field:
         return number(label, given[key], unit, partial(setting, key))

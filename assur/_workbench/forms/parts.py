@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from assur._errors import warn
 from assur._model import values
 from assur._model.links import GROUND
 from assur._modelfile.draft import Draft
@@ -70,6 +71,8 @@ def _whole(draft: Draft, units: System) -> Iterator[Field]:
     def declare(draft: Draft, new: str) -> None:
         if not draft.drawn.points:
             draft.gravity = (0.0, -GRAVITY[new] if any(draft.gravity) else 0.0)
+        else:
+            warn(f'Every number is now taken to be in the units "{new}". None was converted.')
         draft.units = new
 
     def gravity(draft: Draft, new: XY) -> None:

@@ -17,7 +17,7 @@ from assur._pictures.symbols import hull
 from assur._plane import Pose, nearest_turn, unit
 from assur._units import System
 from assur._workbench.building import angle_between, build
-from assur._workbench.editing import joining, reshaping
+from assur._workbench.editing import carrying, joining, reshaping
 from assur._workbench.editing.adding import add_load
 from assur._workbench.forms.fields import (
     NONE,
@@ -80,7 +80,7 @@ def link_form(draft: Draft, name: str, units: System) -> Iterator[Field]:
 
     if group:
         yield note(f"It belongs to {group}, whose own figures are edited in the file.")
-    for ends in () if group else reshaping.sides_of(sketch, name):
+    for ends in () if group else carrying.sides_of(sketch, name):
         yield from _side(draft, name, ends, units)
     for key in ("mass", "inertia"):
         yield number(key.capitalize(), getattr(body, key), units.label(key), partial(weigh, key))
@@ -159,7 +159,7 @@ def _side(draft: Draft, link: str, ends: tuple[str, str], units: System) -> Iter
 
 
 def _axes_of(draft: Draft, link: str) -> str:
-    body, anchors = draft.drawn.bodies[link], reshaping.anchors_of(draft.drawn, link)
+    body, anchors = draft.drawn.bodies[link], carrying.anchors_of(draft.drawn, link)
     heading = (
         f"towards {anchors[1]}"
         if anchors[1:]

@@ -43,14 +43,19 @@ class Form {
     }
     const input = kind === "choice" ? html("select", options.length > 1 ? {} : { disabled: "" }, options.map((x) => html("option", { value: x }, x)))
       : html("input", kind === "flag" ? { type: "checkbox" } : { type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false" });
-    let typing = false;
-    assign(input, { "aria-label": label, input: () => { typing = kind === "text"; }, change: () => {
-      typing = false;
-      set(kind === "flag" ? input.checked : input.value);
+    // A box that is `typed` in has text of its own, which Python has not seen yet.
+    const send = () => {
+      if (kind !== "text" || input.typed) set(kind === "flag" ? input.checked : input.value);
+      input.typed = false;
+    };
+    assign(input, { "aria-label": label, input: () => { input.typed = kind === "text"; }, change: send, blur: () => input.typed && send(), keydown: ({ key }) => {
+      if (key === "Enter" && input.typed) send();
+      if (key === "Escape" && input.typed) [input.value, input.typed] = [input.known, false];
     } });
     const show = ({ value }) => {
+      input.known = value;
       if (kind === "flag") input.checked = value;
-      else if (!typing && input.value !== value) {
+      else if (!input.typed && input.value !== value) {
         const whole = kind === "text" && input.matches(":focus") && input.selectionEnd - input.selectionStart === input.value.length;
         input.value = value;
         if (whole) input.select();

@@ -22,6 +22,8 @@ class Workbench {
     element.replaceChildren(html("div", { class: "whole" }, this.fileBar(), this.toolBar(),
       html("div", { class: "board" }, this.sheet.element, this.status, html("div", { class: "under" }, this.results.slider)), this.form.element, this.results.element));
     (embedded ? element : document).addEventListener("keydown", (event) => this.key(event));
+    // A button that was clicked would take the next Space for itself.
+    element.addEventListener("click", ({ target, detail }) => detail && target.matches("button") && this.sheet.picture.focus({ preventScroll: true }));
     new ResizeObserver(() => this.resize()).observe(this.sheet.element);
     this.use("select");
     this.ask({ do: "hello" });
@@ -36,6 +38,7 @@ class Workbench {
     const select = html("select", { "aria-label": label, change: () => {
       choose(select.value);
       select.value = "";
+      this.sheet.picture.focus({ preventScroll: true });
     } }, html("option", { value: "", hidden: "" }, label));
     return select;
   }
@@ -61,7 +64,7 @@ class Workbench {
     const snap = checkbox("Snap", (on) => { this.pointing.snap = on; });
     snap.firstChild.checked = true;
     return html("div", { class: "tools", role: "toolbar" }, Object.values(this.tools), snap, html("span", { class: "zoom" },
-      button("+", "Zoom in", () => this.zoom(1.4)), button("−", "Zoom out", () => this.zoom(1 / 1.4)), button("↺", "Show all", () => this.fit())));
+      button("+", "Zoom in", () => this.zoom(1.4)), button("−", "Zoom out", () => this.zoom(1 / 1.4)), button("Fit", "Show all", () => this.fit())));
   }
 
   use(tool) {
@@ -77,10 +80,11 @@ class Workbench {
   key(event) {
     const typing = event.target.matches?.("input[type=text], select"), command = event.ctrlKey || event.metaKey, key = event.key.toLowerCase();
     const tool = Object.keys(TOOLS).find((name) => TOOLS[name][0] === key), remove = () => this.ask({ do: "delete" });
-    const commands = { s: () => {
+    const step = (deed) => !event.target.typed && (() => this.ask({ do: deed }));
+    const commands = { z: step(event.shiftKey ? "redo" : "undo"), y: step("redo"), s: () => {
       if (typing) this.sheet.picture.focus();  // which sends what was typed
       this.ask({ do: "save" });
-    }, z: !typing && (() => this.ask({ do: event.shiftKey ? "redo" : "undo" })), y: !typing && (() => this.ask({ do: "redo" })) };
+    } };
     const plain = { escape: () => this.use("select"), delete: remove, backspace: remove, "+": () => this.zoom(1.4), "=": () => this.zoom(1.4),
       "-": () => this.zoom(1 / 1.4), 0: () => this.fit(), " ": event.target === this.sheet.picture && (() => this.element.querySelector(".play")?.click()) };
     const deed = command ? commands[key] : typing || event.altKey ? null : tool ? () => this.use(tool) : plain[key];
@@ -94,9 +98,9 @@ class Workbench {
     if (this.online) this.line.ask(request);
   }
 
-  open(name, bytes) {
+  open(name, bytes, deed = "open") {
     if (bytes.length > 0.74 * this.most) this.say("said", `${name} is too large to open from the page; run: assur edit ${name}`, { Close: () => {} });
-    else this.ask({ do: "open", name, value: base64Of(bytes) });
+    else this.ask({ do: deed, name, value: base64Of(bytes) });
   }
 
   select(part) {
@@ -173,7 +177,10 @@ class Workbench {
     if (!["look", "watch"].includes(request.do) || answer.refusal) this.say("said", said.join(" "), { Close: () => {} });
     if (request.do === "drag") return;
     const load = { "Load that version": () => this.ask({ do: "revert" }) };
-    if (answer.conflict) this.say("file", `${answer.conflict} Nothing was saved.`, { "Overwrite it": () => this.ask({ do: "save", value: true }), ...load, Cancel: () => {} });
+    if (answer.another) {
+      this.say("file", `${answer.another} Nothing was saved.`,
+        { "Replace it": () => this.ask({ do: "save", name: "replace" }), "Download this one": () => this.ask({ do: "export", name: "toml" }), Cancel: () => {} });
+    } else if (answer.conflict) this.say("file", `${answer.conflict} Nothing was saved.`, { "Overwrite it": () => this.ask({ do: "save", name: request.name ?? "", value: true }), ...load, Cancel: () => {} });
     else if (answer.changed !== this.changed) this.say("file", answer.changed ? `${this.settled.file} has changed on disk.` : "", { ...load, "Keep mine": () => {} });
     this.changed = answer.changed;
   }
@@ -181,13 +188,10 @@ class Workbench {
   greet(answer) {
     [this.most, this.spare] = [answer.most, new Spare(answer)];
     this.fresh.append(html("optgroup", { label: "Library" }, answer.library.map((value) => html("option", { value }, capitalised(value)))));
-    const left = this.spare.left(answer.text);
+    const left = this.left = this.spare.left(answer.text);
     if (!left) return;
     this.say("left", `There is unsaved work from ${new Date(left.time).toLocaleString()}.`, {
-      Restore: () => {
-        this.restoring = left;
-        this.open("the unsaved work", new TextEncoder().encode(left.text));
-      },
+      Restore: () => this.open("the unsaved work", new TextEncoder().encode(left.text), "restore"),
       Download: () => download(answer.file ?? "model.toml", left.text),
       Discard: left.forget,
     });
@@ -211,8 +215,7 @@ class Workbench {
     if (changed) this.results.offer(answer.moving);
     this.show(row);
     this.safe = this.spare.keep(answer);
-    if (request.do === "open" && !answer.refusal && this.safe) this.restoring?.forget();
-    if (request.do === "open") this.restoring = null;
+    if (request.do === "restore" && !answer.refusal && this.safe) this.left.forget();
     [answer.undo, answer.redo].forEach((can, i) => { this.steps[i].disabled = !can; });
     const name = answer.file ?? (answer.title || "No file");
     this.title.replaceChildren(html("b", {}, name), answer.saved ? "" : " · not saved");
