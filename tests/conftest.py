@@ -1,4 +1,5 @@
 import functools
+import gc
 import os
 import runpy
 import shutil
@@ -17,6 +18,12 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+def pytest_collection_finish():
+    # Or a tenth of the time goes into searching the collected tests and the modules for garbage.
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session", autouse=True)

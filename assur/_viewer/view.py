@@ -177,7 +177,7 @@ def scheme_of(
     number, digits = {x: i for i, x in enumerate(parts)}, 3 - int(np.log10(unit))
 
     def listed(points: Points) -> Any:
-        return np.ravel([points.real, points.imag], order="F").round(max(digits, 3)).tolist()
+        return np.array(points, complex, ndmin=1).view(float).round(max(digits, 3)).tolist()
 
     outlines = sorted(
         ((part, glyph) for part in parts for glyph in part.glyphs),

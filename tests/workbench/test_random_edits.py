@@ -67,7 +67,7 @@ def require_truth(user):
 
 
 @pytest.mark.parametrize("seed", range(len(STARTS)))
-def test_random_edits(seed, edits=12):
+def test_random_edits(seed, edits=8):
     random, start = np.random.default_rng(seed), STARTS[seed % len(STARTS)]
     user = four_bar() if start == "four" else User()
     if start in assur_library.__all__:

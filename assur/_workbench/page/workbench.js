@@ -55,7 +55,8 @@ class Workbench {
     this.steps = ["undo", "redo"].map((deed) => button(capitalised(deed), capitalised(deed), () => this.ask({ do: deed })));
     this.title = html("p", { class: "title" });
     return html("div", { class: "files" }, this.fresh, button("Open", "Open", () => picker.click()), picker,
-      button("Save", "Save", () => this.ask({ do: "save" })), exports, this.steps, this.title);
+      button("Save", "Save", () => this.ask({ do: "save" })), exports, this.steps, this.title, html("span", { class: "zoom" },
+        button("+", "Zoom in", () => this.zoom(1.4)), button("−", "Zoom out", () => this.zoom(1 / 1.4)), button("Fit", "Show all", () => this.fit())));
   }
 
   toolBar() {
@@ -63,8 +64,7 @@ class Workbench {
       { type: "button", title: `Key: ${key.toUpperCase()}`, click: () => this.use(name) }, capitalised(name))]));
     const snap = checkbox("Snap", (on) => { this.pointing.snap = on; });
     snap.firstChild.checked = true;
-    return html("div", { class: "tools", role: "toolbar" }, Object.values(this.tools), snap, html("span", { class: "zoom" },
-      button("+", "Zoom in", () => this.zoom(1.4)), button("−", "Zoom out", () => this.zoom(1 / 1.4)), button("Fit", "Show all", () => this.fit())));
+    return html("div", { class: "tools", role: "toolbar" }, Object.values(this.tools), snap);
   }
 
   use(tool) {
