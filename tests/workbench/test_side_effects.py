@@ -135,6 +135,14 @@ def test_a_tracing_point_moves_no_centre_and_a_force_keeps_its_share_of_a_bar():
     assert user.mechanism.loads[0].at == pytest.approx((0.08, 0.02))
 
 
+def test_a_counterweight_stays_behind_its_crank():
+    user = four_bar()
+    user.set("link bar 1", "Centre x", -0.05)
+    user.add("point", ("bar 1", (0.1, 0.3)))
+    user.move("E", (0.3, 0.1))
+    assert user.mechanism.groups[0].link.center == (-0.05, 0)
+
+
 def test_a_bar_joins_a_point_that_the_page_has_not_seen_yet():
     user = User()
     for ends in ([(0, 0), (0.1, 0)], [(0.1, 0), (0.4, 0.4)]):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import combinations
 
 import numpy as np
@@ -13,7 +14,7 @@ from assur._errors import ModelError
 from assur._model.links import GROUND
 from assur._model.loads import Force, Load
 from assur._modelfile.draft import Draft
-from assur._plane import Pose, dot, unit
+from assur._plane import Pose, cross, dot, unit
 from assur._workbench.editing.rig import Rig
 
 
@@ -62,7 +63,7 @@ def take(draft: Draft, rig: Rig) -> None:
             for x in sketch.slides
         ]
         carried = _along_a_side(sketch, body, before[link])
-        body.carry(lambda place: carried(body.local(place)))  # noqa: B023
+        body.carry(partial(_anew, carried, body))
         if span:
             body.length = body.length and body.length * abs(arm) / span
         body.axes = Pose(origin, arm / abs(arm) if span else body.pose.direction)
@@ -74,15 +75,15 @@ def _along_a_side(
 ) -> Callable[[complex], complex]:
     """Return where a place in a link's old axes has gone.
 
-    It keeps its share of the side that is nearest the centre of mass, the longest of several. So a
-    bar's centre stays in its middle, whatever other points the bar has.
+    It keeps its share of the side whose line is nearest the centre of mass, the longest of several.
+    So a bar's centre stays in its middle, whatever other points the bar has.
     """
     center, tiny = body.local(body.center or 0j), tiny_in(sketch)
 
     def rank(side: tuple[str, str]) -> tuple[float, float]:
         a, b = (before[name] for name in side)
-        foot = a + (b - a) * np.clip(((center - a) / (b - a)).real, 0, 1)
-        return round(abs(center - foot) / (1e3 * tiny)), -abs(b - a)
+        aside = abs(cross(b - a, center - a)) / abs(b - a)
+        return round(aside / (1e3 * tiny)), -abs(b - a)
 
     sides = [(a, b) for a, b in combinations(before, 2) if abs(before[a] - before[b]) > tiny]
     if not sides:
@@ -98,6 +99,10 @@ def _along_a_side(
         )
 
     return carried
+
+
+def _anew(carried: Callable[[complex], complex], body: Body, place: complex) -> complex:
+    return carried(body.local(place))
 
 
 def _carried(load: Load, link: str, body: Body, carried: Callable[[complex], complex]) -> Load:
