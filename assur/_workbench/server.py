@@ -65,7 +65,9 @@ class Host:
         self.port = int(self._socket.getsockname()[1])
         self.address = f"http://{_LOOPBACK}:{self.port}/?token={self.token}"
         routes = [Route("/", self._page), Route("/ask", self._ask, methods=["POST"])]
-        app = Starlette(routes=routes, middleware=[Middleware(_Guard, self.port, self.token)])
+        app = Starlette(
+            routes=routes, middleware=[Middleware(_Guard, port=self.port, token=self.token)]
+        )
         self.server = uvicorn.Server(
             uvicorn.Config(
                 app,
