@@ -51,12 +51,12 @@ class Keeper:
         if now not in (self.seen, None) and not (overwrite and now == self._told):
             self._told = now
             raise Changed(f"{self.path.name} has changed on disk since it was opened here.")
-        self._opened *= not anew
+        old = b"" if anew else self._opened
         # From the file as it was opened, so that a part which comes back has its comments again.
-        text = with_comments(text_in(self._opened, self.path.name), text)
-        text = text.replace("\n", "\r\n") if b"\r\n" in self._opened else text
+        text = with_comments(text_in(old, self.path.name), text)
+        text = text.replace("\n", "\r\n") if b"\r\n" in old else text
         files.write(self.path, text)
-        self.seen = text.encode()
+        self.seen, self._opened = text.encode(), old
 
     def take(self, content: bytes | None) -> None:
         """Know the file as it has been read."""
