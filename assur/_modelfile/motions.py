@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from typing import Any
@@ -109,18 +109,15 @@ def _fitting(motion: Motion, row: int, move: Mapping[str, Any]) -> Move:
     raise ModelError(f"the law from row {row} does not fit the samples; remove it from laws.")
 
 
-def _forms(motion: Motion) -> Iterator[Form]:
-    """Yield the short forms that may give this motion."""
+def _short_form(motion: Motion) -> Form | None:
+    """Return the call that may give this motion, if there is one."""
     if turns := motion._turns:
-        speed, start = motion.velocity[0], motion.position[0]
-        yield (
-            "cycle",
-            {"speed": speed, "steps": len(motion) // turns, "start": start, "turns": turns},
-        )
-    elif motion.time is None:
-        yield "at", _states(motion)
-    elif moves := [_move(x, first=not i) for i, x in enumerate(motion._moves)]:
-        yield moves[0] if len(moves) == 1 else ("sequence", {"moves": moves})
+        speed, start, steps = motion.velocity[0], motion.position[0], len(motion) // turns
+        return "cycle", {"speed": speed, "steps": steps, "start": start, "turns": turns}
+    if motion.time is None:
+        return "at", _states(motion)
+    moves = [_move(x, first=not i) for i, x in enumerate(motion._moves)]
+    return ("sequence", {"moves": moves}) if moves[1:] else next(iter(moves), None)
 
 
 def _move(move: Move, first: bool) -> Form:
@@ -143,10 +140,9 @@ def _states(motion: Motion) -> dict[str, Any]:
 
 def form_of(motion: Motion) -> Form:
     built_in(motion, Motion)
-    for kind, arguments in _forms(motion):
-        with suppress(ModelError):
-            if _bits(_MAKERS[kind](**arguments)) == _bits(motion):
-                return kind, arguments
+    with suppress(ModelError):
+        if (form := _short_form(motion)) and _bits(_MAKERS[form[0]](**form[1])) == _bits(motion):
+            return form
     return "samples", _states(motion) | {
         "time": motion.time,
         "span": motion._span,

@@ -11,6 +11,7 @@ from assur._mechanism.door import solution_of
 from assur._model.values import Array
 from assur._result.frames import axis_label, column_name, index_of, unit_of
 from assur._result.result import Result
+from assur._solver.solve import Solution
 
 _FRAMES = {
     "drive": "Drivers",
@@ -57,11 +58,17 @@ def columns_of(result: Result) -> list[Column]:
     return found
 
 
+def index_column(solution: Solution) -> Column:
+    """Return the rows' own labels."""
+    index = index_of(solution)
+    name, _, unit = axis_label(solution, index).removesuffix("]").partition(" [")
+    return Column(("index",), "Motion", name, unit, np.array(index, float))
+
+
 def _raw(result: Result) -> Iterator[Column]:
     solution = solution_of(result, "A view")
-    index, time, units = index_of(solution), solution.schedule.time, solution.plan.units
-    name, _, unit = axis_label(solution, index).removesuffix("]").partition(" [")
-    yield Column(("index",), "Motion", name, unit, np.array(index, float))
+    time, units = solution.schedule.time, solution.plan.units
+    yield (index := index_column(solution))
     if time is not None and index.name != "time":
         yield Column(("time",), "Motion", "time", "s", np.array(time, float))
     for frame, group in _FRAMES.items():

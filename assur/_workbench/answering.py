@@ -46,8 +46,8 @@ class Desk:
         notices *= "refusal" not in reply  # they would be of an edit that was not made
         is_current = request.do == "watch" and request.revision == self.bench.revision
         if "sheet" not in reply and not is_current:
-            selected = reply.pop("selected", request.selected)
-            reply = self._showing.whole(selected, request.unit) | reply
+            shown = self._showing.settled(self.bench.state, request.selected, request.unit)
+            reply = shown | self._showing.keeping() | reply
             notices, self._opening = [*self._opening, *notices], []
         keeper = self.bench.keeper
         changed = request.do != "drag" and bool(keeper and keeper.has_changed())
@@ -80,13 +80,13 @@ class Desk:
     def _edit(self, request: Request) -> dict[str, Any]:
         outcome = EDITS[request.do](editing := Editing(self.bench.state, request, self._showing))
         state = outcome if isinstance(outcome, State) else self.bench.after(editing.draft)
+        selected = NOTHING if isinstance(outcome, State) else outcome or request.selected
+        # First, so that what cannot be shown is not taken.
+        shown = self._showing.settled(state, selected, request.unit)
         if state is not self.bench.state:
-            self._showing.whole(NOTHING, request.unit, state)  # what cannot be shown is not taken
             self.bench.commit(state)
             self._last = request.id
-        if state is outcome:
-            return {"selected": NOTHING, "fit": True}
-        return {"selected": outcome or request.selected}
+        return shown | self._showing.keeping() | {"fit": state is outcome}
 
     def _save(self, request: Request) -> dict[str, Any]:
         """With no file of its own, the browser gets it."""

@@ -17,12 +17,12 @@ from assur._pictures.shapes import Shapes
 from assur._pictures.symbols import GREY, SERIES_COLORS
 from assur._plane import dot, spread
 from assur._result import summary
-from assur._result.frames import axis_label, index_of, when_and_where
+from assur._result.frames import when_and_where
 from assur._solver import verdict
 from assur._solver.between import smoothly
 from assur._solver.repeating import unrepeated
 from assur._solver.solve import Solution
-from assur._viewer.columns import Column, thinned
+from assur._viewer.columns import Column, index_column, thinned
 from assur._viewer.view import PALETTE, packed, scheme_of
 from assur._workbench.state import State, heard
 
@@ -61,9 +61,7 @@ class Readings:
         if thorough and not self.faults and (sentence := unrepeated(solution)):
             self.faults.append(f"This is only a part of the cycle: {sentence}")
         self._series = summary.summarised(solution)
-        index = index_of(solution)
-        name, _, unit = axis_label(solution, index).removesuffix("]").partition(" [")
-        self._columns = [Column(("index",), "Motion", name, unit, np.array(index, float))]
+        self._columns = [index_column(solution)]
         for key, (values, unit, figures) in self._series.items():
             values[np.abs(values) < 1e-11 * self._scale(unit, figures.peak)] = 0.0
             frame = "drive" if key[2] == "effort" else "reactions"

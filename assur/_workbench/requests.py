@@ -99,7 +99,7 @@ class Editing:
 
     @property
     def _selected(self) -> Part:
-        if self._request.selected not in self._showing.parts():
+        if self._request.selected not in self._showing.parts(self._state):
             raise ModelError("That part is no longer there.")
         return self._request.selected
 

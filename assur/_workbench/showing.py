@@ -26,8 +26,8 @@ class Showing:
             self._read = state, Readings(state)
         return self._read[1]
 
-    def parts(self, state: State | None = None) -> dict[Part, str]:
-        return parts_of((state or self._bench.state).draft) | {PATH: "Path to follow"}
+    def parts(self, state: State) -> dict[Part, str]:
+        return parts_of(state.draft) | {PATH: "Path to follow"}
 
     def form(self, state: State, part: Part) -> Sections:
         return self._bench.search.form(state.draft) if part == PATH else form_of(state, part)
@@ -38,30 +38,35 @@ class Showing:
         alike = state.mechanism and self._bench.state.mechanism  # a drag changes no joint
         return found if alike else found | {"structure": _structure(state)}
 
-    def whole(self, selected: Part, unit: float, state: State | None = None) -> dict[str, Any]:
-        bench = self._bench
-        state = state or bench.state
+    def settled(self, state: State, selected: Part, unit: float) -> dict[str, Any]:
+        """Return all that is shown of a state that is kept."""
         draft, readings, parts = state.draft, self.readings(state), self.parts(state)
         self._solved = readings.solution or self._solved
         units = system_named(draft.units, "units")
         unit = unit if 1e-12 < unit < 1e12 else draft.drawn.size / 44
         return self._common(state, readings, selected if selected in parts else NOTHING, unit) | {
-            "revision": bench.revision,
-            "key": bench.key,
-            "run": bench.run,
-            "file": bench.keeper and bench.keeper.path.name,
             "title": draft.name,
             "structure": _structure(state),
-            "text": bench.text,
-            "saved": bench.is_saved,
-            "undo": bool(bench.done),
-            "redo": bool(bench.undone),
             "length": units.label("length"),
             "metre": 1 / units.length,
             "parts": list(parts.items()),
             "targets": list(draft.targets),
-            "candidates": bench.search.outlines(draft),
+            "candidates": self._bench.search.outlines(draft),
             "moving": readings.moving(unit, tints_of(state)),
+        }
+
+    def keeping(self) -> dict[str, Any]:
+        """Return where the present state stands in the history, and whether it is saved."""
+        bench = self._bench
+        return {
+            "revision": bench.revision,
+            "key": bench.key,
+            "run": bench.run,
+            "file": bench.keeper and bench.keeper.path.name,
+            "text": bench.text,
+            "saved": bench.is_saved,
+            "undo": bool(bench.done),
+            "redo": bool(bench.undone),
         }
 
     def _common(

@@ -55,15 +55,18 @@ class Sheet {
   }
 
   look(scale, middle) {
-    const { metre } = this.view;
-    Object.assign(this, { scale: Math.max(1e-2 / metre, Math.min(1e7 / metre, scale)), middle });
+    Object.assign(this, { scale: this.bounded(scale), middle });
     this.paint();
+  }
+
+  bounded(scale) {
+    return Math.max(1e-2 / this.view.metre, Math.min(1e7 / this.view.metre, scale));
   }
 
   // Zoom, and keep the place under a pixel where it is.
   zoom(factor, pixel = [this.width / 2, this.height / 2], to = pixel) {
     const place = this.world(pixel);
-    this.scale = Math.max(1e-2 / this.view.metre, Math.min(1e7 / this.view.metre, this.scale * factor));
+    this.scale = this.bounded(this.scale * factor);
     this.look(this.scale, this.world(to).map((value, axis) => this.middle[axis] + place[axis] - value));
   }
 
