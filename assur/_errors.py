@@ -9,14 +9,22 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from difflib import get_close_matches
+from types import FrameType
 from typing import Any
 
 import pandas as pd
 
 from assur._text import printable
 
-_OURS = re.compile(r"(assur|assur_library|attr)(\.|$)")
+# A warning passes over the frames of this library, and of those that call back into it.
+_NOT_THE_USERS = re.compile(
+    r"(assur|assur_library|attr|contextlib|functools|matplotlib|numpy|pandas|scipy)(\.|$)"
+)
+_GENERATED_CODE = ("<attrs generated", "<traced>")
+
+# Each thread has its own values of these, whereas Python's warning filters are the process's.
 _noted: ContextVar[tuple[list[str], ...]] = ContextVar("noted", default=())
+_withheld: ContextVar[list[str] | None] = ContextVar("withheld", default=None)
 
 
 class ModelError(ValueError):
@@ -131,14 +139,38 @@ def noting() -> Iterator[list[str]]:
         _noted.reset(token)
 
 
+@contextmanager
+def withholding() -> Iterator[list[str]]:
+    """Give a list that gets this thread's warnings meanwhile, each once, and issue none of them."""
+    token = _withheld.set(messages := list[str]())
+    try:
+        yield messages
+    finally:
+        _withheld.reset(token)
+
+
+def is_withholding() -> bool:
+    return _withheld.get() is not None
+
+
 def warn(message: str, category: type[Warning] = UserWarning) -> None:
     """Warn, and point at the user's own line however deep the call."""
-    for each in _noted.get() if category is not SingularityWarning else ():  # which has its events
-        each.append(message)
-    frame, level = sys._getframe(1), 2
-    while frame.f_back and _OURS.match(frame.f_globals.get("__name__", "")):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, category, stacklevel=level)
+    if category is not SingularityWarning:  # a result has its events for that one
+        for notes in _noted.get():
+            notes.append(message)
+    withheld = _withheld.get()
+    if withheld is None:
+        frame, level = sys._getframe(1), 2
+        while frame.f_back and not _is_the_users(frame):
+            frame, level = frame.f_back, level + 1
+        warnings.warn(message, category, stacklevel=level)
+    elif message not in withheld:
+        withheld.append(message)
+
+
+def _is_the_users(frame: FrameType) -> bool:
+    is_generated = frame.f_code.co_filename.startswith(_GENERATED_CODE)
+    return not (is_generated or _NOT_THE_USERS.match(frame.f_globals.get("__name__", "")))
 
 
 @contextmanager

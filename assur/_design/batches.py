@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from typing import Any, NoReturn
 
 import numpy as np
@@ -12,7 +12,7 @@ from assur._design.blueprint import Blueprint, Job, design
 from assur._design.engines import ArrayEngine, Engine, TracedEngine
 from assur._design.judging import IN_DOUBT, OK, Codes, judge, try_one
 from assur._design.standins import Columns
-from assur._errors import ModelError
+from assur._errors import ModelError, is_withholding, withholding
 from assur._model.values import Array
 from assur._tracing.graph import Untraceable
 
@@ -23,12 +23,16 @@ ONE_BY_ONE = "one by one"
 
 @frozen(eq=False)
 class Outcome:
-    """A batch's status codes, a row for each metric, the engine used, and a design's refusal."""
+    """A batch's status codes, a row for each metric, the engine used, and a design's refusal.
+
+    `solved_singly` counts the designs that got an ordinary solve.
+    """
 
     codes: Codes
     metrics: Array
     engine: str
     refusal: Exception | None
+    solved_singly: int
 
 
 class Runner:
@@ -38,6 +42,8 @@ class Runner:
         self._job, self._wish, self._designs, self._threads = job, wish, designs, threads
         self._engine: Engine | None = None
         self._failure: Exception | None = None
+        # A cluster's workers must keep as quiet as the thread that sends them the work.
+        self._is_quiet = is_withholding()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_engine": None, "_failure": None}
@@ -73,8 +79,12 @@ class Runner:
                         self._engine = ArrayEngine(blueprint)
         return isinstance(self._engine, TracedEngine)
 
-    @np.errstate(all="ignore")
     def __call__(self, columns: Columns, count: int) -> Outcome:
+        with withholding() if self._is_quiet and not is_withholding() else nullcontext():
+            return self._run(columns, count)
+
+    @np.errstate(all="ignore")
+    def _run(self, columns: Columns, count: int) -> Outcome:
         self.is_traced(columns)
         codes, name, refusal = np.full(count, IN_DOUBT, np.int8), ONE_BY_ONE, None
         metrics = np.full((len(self._job.metrics), count), np.nan)
@@ -84,7 +94,8 @@ class Runner:
         except Exception as error:
             if self._wish == "compiled" or isinstance(error, ImportError):
                 raise
-        for row in np.flatnonzero(codes == IN_DOUBT).tolist():
+        in_doubt = np.flatnonzero(codes == IN_DOUBT).tolist()
+        for row in in_doubt:
             trial = try_one(self._job, design(columns, row))
             codes[row], metrics[:, row], reason = trial.code, trial.metrics, trial.refusal
             refusal = refusal or reason
@@ -92,7 +103,7 @@ class Runner:
             if reason and self._failure and str(reason) == str(self._failure):
                 raise reason
         metrics[:, codes != OK] = np.nan
-        return Outcome(codes, metrics, name, refusal)
+        return Outcome(codes, metrics, name, refusal, len(in_doubt))
 
 
 def _refuse(error: Exception) -> NoReturn:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from typing import Any
@@ -18,7 +17,7 @@ from assur._design.polishing import Polish
 from assur._design.problem import Problem
 from assur._design.searching import search, starts
 from assur._design.slopes import Slopes
-from assur._errors import InfeasibleError, ModelError, suggestion, warn
+from assur._errors import InfeasibleError, ModelError, suggestion, warn, withholding
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
@@ -117,7 +116,7 @@ def optimize(
     first = _place(problem, {} if start is None else dict(start.items()), list(ends))
     generations = values.count(generations, "optimize: generations", 100_000)
     # Designs on the way are nobody's concern, and the one that is found warns for itself.
-    with warnings.catch_warnings(action="ignore"), progress_of_a_run() as report:
+    with withholding(), np.errstate(all="ignore"), progress_of_a_run() as report:
         search(
             problem,
             first,

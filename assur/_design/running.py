@@ -74,7 +74,7 @@ class Watcher:
             return False
         _spent[hash(text)] += plain
         loading = _LOADING * (not native.is_loaded())
-        if _spent[hash(text)] < loading:
+        if _spent[hash(text)] < loading or not native.can_load():
             return False
         compiling = _COMPILING + _TO_COMPILE * len(self._program.body)
         return _spent[hash(text)] > loading + compiling or native.is_kept(text)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Mapping
 from numbers import Integral
 from typing import Any
@@ -13,7 +12,7 @@ from attrs import evolve
 from assur._design import requests
 from assur._design.blueprint import Job, Metrics
 from assur._design.slopes import Slopes
-from assur._errors import ModelError
+from assur._errors import ModelError, withholding
 from assur._mechanism.mechanism import Mechanism
 from assur._model.motion import Motion
 
@@ -59,7 +58,7 @@ def _is_a_count(job: Job, design: Mapping[str, Any], name: str) -> bool:
 
     def builds(value: Any) -> bool:
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with withholding():
                 evolve(job, fixed={**design, name: value}).mechanism({})
         except (TypeError, ValueError, LookupError):
             return False

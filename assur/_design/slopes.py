@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Mapping
 from functools import partial
 
@@ -13,7 +12,7 @@ from assur._design.blueprint import Job
 from assur._design.judging import CANNOT_CLOSE, OK, SELF_LOCKING, STATUSES, Trial, try_one
 from assur._design.series import Series
 from assur._design.tangent import Tangent
-from assur._errors import ModelError, warn
+from assur._errors import ModelError, warn, withholding
 from assur._mechanism import doubts
 from assur._model.values import Array
 from assur._tracing.graph import Untraceable
@@ -168,7 +167,7 @@ class Slopes:
         return [tuple(x) for x in np.transpose(found, (2, 1, 0, 3))]
 
     def _change(self, design: Design, trial: Trial, name: str, step: float) -> Array:
-        with warnings.catch_warnings(action="ignore"):
+        with withholding(), np.errstate(all="ignore"):
             beside = try_one(self._job, {**design, name: float(design[name] + step)})
         if beside.code != OK:
             raise LookupError

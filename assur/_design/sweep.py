@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, Literal
 
@@ -14,7 +13,7 @@ from assur._design.batches import Outcome, Runner
 from assur._design.blueprint import Job, Metrics
 from assur._design.judging import IN_DOUBT, INVALID, STATUSES
 from assur._design.requests import job_for
-from assur._errors import ModelError, needs, suggestion
+from assur._errors import ModelError, needs, suggestion, warn
 from assur._mechanism import doubts
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
@@ -40,7 +39,8 @@ def sweep(
     """Solve many designs, and return a row for each with its metrics and `status`.
 
     The status is "ok", or with NaN metrics "invalid", "cannot close", "singular", "self-locking",
-    "lost contact" or "slack strand". `attrs["engine"]` of the frame says what ran.
+    "lost contact" or "slack strand". `attrs["engine"]` of the frame says what ran, and
+    `attrs["solved_singly"]` how many rows got an ordinary solve instead, which is far slower.
 
     Args:
         build: a function of named dimensions that returns a mechanism.
@@ -67,11 +67,12 @@ def sweep(
     with progress(len(designs), "design") as advance, doubts.at_most(1):
         found = rate(job, designs, engine, client, advance)
     if found.refusal and len(designs) > 1 and (found.codes == INVALID).all():
-        warnings.warn(f"Every design is invalid. One of them: {found.refusal}", stacklevel=2)
+        warn(f"Every design is invalid. One of them: {found.refusal}")
     table = pd.DataFrame(found.metrics.T, designs.index, list(metrics), copy=False)
     statuses = pd.CategoricalDtype(list(STATUSES))
     table["status"] = pd.Categorical.from_codes(found.codes, dtype=statuses)
     table.attrs["engine"] = found.engine
+    table.attrs["solved_singly"] = found.solved_singly
     return table
 
 
@@ -87,12 +88,14 @@ def rate(
     batches = _batches(job, designs, engine, workers)
     codes = np.full(len(designs), IN_DOUBT, np.int8)
     found, engines, refusal = np.full((len(job.metrics), len(designs)), np.nan), set(), None
+    solved_singly = 0
     for rows, outcome in _here(batches) if client is None else _on_cluster(batches, client):
         codes[rows], found[:, rows] = outcome.codes, outcome.metrics
         engines.add(outcome.engine)
         refusal = refusal or outcome.refusal
+        solved_singly += outcome.solved_singly
         advance(len(rows))
-    return Outcome(codes, found, ", ".join(sorted(engines)), refusal)
+    return Outcome(codes, found, ", ".join(sorted(engines)), refusal, solved_singly)
 
 
 def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) -> Iterator[Batch]:

@@ -48,8 +48,11 @@ class Method:
                 'np.where, or engine="auto".'
             )
         repeated = function.structure.runs >= _REPEATED or function.structure.compiled
-        if engine == "compiled" or (self._may_compile and repeated):
-            self._compile()
+        if engine == "compiled":
+            marching.march()
+            self._compiled = True
+        elif self._may_compile and repeated:
+            self._compile_if_possible()
 
     @property
     def function(self) -> Evaluate:
@@ -95,12 +98,11 @@ class Method:
             if work * (_STEP[0] + _STEP[1] * operations) > 2 * (
                 _COMPILING[0] + _COMPILING[1] * operations
             ):
-                self._compile()
+                self._compile_if_possible()
         return step
 
-    def _compile(self) -> None:
-        marching.march()
-        self._compiled = True
+    def _compile_if_possible(self) -> None:
+        self._compiled = self._may_compile = native.can_load() and marching.can_march()
 
     def _decay(self, phase: Phase, time: float, state: Array) -> float:
         """Return the fastest rate at which a disturbance dies away without swinging."""

@@ -6,6 +6,8 @@ after a step in which a switch may have changed; all else is left to the same co
 
 from __future__ import annotations
 
+import threading
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -19,6 +21,7 @@ from assur._model.values import Array
 # and how many half widths of a change point's zone may be crossed.
 _REACH, _USED, _CROSSED = 0.4, 0.4, 1.5
 NUDGE = 1e-6
+_compiling = threading.Lock()
 
 
 def paced(h: float, out: Array, pace: int, units: Array) -> float:
@@ -170,8 +173,23 @@ def _march(
 
 
 @cache
+def can_march() -> bool:
+    """Tell whether numba loads and compiles the loop. It may refuse a newer NumPy, for one."""
+    try:
+        march()
+    except Exception:  # a broken binary package fails in many ways
+        return False
+    return True
+
+
 def march() -> Any:
     """Return the loop, compiled. It is the same for every machine, so numba keeps it on disk."""
+    with _compiling:
+        return _compiled()
+
+
+@cache
+def _compiled() -> Any:
     with needs("numba", "fast", 'engine="compiled"'):
         import numba
         from llvmlite import ir
@@ -200,5 +218,7 @@ def march() -> Any:
     signature = (types.uintp[::1], line, table, table, table, line, line, types.intp[::1], table)
     try:
         return numba.njit(signature, cache=True, error_model="numpy")(_march)
-    except (RuntimeError, OSError):  # there is no folder to write to
+    except Exception:  # there is no folder to write to, or the files in it are broken
+        with suppress(Exception):  # this empties the cache, for the next process to fill
+            numba.njit(cache=True)(_march).recompile()
         return numba.njit(signature, error_model="numpy")(_march)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Hashable, Mapping
 from functools import cached_property
 from typing import Any
@@ -30,6 +31,7 @@ from assur._tracing.graph import Untraceable
 _ASIDE = 2e-3
 _MOST_KEPT = 8
 _kept: dict[Hashable, Equations] = {}
+_keeping = threading.Lock()
 
 
 class Start:
@@ -140,14 +142,16 @@ class Start:
 
 def equations_of(machine: Machine, start: Solution) -> Equations:
     """Trace a machine, unless it was lately, and has no code that could now give other values."""
-    if (key := _key(machine)) not in _kept:
+    key = _key(machine)
+    equations = _kept.get(key)
+    if equations is None:
         equations = _traced(machine, start)
-        if key is None:
-            return equations
-        _kept[key] = equations
-        if len(_kept) > _MOST_KEPT:
-            del _kept[next(iter(_kept))]
-    return _kept[key]
+    if key is not None:
+        with _keeping:
+            _kept[key] = equations
+            if len(_kept) > _MOST_KEPT:
+                del _kept[next(iter(_kept))]
+    return equations
 
 
 @np.errstate(all="ignore")
@@ -182,11 +186,9 @@ def _key(machine: Machine) -> Hashable | None:
         or not plan.is_built_in
     ):
         return None
-    # Tables compare equal whatever their y_unit.
     sources = [
-        (name, x, getattr(getattr(table := getattr(x, "curve", x), "table", table), "y_unit", None))
-        if callable(x) or isinstance(x, Motor)
-        else name
+        (name, x) if callable(x) or isinstance(x, Motor) else name
         for name, x in machine.efforts.items()
     ]
-    return plan, machine.loading, machine.laps, *sources
+    # A trace is added to as it is used, so each thread has its own.
+    return threading.get_ident(), plan, machine.loading, machine.laps, *sources

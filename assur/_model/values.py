@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -16,7 +15,7 @@ from attrs import cmp_using, fields
 from numpy.typing import NDArray
 
 from assur._elementwise import is_traced
-from assur._errors import ModelError
+from assur._errors import ModelError, warn
 from assur._plane import XY, Mask, Scalar
 from assur._units import has_unit
 
@@ -163,9 +162,7 @@ def angle(value: Any, what: str) -> Scalar:
     """Return a direction in radians, with a warning if it looks like degrees."""
     value = number(value, what)
     if not varies(value) and abs(value) >= 10:
-        warnings.warn(
-            f"{what} is {value:g} radians; for degrees write deg({value:g}).", stacklevel=4
-        )
+        warn(f"{what} is {value:g} radians; for degrees write deg({value:g}).")
     return value
 
 

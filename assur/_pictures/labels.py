@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from itertools import pairwise
 from typing import Any
 
@@ -25,13 +27,26 @@ _MOST_DOTS = 1_000
 Box = tuple[complex, complex]
 
 
+_respell: ContextVar[Callable[[str], str]] = ContextVar("respell", default=str)
+
+
+@contextmanager
+def respelling(respell: Callable[[str], str]) -> Iterator[None]:
+    """Pass the user's text in this thread's figures through a function, as to suit it to a font."""
+    token = _respell.set(respell)
+    try:
+        yield
+    finally:
+        _respell.reset(token)
+
+
 def literal(text: object) -> str:
     """Return a user's text so that matplotlib does not read it as mathematics."""
-    return str(text).replace("$", r"\$")
+    return _respell.get()(str(text)).replace("$", r"\$")
 
 
 def typeset(symbol: Symbol) -> str:
-    if not re.fullmatch(r"[\w ,./'-]*", symbol.below):
+    if not re.fullmatch(r"[\w ,./'-]*", literal(symbol.below)):
         return literal(symbol)
     marks = (("_", symbol.below), ("^", symbol.above))
     return f"${symbol.letter}" + "".join(f"{k}{{\\text{{{x}}}}}" for k, x in marks if x) + "$"

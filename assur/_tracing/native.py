@@ -19,13 +19,29 @@ from typing import Any
 from assur._errors import needs
 
 _MOST_FILES, _CHECKSUM = 500, 32
+# LLVM is not safe in several threads at once.
 _lock = threading.RLock()
 _loaded: set[int] = set()
 
 
 @cache
 def is_available() -> bool:
-    return bool(find_spec("llvmlite") and find_spec("numba"))
+    """Tell whether the extra `fast` is installed. It may still fail to load."""
+    try:
+        return bool(find_spec("llvmlite") and find_spec("numba"))
+    except (ImportError, ValueError):
+        return False
+
+
+@cache
+def can_load() -> bool:
+    """Tell whether LLVM loads and makes code that runs, as it may not on a hardened system."""
+    try:
+        with _lock:
+            Code(_machine().emit_object(module("define void @kernel() { ret void }")))
+    except Exception:  # a broken binary package fails in many ways
+        return False
+    return True
 
 
 def is_loaded() -> bool:
@@ -61,7 +77,8 @@ def compiled(text: str) -> Code:
 def is_kept(text: str) -> bool:
     """Tell whether some text has been compiled before."""
     try:
-        return hash(text) in _loaded or _path(text).exists()
+        with _lock:
+            return hash(text) in _loaded or _path(text).exists()
     except OSError:
         return False
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import Any
-from warnings import catch_warnings
 
 from attrs import evolve, field, frozen
 
+from assur._errors import withholding
 from assur._mechanism.mechanism import Mechanism
 from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
@@ -55,10 +55,9 @@ class State:
 @contextmanager
 def heard() -> Iterator[list[str]]:
     """Give a list that gets the warnings meanwhile, once it is over. They are for the page."""
-    found: list[str] = []
-    with catch_warnings(record=True, action="always", category=UserWarning) as caught:
+    notices: list[str] = []
+    with withholding() as messages:
         try:
-            yield found
+            yield notices
         finally:
-            said = (str(x.message) for x in caught if issubclass(x.category, UserWarning))
-            found += dict.fromkeys(x.removesuffix(" See result.events.") for x in said)
+            notices += (x.removesuffix(" See result.events.") for x in messages)

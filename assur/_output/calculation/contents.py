@@ -12,7 +12,7 @@ from assur._mechanism.door import afresh, solution_of
 from assur._mechanism.formula import Structure, roman
 from assur._output import given
 from assur._output.calculation import cycle, forces, lever, motion, writing
-from assur._output.calculation.paper import Paper
+from assur._output.calculation.paper import Paper, document
 from assur._output.findings import Findings, between_rows
 from assur._output.given import Listing
 from assur._pictures.bodies import force_polygon, free_body
@@ -42,11 +42,11 @@ def write_calculation(held: Result, path: Path, at: float | None, fluctuation: f
             f"write_report: a calculation sheet is for up to {MOST_LINKS} links, and this "
             f"mechanism has {count}; write an HTML report."
         )
-    paper = Paper(f"{result.mechanism.name or 'Mechanism'}: kinematic and force analysis")
-    sheet = Calculation(paper, result, _hardest(solution) if at is None else at)
+    title = f"{result.mechanism.name or 'Mechanism'}: kinematic and force analysis"
     rows, _ = thinned(columns_of(result), _MOST_CHECKED, joined=solution.schedule.continuous)
-    sheet.write(Findings(held, rows), fluctuation)
-    paper.save(path)
+    with document(title, path) as paper:
+        sheet = Calculation(paper, result, _hardest(solution) if at is None else at)
+        sheet.write(Findings(held, rows), fluctuation)
 
 
 def _hardest(solution: Solution) -> float:

@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import io
 import re
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import cache
 from html import escape
 from pathlib import Path
 from typing import Any
 
+import matplotlib
 import numpy as np
-from matplotlib import get_data_path
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
 from pypdf import PdfReader, PdfWriter, Transformation
@@ -26,8 +28,15 @@ from assur._errors import warn
 from assur._output.calculation import writing
 from assur._output.given import Listing
 from assur._pictures.canvas import round_up
+from assur._pictures.labels import respelling
 from assur._pictures.panels import EDGE, GRID, Picture
 from assur._pictures.symbols import INK, RED
+
+# Matplotlib's settings and ReportLab's fonts belong to the whole process.
+_one_at_a_time = threading.RLock()
+_NO_STYLE = ("backend", "backend_fallback", "interactive", "toolbar")
+# Stands in for a letter that the font lacks.
+_LACKING = "□"
 
 _PLAIN, _BOLD = "DejaVuSans", "DejaVuSans-Bold"
 _MARGIN = 18 * mm
@@ -75,13 +84,52 @@ class _Place(Flowable):
             self._caption.drawOn(self.canv, 0, 2)
 
 
+@contextmanager
+def document(title: str, path: Path) -> Iterator[Paper]:
+    """Give a paper to write on, and then save it."""
+    with _one_at_a_time, _default_style():
+        paper = Paper(title)
+        with respelling(paper.in_font):
+            yield paper
+            paper.save(path)
+
+
+@contextmanager
+def _default_style() -> Iterator[None]:
+    """Set aside those of the user's settings of matplotlib that differ from its own.
+
+    `rc_context` would do the same, but it swaps the process's warning filters as it goes.
+    """
+    current: Any = matplotlib.rcParams
+    defaults: Any = matplotlib.rcParamsDefault
+    users = {
+        key: current._get(key)
+        for key, default in dict.items(defaults)
+        if key not in _NO_STYLE and current._get(key) != default
+    }
+    try:
+        for key in users:
+            current._set(key, defaults._get(key))
+        yield
+    finally:
+        for key, value in users.items():
+            current._set(key, value)
+
+
 class Paper:
     """A document, written from the top down. All text is plain, but for `writing`'s marks."""
 
     def __init__(self, title: str) -> None:
         self._title, self._story, self._sections = title, list[Flowable](), 0
-        self._letters = set[str]()
+        self._lacking = set[str]()
         self.say(title, "title")
+
+    def in_font(self, text: str) -> str:
+        """Return text with a box for each letter that the font lacks, and note those."""
+        known = _font(_PLAIN).face.charToGlyph
+        lacking = {x for x in text if x > " " and ord(x) not in known}
+        self._lacking |= lacking
+        return text.translate(dict.fromkeys(map(ord, lacking), _LACKING))
 
     def say(self, text: str, style: str = "text") -> None:
         self._story.append(self._paragraph(text, style))
@@ -152,8 +200,8 @@ class Paper:
         places = [x for x in self._story if isinstance(x, _Place)]
         text, figures = io.BytesIO(), io.BytesIO()
         margins: Any = {f"{x}Margin": _MARGIN for x in ("left", "right", "top", "bottom")}
-        document = SimpleDocTemplate(text, pagesize=A4, **margins)
-        document.build(self._story, onFirstPage=self._footer, onLaterPages=self._footer)
+        template = SimpleDocTemplate(text, pagesize=A4, **margins)
+        template.build(self._story, onFirstPage=self._footer, onLaterPages=self._footer)
         with PdfPages(figures) as pages:
             for place in places:
                 pages.savefig(place.figure, transparent=True)
@@ -166,18 +214,20 @@ class Paper:
         writer.compress_identical_objects()
         writer.metadata = {"/Title": self._title, "/Creator": "assur"}
         writer.write(path)
-        known = _font(_PLAIN).face.charToGlyph
-        if lacking := sorted(x for x in self._letters if x > " " and ord(x) not in known):
-            warn(f"write_report: the PDF's font lacks {''.join(lacking)}; use other names there.")
+        if self._lacking:
+            warn(
+                f"write_report: the PDF's font lacks {''.join(sorted(self._lacking))}, which it "
+                "shows as boxes. Use other names, or write an HTML report."
+            )
 
-    def _footer(self, canvas: Any, document: Any) -> None:
+    def _footer(self, canvas: Any, template: Any) -> None:
         canvas.setFont(_PLAIN, 7.5)
-        canvas.drawString(_MARGIN + 6, 11 * mm, self._title[:90])
-        canvas.drawRightString(_MARGIN + 6 + _WIDTH, 11 * mm, str(document.page))
+        canvas.drawString(_MARGIN + 6, 11 * mm, self.in_font(self._title[:90]))
+        canvas.drawRightString(_MARGIN + 6 + _WIDTH, 11 * mm, str(template.page))
 
     def _paragraph(self, text: str, style: str) -> Paragraph:
-        self._letters |= set(text)
-        return Paragraph(escape(text, quote=False).translate(_TAGS), _style(style))
+        marked_up = escape(self.in_font(text), quote=False).translate(_TAGS)
+        return Paragraph(marked_up, _style(style))
 
 
 def blank_panel(height: float, *, axes: bool = True) -> Axes:
@@ -191,7 +241,7 @@ def blank_panel(height: float, *, axes: bool = True) -> Axes:
 @cache
 def _font(name: str) -> Any:
     """Matplotlib's own font has Greek and Cyrillic, and matches the figures."""
-    font = TTFont(name, Path(get_data_path(), "fonts", "ttf", f"{name}.ttf"))
+    font = TTFont(name, Path(matplotlib.get_data_path(), "fonts", "ttf", f"{name}.ttf"))
     pdfmetrics.registerFont(font)
     return font
 
