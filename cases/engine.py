@@ -12,11 +12,10 @@ import assur
 from assur import RRP, Crank, Force, Friction, Ground, Guide, Link, Mechanism, Motion, Table, rpm
 
 AREA = np.pi * 0.082**2 / 4
-PASCALS_PER_BAR = 1e5
 
-# The file's heading says degrees, so the crank's radians are converted for it.
+# The file's heading says degrees and bar. The mechanism declares its units, so both are converted.
 pressure = Table.read(Path(__file__).with_name("engine_pressure.csv"), period=720)
-gas = pressure.against("drive", "crank", "position", scale=-AREA * PASCALS_PER_BAR)
+gas = pressure.against("drive", "crank", "position", scale=-AREA)
 
 crank = Link("crank", 0.045, mass=6, inertia=0.02, center=(-0.004, 0))
 rod = Link("rod", 0.15, mass=0.55, inertia=0.002, center=(0.04, 0))
@@ -26,6 +25,7 @@ mechanism = Mechanism(
     [Crank("O", "A", crank), RRP("A", "B", "bore", rod, Link("piston", mass=0.45))],
     loads=[Force("piston", "B", (gas, 0)), Friction("bore", 0.08)],
     name="Four-stroke engine",
+    units="m",
 )
 motion = Motion.cycle(rpm(3000), turns=2)
 

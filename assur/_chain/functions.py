@@ -11,8 +11,10 @@ from assur._chain.outputs import Gauge
 from assur._chain.sections import Key, Kinematics, Section
 from assur._elementwise import denoised
 from assur._errors import ModelError, suggestion
+from assur._model.card import curve_of
 from assur._model.loads import Force, Torque, kind_of_value
 from assur._model.quantities import magnitude
+from assur._model.table import Curve
 from assur._plane import Scalar
 from assur._units import System, has_unit
 
@@ -97,6 +99,13 @@ class State:
     def __init__(self, quantities: Quantities, read: Callable[[Key], Any]) -> None:
         self._quantities, self._read = quantities, read
         self._units = quantities.kinematics.plan.units
+        # Whose function is reading, unless that is a table whose unit has been checked already.
+        self._reader: object = None
+
+    def _check_unit(self, curve: Curve) -> None:
+        """Warn of a table in a user's function whose y is not converted."""
+        if self._reader is not None:
+            curve.check_unit(self._reader, self._units)
 
     def _column(self, key: Key) -> tuple[Any, str]:
         """Return a column, by default the only driver's position, and its kind of quantity."""
@@ -128,10 +137,14 @@ class State:
 
 def call(who: object, function: Function, state: State, parts: int) -> Sequence[Any]:
     """Return the one value, or the x and y, that a function gives. What it raises names `who`."""
+    # A load or an effort that is itself a table was checked when it was given.
+    state._reader = None if curve_of(function) else who
     try:
         returned = function(state)
     except ModelError as error:
         raise ModelError(f"{who}: {error}") from error
+    except Warning:  # the user has asked for warnings to be raised
+        raise
     except Exception as error:
         raise ModelError(
             f"{who}: its function raised {type(error).__name__}: {error}\nIt is called once, with "

@@ -91,6 +91,11 @@ def parts_of(load: Force | Torque) -> list[tuple[Any, int]]:
     return [(load.value, 1 if isinstance(load, Torque) else 2)]
 
 
+def values_of(load: Force | Torque | Spring) -> list[Any]:
+    """Return all that a load is given by: numbers, functions and tables."""
+    return [load.tension] if isinstance(load, Spring) else [part for part, _ in parts_of(load)]
+
+
 def _tension(
     spring: Spring, length: Scalar, stretch: Scalar, rate: Scalar, units: System
 ) -> tuple[Scalar, Scalar]:

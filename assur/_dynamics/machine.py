@@ -13,13 +13,13 @@ from assur._chain.loading import Loading
 from assur._chain.plan import Plan
 from assur._errors import ModelError, suggestion
 from assur._mechanism.door import loading_of, plan_of
+from assur._mechanism.doubts import size_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import left_over, vetted
 from assur._model import values
-from assur._model.card import Card
+from assur._model.card import Card, curve_of
 from assur._model.motion import Motion
 from assur._model.motor import Motor
-from assur._model.table import Table
 
 Effort: TypeAlias = float | Callable[[Any], Any] | Motor
 Efforts: TypeAlias = Effort | Mapping[str, Effort]
@@ -116,9 +116,11 @@ def _effort(effort: Any, driver: str, who: str, plan: Plan) -> Effort:
     what = f'{who}: the effort of "{driver}"'
     if isinstance(effort, Card):
         raise ModelError(f'{what}: say what the card goes by, as in card.against("ram").')
+    if curve := curve_of(effort):
+        kind = plan.kind_of("drive", (driver, "effort"))
+        curve.check_unit(f'The effort of "{driver}"', plan.units, kind, size_of(plan))
     if not isinstance(effort, Motor):
         plain = f"{what}, unless it is a function of the state or a Motor,"
         return effort if callable(effort) else values.number(effort, plain)  # type: ignore[no-any-return]
-    if isinstance(effort.curve, Table) and plan.units.name is None:
-        effort.curve._doubt_unconverted(f'The torque of the motor of "{driver}"')
+    effort._check_units(f'The motor of "{driver}"', plan.units)
     return effort

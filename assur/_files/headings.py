@@ -30,10 +30,10 @@ _COUNTER = re.compile(
 _BRACKETS = re.compile(r"\[([^\]]*)\]|\(((?:[^()]|\([^()]*\))*)\)|[{<【]([^}>】]*)[}>】]")
 _FACTOR = r"0[.,]\d+|10+(\^?-?\d)?|1e[+-]?\d+"
 _SCALED = re.compile(rf"((?<!\w)x|[×*]|[\])]\s*/)\s*({_FACTOR})\b|[\[(]({_FACTOR})[\])]")
-# Units whose size only the file's author knows.
+# Units that are not read. The size of most is known only to the file's author.
 _UNSIZED = _words(
     r"""ticks counts pulses steps frames samples px pixels grad gon mils? tons tenths hundredths
-    (милли|микро)\w+"""
+    dynes? poundals? (милли|микро)\w+"""
 )
 _REMARK = re.compile(
     r"[-–—=_\s]*|[1txyzbθφα]|0 ?(=|at).*|[a-z]{2,} ?\d+"
@@ -42,6 +42,8 @@ _REMARK = re.compile(
     r"|c?cw|[ab]?[tb]dc|utc|gmt|ram|slider|rocker|piston|valve|cam|motor|shaft|rod|link",
     re.I,
 )
+# In "kPa(g)" the brackets hold a mark for gauge pressure, and no unit of their own.
+_PRESSURE_MARK = re.compile(r"(?i)(pa|bar|psi|m2|hg|h2o) ?\((g|a|ü|e|abs)\)")
 _LABEL = re.compile(r"(?i)(joint|link|marker|point|sensor|channel) \d+ $")
 # Outside brackets, these are more often a symbol or a plain word than a unit.
 _DOUBTFUL = re.compile(r"[^°%]|(?!Nm|Hz|Pa)[A-Z][a-z]|(?i:min|in|us|bar|foot|turn|second|day)")
@@ -81,7 +83,7 @@ def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
 
     A word that may as well be a symbol, as in "travel s", counts only for an `expected` kind.
     """
-    texts = [normal(each).lstrip("# ") for each in headings]
+    texts = [_PRESSURE_MARK.sub(r"\1", normal(each)).lstrip("# ") for each in headings]
     whole = " ".join(texts)
     # After a symbol, "(t)" is the time; after a load's name it may be tonnes.
     if "force" in expected and re.search(r"(?i:load|force|weight).*[\s\[(_,]t[\])]?$", whole):
@@ -125,7 +127,7 @@ def _is_name(text: str) -> bool:
 
 def _marked(text: str) -> Unit | None:
     """Return the unit in a place meant for one, such as brackets; None for a remark."""
-    text = re.sub(r"^in (?!lb|oz)", "", text.strip())
+    text = re.sub(r"^in (?!lb|oz|(?i:hg|h2o|w\.?[cg]))", "", text.strip())
     if (unit := named(text)).kind != "unknown" and text != "t":
         return unit
     # A remark may follow, as in "deg from TDC".
@@ -136,7 +138,8 @@ def _marked(text: str) -> Unit | None:
         if first.kind != "unknown" and _REMARK.fullmatch(rest) and not re.match(r"x? ?\d", rest):
             return first
     is_prose = len(words) > 1 and not any(is_unit) and all(map(str.isalpha, words))
-    return None if is_prose or _REMARK.fullmatch(text) else unit
+    is_remark = _REMARK.fullmatch(text) and not _UNSIZED.fullmatch(text)
+    return None if is_prose or is_remark else unit
 
 
 def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
@@ -166,7 +169,9 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
         if unit.kind in expected or is_announced or text == "m" or not _DOUBTFUL.fullmatch(text):
             return unit
     # What follows "/" or "in" is meant as a unit, unless it is as in "dx/dt" or "force in rod".
-    sign = r"(/|,|\bin )\s*(.+)" if "time" in expected else r"( /|/(?=\d)|\bin (?=\w+s$|\d))\s*(.+)"
+    sign = r"( /|/(?=\d)|,(?= ?\w+[/·])|\bin (?=\w+s$|\d))\s*(.+)"
+    if "time" in expected:
+        sign = r"(/|,|\bin )\s*(.+)"
     if after := re.search(sign, name):
         return _marked(after[2])
     scaled = re.search(rf"[\s_](({_FACTOR})([^\W\d_]+))$", name)

@@ -6,6 +6,7 @@ import codecs
 import csv
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -14,8 +15,12 @@ from assur._errors import ModelError
 from assur._files.clocks import STAMP
 from assur._files.grid import Grid, Kind
 from assur._files.numerals import NUMBER
+from assur._files.units import named
 
-_SNIFFED_LINES = 300
+_SNIFFED_LINES, _SNIFFED_BYTES = 300, 5000
+# The signs that may well follow a letter, and a word that ends in degrees of angle or of heat.
+_SIGNS = "°·²³’”®™"
+_DEGREES = re.compile(r"°[CF]?$")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -51,10 +56,27 @@ def decoded(path: Path, content: bytes, encoding: str | None) -> str:
     mended = content.decode("utf-8", errors="replace")
     if 2 * mended.count("\ufffd") <= len(mended) - len(mended.encode("ascii", errors="ignore")):
         return mended  # UTF-8 but for a stray byte
-    # Digits are the same in every Windows code page, so at worst a heading is misspelt. Western
-    # words have few accents, and so whole words of them are Cyrillic, whose units must be read.
-    is_cyrillic = re.search(rb"(?<![A-Za-z])[\xc0-\xff]{2,}(?![A-Za-z\xc0-\xff])", content[:5000])
-    return content.decode("cp1251" if is_cyrillic else "cp1252", errors="replace")
+    # Digits are the same in every code page, so at worst a heading is misspelt. Western words have
+    # few accents, and so whole words of them are Cyrillic, whose units must be read.
+    head = content[:_SNIFFED_BYTES]
+    if re.search(rb"(?<![A-Za-z])[\xc0-\xff]{2,}(?![A-Za-z\xc0-\xff])", head):
+        return content.decode("cp1251", errors="replace")
+    # Excel saves a plain "CSV" in the first on Windows, and in the second on a Mac.
+    western = max(("cp1252", "mac_roman"), key=lambda x: _sense(head.decode(x, errors="replace")))
+    return content.decode(western, errors="replace")
+
+
+def _sense(text: str) -> int:
+    """Rate a decoding by its words that are not ASCII: for each unit, and against each oddity."""
+    words = {x for x in re.split(r"[\s,;|\"'()\[\]]+", text) if not x.isascii()}
+    units = sum(named(x).kind != "unknown" or bool(_DEGREES.search(x)) for x in words)
+    return 2 * units - sum(map(_is_odd, words))
+
+
+def _is_odd(word: str) -> bool:
+    """Tell whether a word has a sign or a capital after a small letter, as "LŠnge" has."""
+    pairs = pairwise(word)
+    return any(a.islower() and not (b.isascii() or b.islower() or b in _SIGNS) for a, b in pairs)
 
 
 def _fit(grid: Grid) -> tuple[int, int]:

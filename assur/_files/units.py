@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 import re
+import threading
 import unicodedata
 from functools import cache, lru_cache
 from typing import Any
 
 from attrs import frozen
 
-from assur._units import KINDS, SI
+from assur._units import KINDS, SI, STANDARD_GRAVITY
 
 
 @frozen
@@ -65,19 +66,43 @@ _PREFIXES = {
     "",
 )
 _SYMBOLS = {"turn": "rev", "pound": "lbm", "ounce": "ozm", "micron": "µm", "foot_pound": "ft·lbf"}
+# A pressure's mark for gauge or absolute says where its zero is, and leaves its size as it is.
+_GAUGE_OR_ABSOLUTE = re.compile(
+    r"""(?P<unit>.*(pa|bar|psi|atm|torr|hg|h2o|(cm|mm|m|in|см|мм|м)\^?2|па|бар|атм))
+    [ ,_-]*\(?\ ?(g|ga|gauge|gage|ü|e|eff|rel|relative|изб|a|abs|absolute?|абс)\.?\ ?\)?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+# A pressure as the height of a column of mercury or of water.
+_COLUMN = re.compile(
+    r"""(?P<height>mm|cm|m|in|inch|inches|"|ft|мм|см|м)\.?[ _]?(of\ )?
+    ((?P<mercury>hg|qs|mercury|рт\.?\ ?ст)|h2o|ws|w\.?[cg]|water|aq|вод\.?\ ?ст)\.?""",
+    re.IGNORECASE | re.VERBOSE,
+)
+_HEIGHTS = {"мм": "mm", "см": "cm", "м": "m", "inch": "in", "inches": "in", '"': "in"}
+# The conventional millimetre of each, in Pa: 13.5951 and 1 kg/l under standard gravity.
+_MILLIMETRE_OF = {"Hg": 13.5951 * STANDARD_GRAVITY, "H2O": STANDARD_GRAVITY}
 # What pint spells otherwise, or not at all.
 _RESPELT = {
+    r"(?i)^(at[aüu]|ат[аи]?)$": "kgf/cm2",
     r"°\s?([CF])\b": r"deg\1",
     r"(?i)°(\s?(CA|KW|[AB]TDC)\b)?|\b(grd|degCA|CAD)\b": "deg",
     r"(?i)\b(revs?|об|(U|r|tr)(?=\s*/\s*(min|s)))(?![^\W\d])": "turn",
-    r"(?i)\b(psi|bar)[ag]\b": r"\1",
     r"(?i)\bград(ус\w*)?\b": "deg",
-    r"(?i)\b(кгс|kp)": "kgf",
+    r"(?i)\b(кгс|kp(?=c?m\b|mm\b|\b))": "kgf",
+    r"\bкГ(?=\b|с?м\b)": "kgf",
+    r"\bтс\b": "tf",
+    r"(?i)\bторр\b": "torr",
     r"(?i)\bсек(унд\w*)?\b": "s",
     r"(?i)sekunden?\b|秒": "second",
     r"毫": "milli",
     r"度": "deg",
-    r"(?i)\bсм\b": "cm",
+    r"(?i)\bсм(?![^\W\d])": "cm",
+    r"千(?=[帕牛])": "k",
+    r"兆(?=[帕牛])": "M",
+    r"帕": "Pa",
+    r"牛[·.]?米": "N·m",
+    r"牛顿?": "N",
+    r"(?i)\bsq\.? ?(mm|cm|in|ft|m)\b": r"\g<1>2",
     r"\b[мМ][кК](?=\w)": "u",
     r"Гц": "Hz",
     r"Вт": "W",
@@ -88,8 +113,11 @@ _RESPELT = {
     r'^"$': "in",
     r"%": "percent",
 }
-_LATIN = str.maketrans("абвгдикмнпрстчАБВГДИКМНПРСТЧ−–", "abvgdikmnprsthABVGDIKMNPRSTH--")
+# Cyrillic symbols by their sound, and the Greek letters that look like Latin ones.
+_LATIN = str.maketrans("абвгдикмнпрстчАБВГДИКМНПРСТЧκΚΜΝ−–", "abvgdikmnprsthABVGDIKMNPRSTHkKMN--")
 _FACTOR = re.compile(r"([^\W\d_]+)(?:(?:\^|\*\*)?(-?[1-3]))?(?:[\s·⋅∙•・*×._-]+|$)")
+# There must be one registry, and it adds to its own tables as it reads.
+_using_pint = threading.Lock()
 
 
 def normal(text: str) -> str:
@@ -101,17 +129,29 @@ def normal(text: str) -> str:
 def named(text: str) -> Unit:
     """Return the unit of this name; one that cannot be read has the kind "unknown"."""
     spelt = normal(text)
+    if marked := _GAUGE_OR_ABSOLUTE.fullmatch(spelt):
+        unmarked = named(marked["unit"])
+        if unmarked.kind == "pressure":
+            return unmarked
+    if column := _COLUMN.fullmatch(spelt):
+        return _of_a_column(column["height"].lower(), "Hg" if column["mercury"] else "H2O")
     for pattern, word in _RESPELT.items():
         spelt = re.sub(pattern, word, spelt)
     spelt = spelt.translate(_LATIN)
     if common := _COMMON.get(text) or _COMMON.get(spelt):
         return common
-    powers = _powers(spelt)
-    # 1/s is rad/s to some and turns a second to others.
-    if not powers or powers == {"second": -1}:
-        return Unit(text, "unknown")
-    name = _name(powers) if any(powers.values()) else text
-    return _COMMON.get(name) or Unit(name, *_measure(powers))
+    with _using_pint:
+        powers = _powers(spelt)
+        # 1/s is rad/s to some and turns a second to others.
+        if not powers or powers == {"second": -1}:
+            return Unit(text, "unknown")
+        name = _name(powers) if any(powers.values()) else text
+        return _COMMON.get(name) or Unit(name, *_measure(powers))
+
+
+def _of_a_column(height: str, liquid: str) -> Unit:
+    length = named(_HEIGHTS.get(height, height))
+    return Unit(length.name + liquid, "pressure", 1000 * length.size * _MILLIMETRE_OF[liquid])
 
 
 @cache
@@ -141,14 +181,19 @@ def _powers(text: str) -> dict[str, int]:
     # Pounds and ounces are forces, except in a moment of inertia.
     if re.search("(?i)(lb|oz)m", text) or sorted(powers.values()) == [1, 2]:
         return powers
-    return {re.sub("^(?=(pound|ounce)$)", "force_", name): n for name, n in powers.items()}
+    forces = ["pound", "ounce"]
+    # So are kilograms and tonnes on an area, as in kg/cm².
+    if sorted(powers.values()) == [-2, 1]:
+        forces += ["kilogram", "metric_ton"] if "second" not in powers else []
+    return {f"force_{name}" if name in forces else name: n for name, n in powers.items()}
 
 
 def _word(word: str) -> tuple[str, ...]:
     """Return the units in a word such as "kNm": as it is written, or else in any letter case."""
     if len(word) > 24 or word.lower() in ("cycle", "cycles", "circle"):
         return ()
-    for exact in (True, False):
+    # In "mPa" and "Mg" the letter case is meant, so they are not to be read as "MPa" and "mg".
+    for exact in (True,) if re.match("m[A-Z][a-z]|Mg$", word) else (True, False):
         if (one := _single(word, exact)) and (exact or word != "NM"):
             return (one,)
         for cut in range(1, len(word)):

@@ -2,22 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 
 import numpy as np
 
-from assur._chain.loading import Loading, parts_of
+from assur._chain.loading import Loading, values_of
 from assur._chain.outputs import output_of
 from assur._chain.plan import Pair, Plan, Site
-from assur._errors import ModelError, suggestion, warn
-from assur._files import units
+from assur._errors import ModelError, suggestion
 from assur._mechanism import doubts
 from assur._model import values
-from assur._model.card import CardValue
+from assur._model.card import CardValue, curve_of
 from assur._model.links import GROUND
 from assur._model.loads import Force, Friction, Load, Spring, Torque, kind_of_value
-from assur._model.table import Curve, Table
 from assur._plane import XY, vector
 
 
@@ -51,8 +49,10 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
                 else Site(load.link, vector(at))
             )
             loading.applied[name] = load, (site,)
-    for load, _ in loading.applied.values():
-        _check_curves(load, plan)
+    tabulated = [x for x, _ in loading.applied.values() if any(map(curve_of, values_of(x)))]
+    size = doubts.size_of(plan) if tabulated else 0.0
+    for load in tabulated:
+        _check_curves(load, plan, np.inf if values.varies(size) else size)
     return loading
 
 
@@ -61,65 +61,30 @@ def _named(loads: Sequence[Load]) -> dict[str, Load]:
     for index, load in enumerate(loads):
         kinds, example = (Force, Torque, Spring, Friction), "a Force, Torque, Spring or Friction"
         values.instance(load, kinds, f"Mechanism: loads[{index}]", example)
-    given = [values.text(x.name, f"{x}: name") for x in loads if x.name is not None]
-    found: dict[str, Load] = {}
+    given = {values.text(x.name, f"{x}: name") for x in loads if x.name is not None}
+    named: dict[str, Load] = {}
+    free_names: dict[str, Iterator[str]] = {}
     for load in loads:
-        if load.name in found:
+        if load.name in named:
             raise ModelError(f'Two loads are named "{load.name}"; rename one of them.')
         plain = str(load)[0].lower() + str(load)[1:].replace('"', "")
-        free = (f"{plain} {i}" if i > 1 else plain for i in count(1))
-        found[load.name or next(x for x in free if x not in found and x not in given)] = load
-    return found
+        # Each search goes on from where the last one for this name stopped.
+        free = free_names.setdefault(plain, _numbered(plain))
+        named[load.name or next(x for x in free if x not in named and x not in given)] = load
+    return named
 
 
-def _check_curves(load: Force | Torque | Spring, plan: Plan) -> None:
-    for part in [load.tension] if isinstance(load, Spring) else [x for x, _ in parts_of(load)]:
-        curve = Curve(part, (), None) if isinstance(part, Table) else part
+def _numbered(name: str) -> Iterator[str]:
+    yield name
+    yield from (f"{name} {number}" for number in count(2))
+
+
+def _check_curves(load: Force | Torque | Spring, plan: Plan, size: float) -> None:
+    for part in values_of(load):
         if isinstance(part, CardValue):
             output_of(plan, part.output, load)
-            curve = part.branches[0]
-        if not isinstance(curve, Curve):
-            continue
-        if plan.units.name:
-            _check_table(load, curve, plan)
-        elif isinstance(load, Spring) or isinstance(part, CardValue):
-            # A table as a load's value has given this warning itself.
-            plain = curve.scale is None or (
-                not values.varies(curve.scale) and abs(curve.scale) == 1
-            )
-            if plain:
-                curve.table._doubt_unconverted(f"{load}: its y")
-
-
-def _check_table(load: Force | Torque | Spring, curve: Curve, plan: Plan) -> None:
-    """Refuse a table whose y is no such load, and doubt one that would be converted twice."""
-    if curve.table.y_unit is None:
-        return
-    unit, kind = units.named(curve.table.y_unit), kind_of_value(load)
-    if values.varies(curve.scale):
-        return
-    scale = 1.0 if curve.scale is None else abs(curve.scale)
-    if scale == 1 and unit.kind != kind:
-        raise ModelError(
-            f'{load}: its table\'s y is in "{unit.name}", which is no {kind}. Correct that with '
-            "y_unit=, or make it one with table.against(scale=...), as by a lever or an area."
-        )
-    factor, order = curve.y_factor(plan.units), ("pressure", "", "force", "moment")
-    if unit.kind == kind:
-        twice = abs(factor - 1) > 0.02 and abs(scale / factor - 1) < 0.01
-        twice = twice or (factor > 50 and scale > factor / 10)
-    else:
-        # The scale is a lever or an area, which the mechanism's own size bounds.
-        power = order.index(kind) - order.index(unit.kind) if unit.kind in order else 0
-        size = doubts.size_of(plan)
-        # A lone slider has no size, and counts as a metre.
-        size = np.inf if values.varies(size) else size or 1 / plan.units.length
-        twice = factor > 2 and power > 0 and scale > (5 * size) ** power
-    if twice:
-        warn(
-            f"{load}: its table's {unit.name} are converted to {plan.units.label(unit.kind)} "
-            f"already, and scale={curve.scale:g} seems to do that again. Leave that factor out."
-        )
+        if curve := curve_of(part):
+            curve.check_unit(load, plan.units, kind_of_value(load), size)
 
 
 def _rubbing_pairs(load: Friction, joints: dict[str, list[Pair]]) -> list[Pair]:

@@ -14,7 +14,7 @@ from assur._errors import ModelError, warn
 from assur._files import curves, units
 from assur._files.columns import Sheet
 from assur._model import values
-from assur._model.table import BeyondTable, Curve, Table, agreed, as_column
+from assur._model.table import BeyondTable, Curve, Table, agreed, as_column, same_unit
 from assur._model.values import SAME_ARRAY, Array, OutputName
 from assur._plane import Scalar, wrap
 
@@ -45,7 +45,7 @@ class Card:
     x: Array = field(eq=SAME_ARRAY, hash=False, converter=as_column)
     y: Array = field(eq=SAME_ARRAY, hash=False, converter=as_column)
     unit: str | None = field(default=None, kw_only=True)
-    y_unit: str | None = field(default=None, kw_only=True, eq=False)
+    y_unit: str | None = field(default=None, kw_only=True, eq=same_unit)
 
     def __attrs_post_init__(self) -> None:
         if len(self.x) != len(self.y) or np.ptp(self.x) == 0:
@@ -175,6 +175,7 @@ class CardValue:
     def __call__(self, state: Any) -> Scalar:
         at, heading, gauge = state._output(self.output, self.share)
         rising, kind = self.branches[0], gauge.kind
+        state._check_unit(rising)
         if self.share:
             tell(gauge.stroke * state._units.size(kind), partial(self._doubt_stretch, kind))
         else:
@@ -200,3 +201,12 @@ class CardValue:
                     f'the stroke of "{self.output}", {off[0]:.4g} {unit.name}. If it is to cover '
                     "only a part, give x as shares of the stroke, with no unit."
                 )
+
+
+def curve_of(value: object) -> Curve | None:
+    """Return the curve that a load's value is read from, or a card's first; None if it has none."""
+    if isinstance(value, Table):
+        return Curve(value, (), None)
+    if isinstance(value, CardValue):
+        return value.branches[0]
+    return value if isinstance(value, Curve) else None

@@ -15,6 +15,7 @@ from assur._files import units
 from assur._model import laws, values
 from assur._model.pieces import Pieces
 from assur._model.table import Table
+from assur._model.table_units import unit_of_y
 from assur._model.values import Array
 from assur._plane import TURN, Scalar
 from assur._units import System
@@ -81,14 +82,15 @@ class Lift:
 
     def _in_units(self, system: System, kind: str, who: object) -> Lift:
         """Return this lift as an angle or a length, with a table's `y_unit` converted."""
-        if not isinstance(table := self.segments, Table) or table.y_unit is None:
+        table = self.segments
+        if not isinstance(table, Table) or (unit := unit_of_y(table.y_unit)) is None:
             return self
-        if (unit := units.named(table.y_unit)).kind != kind:
+        if unit.kind != kind:
             raise ModelError(
                 f'{who}: its lift is in "{unit.name}", which is no {kind}; correct y_unit=.'
             )
         if kind == "length" and system.name is None:
-            table._doubt_unconverted(f"{who}: its lift")
+            table.against().check_unit(f"The lift of {who}", system, kind)
             return self
         return Lift(evolve(table, y=table.y * unit.size / system.size(kind), y_unit=None))
 

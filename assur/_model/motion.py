@@ -39,7 +39,7 @@ class Motion:
     # The signed angle that a cycle turns through, its left-out end included.
     _span: float | None = field(alias="_span")
     # Whether the positions are angles or lengths, if a file has said so.
-    _is_angle: bool | None = field(alias="_is_angle", eq=False)
+    _is_angle: bool | None = field(alias="_is_angle")
     # Whether a file's lengths, which are in m, were joined to some that were typed.
     _mixed: bool = field(alias="_mixed", eq=False)
     # The stretches that follow a law. A changed copy has none.

@@ -6,18 +6,21 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from attrs import field, frozen
+from attrs import evolve, field, frozen
 
 from assur._errors import ModelError, warn
 from assur._files import units
 from assur._model import values
 from assur._model.table import Curve, Table
+from assur._model.table_units import unit_of_y
 from assur._model.values import Array
 from assur._plane import Scalar
-from assur._units import System
+from assur._units import SI, System
 
 # In rpm, of 50 and 60 Hz mains.
 _SYNCHRONOUS = (750, 900, 1000, 1200, 1500, 1800, 3000, 3600)
+# In W. A smaller induction motor is more likely one whose watts were taken in another unit.
+_LEAST_POWER = 20.0
 
 
 @frozen
@@ -33,12 +36,16 @@ class Straight:
 
 @frozen
 class Kloss:
-    """The torque of an induction motor. `boost` is what a cage adds at standstill."""
+    """The torque of an induction motor. `boost` is what a cage adds at standstill.
+
+    `power` is the rated one that it was made from, for messages.
+    """
 
     synchronous_speed: float
     breakdown_torque: float
     breakdown_slip: float
     boost: float = 0.0
+    power: float = 0.0
 
     def __call__(self, speed: Scalar) -> Scalar:
         slip, worst = 1 - speed / self.synchronous_speed, self.breakdown_slip
@@ -54,6 +61,9 @@ class Motor:
 
     What reaches the link is efficiency·ratio·(torque − inertia·ratio·acceleration) while the motor
     drives it, and has 1/efficiency in place of efficiency while the link drives the motor.
+
+    Its figures are in the units of the mechanism that it drives. With units="mm", a torque is in
+    N·mm, an inertia in kg·mm² and a power in mW; with "inch", in lbf·in, lb·in² and lbf·in/s.
 
     Args:
         curve: the torque (N·m) against the rotor's speed (rad/s): a number, a `Table`, whose `unit`
@@ -102,9 +112,10 @@ class Motor:
         ratio: float = 1,
         efficiency: float = 1,
     ) -> Motor:
-        """A DC motor, whose torque falls in a line from `stall_torque` (N·m) to `free_speed`.
+        """A DC motor, whose torque falls in a line from `stall_torque` to `free_speed`.
 
-        `free_speed` is in rad/s. The other arguments are as for `Motor`.
+        `stall_torque` is in the mechanism's unit of moment: N·mm with units="mm", and lbf·in with
+        "inch". `free_speed` is in rad/s. The other arguments are as for `Motor`.
 
         >>> from assur import Motor, rpm
         >>> motor = Motor.dc(1.2, rpm(3000), inertia=2e-5, ratio=30)  # up to 100 rpm at the crank
@@ -132,7 +143,8 @@ class Motor:
         """An induction motor on the mains, by Kloss's formula.
 
         Args:
-            power: rated, at the shaft (W).
+            power: rated, at the shaft, in the mechanism's unit of power: W, but mW with
+                units="mm" (2.2e6 for 2.2 kW), and lbf·in/s with "inch" (6600 for 1 hp).
             rated_speed, synchronous_speed: rad/s.
             breakdown: the largest torque over the rated one.
             starting: the torque at standstill over the rated one. Without it the formula's own
@@ -157,7 +169,7 @@ class Motor:
         )
         torque = power / rated
         slip = (1 - rated / synchronous) * (most + np.sqrt(most * most - 1))
-        curve = Kloss(synchronous, most * torque, float(slip))
+        curve = Kloss(synchronous, most * torque, float(slip), power=power)
         if starting is not None:
             starting = values.positive(starting, f"{who}: starting")
             values.require(
@@ -165,8 +177,32 @@ class Motor:
                 f"{who}: starting is the torque at standstill over the rated one, and at most "
                 "breakdown. Leave it out for a motor whose torque is largest at standstill.",
             )
-            curve = Kloss(synchronous, most * torque, float(slip), starting * torque - curve(0.0))
+            curve = evolve(curve, boost=starting * torque - curve(0.0))
         return cls(curve, inertia=inertia, ratio=ratio, efficiency=efficiency)
+
+    def _check_units(self, who: str, system: System) -> None:
+        """Warn of figures that are plainly not in a mechanism's units."""
+        if isinstance(self.curve, Table):
+            self.curve.against().check_unit(who, system, "moment")
+        watts = self.curve.power * system.size("power") if isinstance(self.curve, Kloss) else np.inf
+        if watts < _LEAST_POWER and not system.is_si:
+            warn(f"{who} is very small for an induction motor.{self._units_taken(system)}")
+
+    def _units_taken(self, system: System) -> str:
+        """Return a sentence, after a space, on the unit that its figures were taken in."""
+        if isinstance(self.curve, Kloss):
+            name, value, kind = "rated power", self.curve.power, "power"
+        elif isinstance(self.curve, Straight):
+            name, value, kind = "stall torque", self.curve.stall_torque, "moment"
+        else:
+            return ""
+        taken = f" Its {name} was taken as {system.shown(value, kind)}"
+        if system.is_si:
+            return f"{taken}."
+        return (
+            f'{taken}, since the mechanism has units="{system.name}"; for {value:g} '
+            f"{SI.label(kind)}, give {value / system.size(kind):.6g}."
+        )
 
     def _torque(self, speed: Scalar, system: System) -> Scalar:
         """Return the torque at a rotor's speed."""
@@ -205,8 +241,8 @@ def _vet(table: Table) -> None:
             f'Motor: its table\'s x is in "{table.unit}", which is no speed of a rotor. Put the '
             'speed first, as with Table.read(path, x="speed", y="torque").'
         )
-    kind = units.named(table.y_unit).kind if table.y_unit else "moment"
-    if kind not in ("moment", "unknown"):
+    unit = unit_of_y(table.y_unit)
+    if unit and unit.kind not in ("moment", "unknown"):
         raise ModelError(
             f'Motor: its table\'s y is in "{table.y_unit}", which is no torque; name the column '
             "of the torque with Table.read(path, y=...)."

@@ -11,13 +11,14 @@ from attrs import field, frozen
 from numpy.typing import ArrayLike
 
 from assur._elementwise import doubt, is_traced, stepwise
-from assur._errors import ModelError, warn
+from assur._errors import ModelError
 from assur._files import curves, units
 from assur._files.columns import Sheet
 from assur._files.units import Unit
 from assur._model import values
 from assur._model.pieces import Pieces
 from assur._model.quantities import magnitude
+from assur._model.table_units import AS_WRITTEN, ScaledUnit, unit_of_y
 from assur._model.values import SAME_ARRAY, Array
 from assur._plane import Mask, Scalar
 from assur._units import SI, System, has_unit
@@ -38,6 +39,12 @@ def as_column(given: ArrayLike) -> Array:
     return values.column(given, "Each of a curve's x and y")
 
 
+def same_unit(y_unit: str | None) -> str | None:
+    """Return what two spellings of one unit have in common."""
+    unit = unit_of_y(y_unit)
+    return unit.name if unit else None
+
+
 @frozen(repr=False)
 class Table:
     """A curve y(x), straight between its points. Calling it interpolates, in the table's own units.
@@ -52,7 +59,8 @@ class Table:
             "extend" continues the last slope.
         unit: of x, to read it against a mechanism, as "deg", "mm", "ms" or "rpm". An angle's must
             be stated; with none, x is in the mechanism's units.
-        y_unit: of y, as "kN". A mechanism that declares its `units` converts it.
+        y_unit: of y, as "kN". A mechanism that declares its `units` converts it; where it is not
+            converted, there is a warning. With "1", y is a plain number and is applied as written.
 
     >>> import assur
     >>> curve = assur.Table([0, 90, 360], [0, 30, 0], period=360, unit="deg")
@@ -65,9 +73,9 @@ class Table:
     period: float | None = field(default=None, kw_only=True)
     outside: Outside = field(default="error", kw_only=True)
     unit: str | None = field(default=None, kw_only=True)
-    y_unit: str | None = field(default=None, kw_only=True, eq=False)
+    y_unit: str | None = field(default=None, kw_only=True, eq=same_unit)
     # What the file's heading states as the unit of x, if that is none that can be read.
-    _unread: str = field(default="", init=False, eq=False)
+    _unread: str = field(default="", init=False)
 
     def __attrs_post_init__(self) -> None:
         if len(self.x) != len(self.y) or np.ptp(self.x) == 0:
@@ -159,37 +167,11 @@ class Table:
         for name in column:
             values.text(name, 'Table.against: each part of a column, as in "links", "3", "angle",')
         if scale is None:
-            self._doubt_y()
             return Curve(self, column, None)
         return Curve(self, column, values.number(scale, "Table.against: scale"))
 
-    @property
-    def _foreign_y(self) -> str:
-        """The unit of y, if it is stated and not SI."""
-        unit = units.named(self.y_unit) if self.y_unit else None
-        if unit and (unit.kind in ("unknown", "other", "mass") or not np.isclose(unit.size, 1)):
-            return unit.name
-        return ""
-
-    def _doubt_unconverted(self, what: str) -> None:
-        if unit := self._foreign_y:
-            warn(
-                f"{what} is in {unit}, and is applied as written. Declare the mechanism's units= "
-                "to have it converted."
-            )
-
-    def _doubt_y(self) -> None:
-        if unit := self._foreign_y:
-            warn(
-                f"The table's y is in {unit}, and is applied as written unless the mechanism "
-                "declares its units=. Say what is meant with table.against(scale=...); where it "
-                "declares them, scale=1 is right."
-            )
-
     def __call__(self, x: Any) -> Any:
         if hasattr(type(x), "_column"):
-            if x._units.name is None:
-                self._doubt_y()
             return Curve(self, (), None)(x)
         if has_unit(x):
             return self._at_quantity(x)
@@ -240,9 +222,9 @@ class Table:
             raise ModelError("A table is read at one pint quantity, and only if it has a unit=.")
         of_x = units.named(self.unit)
         y = self(magnitude(x, of_x.kind, "A table") / of_x.size)
-        if self.y_unit is None:
+        if (of_y := unit_of_y(self.y_unit)) is None:
             return y
-        if not SI.knows((of_y := units.named(self.y_unit)).kind):
+        if not SI.knows(of_y.kind):
             raise ModelError(f'A table in "{of_y.name}" cannot give a quantity; give its y_unit=.')
         return type(x)(y * of_y.size, SI.label(of_y.kind))
 
@@ -262,6 +244,7 @@ class Curve:
     scale: float | None
 
     def __call__(self, state: Any) -> Scalar:
+        state._check_unit(self)
         found, kind = state._column(self.column)
         return self.at(found * self.x_factor(kind, state._units), state._units)
 
@@ -300,21 +283,24 @@ class Curve:
 
     def y_factor(self, system: System) -> float:
         """Return a unit of the table's y in a system; 1 where it is not converted."""
-        if system.name is None or self.table.y_unit is None:
-            return 1.0
-        unit = units.named(self.table.y_unit)
-        if system.knows(unit.kind):
-            return unit.size / system.size(unit.kind)
-        if self.scale is None or (not values.varies(self.scale) and abs(self.scale) == 1):
-            raise ModelError(
-                f'its table\'s y is in "{unit.name}", which cannot be converted; give y_unit=, or '
-                "the load for one of them with table.against(scale=...)."
-            )
-        return 1.0
+        unit = self._scaled_unit(system)
+        return unit.factor() if unit else 1.0
+
+    def check_unit(self, who: object, system: System, kind: str = "", size: float = 0.0) -> None:
+        """Refuse or warn if the table names a unit of y that is not converted to this `kind`."""
+        if unit := self._scaled_unit(system):
+            unit.check(who, kind, size)
+
+    def _scaled_unit(self, system: System) -> ScaledUnit | None:
+        unit = unit_of_y(self.table.y_unit)
+        scale = 1.0 if self.scale is None else self.scale
+        return ScaledUnit(unit, scale, system) if unit else None
 
 
 def agreed(sheet: Sheet, given: str | None, stated: Unit | None, what: str) -> str | None:
     """Return a unit's name from the argument or the heading, refusing a conflict."""
+    if what == "y_unit" and given == AS_WRITTEN:
+        return given
     if given is None or stated is None or stated.kind in ("unknown", "other"):
         return stated.name if given is None and stated else given
     unit = units.named(values.text(given, f"{sheet.path}: {what}"))

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import attrs
 import numpy as np
 
+from assur._chain.plan import Step
 from assur._mechanism.door import plan_of, solution_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model.card import CardValue
@@ -27,6 +28,11 @@ _KINDS = {
     **{"pretension": "force", "grooved": "", "lift": ""},
 }
 _ANGLES = ("angle", "phase", "pressure_angle")
+_MOTOR_KINDS = {
+    **dict.fromkeys(("stall_torque", "breakdown_torque", "boost"), "moment"),
+    **dict.fromkeys(("free_speed", "synchronous_speed"), "angular velocity"),
+    **{"breakdown_slip": "", "power": "power"},
+}
 
 
 class Listing(NamedTuple):
@@ -66,14 +72,21 @@ def parts(result: Result) -> Listing:
 def _effort(effort: Any, label: Callable[[str], str], turns: bool) -> str:
     if not isinstance(effort, Motor):
         return f"{_numbers(effort)} [{label('moment' if turns else 'force')}]"
-    curve = effort.curve
-    figures = _numbers(attrs.asdict(curve)) if isinstance(curve, Straight | Kloss) else ""
-    torque = figures or ("a function of the speed" if isfunction(curve) else _numbers(curve))
     return (
-        f"a motor with the torque: {torque} [{label('moment')}, rad/s]; rotor "
+        f"a motor with {_torque(effort.curve, label)}; rotor "
         f"{figure(effort.inertia)} {label('inertia')}; ratio {figure(effort.ratio)}; "
         f"efficiency {figure(effort.efficiency)}"
     )
+
+
+def _torque(curve: Any, label: Callable[[str], str]) -> str:
+    if isinstance(curve, Straight | Kloss):
+        return ", ".join(
+            f"{name} {figure(value)} {label(_MOTOR_KINDS[name])}".strip()
+            for name, value in attrs.asdict(curve).items()
+        )
+    shown = "a function of the speed" if isfunction(curve) else _numbers(curve)
+    return f"the torque: {shown} [{label('moment')}]"
 
 
 def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
@@ -87,13 +100,10 @@ def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
             line = f"{name} through {_numbers(guide.origin)} at {_degrees(guide.angle)}"
             yield f"Guide on {owner} [{label('length')}]", line
     for step in plan.steps:
-        options = {x: getattr(step.group, x, None) for x in (*_KINDS, *_ANGLES)}
-        kinds = _KINDS | {"lift": "length" if any(x.slides for x in step.pairs) else "angle"}
         shown = [
-            f"{name} {(_degrees if name in _ANGLES else _numbers)(value)}"
-            + f" [{label(kinds.get(name, ''))}]".replace(" []", "")
-            for name, value in options.items()
-            if value
+            _option(name, value, kind, label)
+            for name, kind in _kinds_of(step).items()
+            if (value := getattr(step.group, name, None))
         ]
         yield (
             str(step.group),
@@ -102,6 +112,21 @@ def _parts(mechanism: Mechanism) -> Iterator[tuple[str, str]]:
     yield f"Gravity [{label('acceleration')}]", _numbers(mechanism.gravity)
     for load in mechanism.loads:
         yield f"Load {load.name or ''}".strip(), f"{load}: {_amount(load, label)}"
+
+
+def _kinds_of(step: Step) -> dict[str, str]:
+    """Return the kind of quantity of each option that a group may have."""
+    kinds = _KINDS | dict.fromkeys(_ANGLES, "angle")
+    # These are coordinates of the group's own link, which slides or turns: a rack, or its pinion.
+    slides = any(pair.slides for pair in step.pairs)
+    own = dict.fromkeys(("lift", "phase"), "length" if slides else "angle")
+    return kinds | own if step.couplings else kinds
+
+
+def _option(name: str, value: Any, kind: str, label: Callable[[str], str]) -> str:
+    if kind == "angle" and name in _ANGLES:
+        return f"{name} {_degrees(value)}"
+    return f"{name} {_numbers(value)}" + (f" [{label(kind)}]" if kind else "")
 
 
 def _amount(load: Load, label: Callable[[str], str]) -> str:
