@@ -9,7 +9,7 @@ import pandas as pd
 from attrs import evolve
 
 from assur._chain.passes import quietly
-from assur._errors import ModelError, suggestion
+from assur._errors import ModelError, suggestion, warn
 from assur._mechanism.door import solution_of
 from assur._model import values
 from assur._model.loads import Force, Spring, Torque
@@ -18,6 +18,7 @@ from assur._plane import spread
 from assur._result.frames import index_of
 from assur._result.result import Result
 from assur._solver.solve import Solution
+from assur._text import counted
 
 # A factor at which the load outweighs all else, so that friction has its final slope.
 _HUGE = 1e9
@@ -31,9 +32,10 @@ def capacity(
 ) -> pd.DataFrame:
     """Return at each position the largest `factor` on a load that keeps the efforts in `limits`.
 
-    `limited_by` is the driver that sets it. All other loads stay as they are, and friction follows.
-    The factor is negative where the load would have to be reversed, infinite where no driver feels
-    it, and NaN where none will do. With a load of 1 N it is a force, as a bucket's breakout force.
+    `limited_by` is the driver that sets it. All other loads stay as they are, and friction follows
+    if the drivers have a speed. The factor is negative where the load would have to be reversed,
+    infinite where no driver feels it, and NaN where none will do. With a load of 1 N it is a force,
+    as a bucket's breakout force.
 
     Args:
         load: one of the mechanism's loads, or its name.
@@ -49,10 +51,25 @@ def capacity(
     """
     solution = solution_of(result, "capacity")
     name, ends = _name_of(solution, load), _ends(solution, limits)
+    _doubt_rest(solution)
     factor, limiting = _factor(solution, name, list(limits), ends)
     bounded = solution.valid() & ~np.isinf(factor)
     by = np.array([*limits, None], object)[np.where(bounded, limiting, -1)]
     return pd.DataFrame({"factor": factor + 0.0, "limited_by": by}, index_of(solution))
+
+
+def _doubt_rest(solution: Solution) -> None:
+    """Friction opposes a motion, so at rest there is no telling which way it acts."""
+    rubs = any(x.coefficient for x in solution.loading.friction.values())
+    if solution.schedule.run or not (rubs or any(x.is_lossy for x in solution.plan.couplings)):
+        return
+    count = len(solution.schedule)
+    if resting := int(spread(solution.kinematics.pace() == 0, count).sum()):
+        warn(
+            f"capacity: the drivers rest in {resting:,} of {counted(count, 'position')}, where "
+            "friction is left out. Give them a small speed the way that they are to go, as in "
+            "Motion.at(position, 1e-6)."
+        )
 
 
 def _name_of(solution: Solution, load: object) -> str:

@@ -123,7 +123,7 @@ def _with_a_motor(
             return 0.5 - 1 / fluctuation
 
     if added is None and spare(added := 0.0) < 0:
-        work = np.nanmax(np.abs(solution.forces.effort(driver))) or 1.0
+        work = solution.sizes.energy or 1.0
         low, high = 0.0, work / np.mean(drive.velocity**2)
         while spare(high) < 0:
             low, high = high, 4 * high

@@ -16,6 +16,7 @@ from assur._assembly.period import MOST_TURNS
 from assur._assembly.reach import TURNS, doubt_window, is_window, periods_off, searched
 from assur._chain.kinematics import Drive
 from assur._chain.passes import quietly
+from assur._chain.reference import given_force
 from assur._chain.schedule import Schedule
 from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError, warn
@@ -25,12 +26,12 @@ from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import all_but_one
 from assur._model import values
 from assur._model.motion import Motion
-from assur._model.table import BeyondTable
+from assur._model.table import rows_beyond
 from assur._model.values import Array
 from assur._plane import TURN, spread
 from assur._solver.course import Course
 
-# Of the joint forces' own work: an effort this small is rounding.
+# Of the loads' and joint forces' work, with none cancelling: an effort this small is rounding.
 _NONE = 1e-11
 _MOST_TURNS = 200
 # Steps for differences: the usual one, one that clears a change point, and one beside a limit.
@@ -112,12 +113,13 @@ class Statics:
             try:
                 forces = way.at(places, Schedule(drives, anchored=bool(lead))).forces
             except ModelError as error:
-                if not (beyond := spread(_beyond(error), len(places))[lead:]).any():
+                if not (beyond := spread(rows_beyond(error), len(places))[lead:]).any():
                     raise
                 rows, self.is_cut_short = rows[~beyond], True
                 continue
-            passed = forces.passed.values()
+            passed, extent = forces.passed.values(), self._plan.extent
             size = sum(np.abs(x.force) * self._plan.size + np.abs(x.moment) for x in passed)
+            size = size + given_force(forces.kinematics, forces.actions, forces.gravity) * extent
             for row, x in zip(found, (forces.effort(self._driver) * self._unit, size), strict=True):
                 row[rows] = spread(x, len(places))[lead:]
             break
@@ -254,10 +256,3 @@ class Statics:
                 # Where all that has mass is at a dead centre, only rounding is left of it.
                 found[1, rows] = inertia * (inertia > 1e-2 * energy[::4]) * self._unit**2
         return found
-
-
-def _beyond(error: BaseException | None) -> np.ndarray:
-    """Return the rows at which a table was read outside its range, if that is the error's cause."""
-    while error and not isinstance(error, BeyondTable):
-        error = error.__cause__
-    return np.asarray(error.rows if isinstance(error, BeyondTable) else False)

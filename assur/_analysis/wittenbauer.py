@@ -7,6 +7,7 @@ import pandas as pd
 from attrs import evolve
 
 from assur._chain.kinematics import Drive
+from assur._chain.reference import ROUNDING
 from assur._chain.totals import kinetic_energy
 from assur._errors import ModelError
 from assur._mechanism.scheduling import make_schedule
@@ -49,8 +50,11 @@ class EnergyAndInertia:
         self.finer = -(-STEPS_PER_TURN // steps)
         cycle = Motion.cycle(self.speed, steps * self.finer, drive.position[0], turns=turns)
         moment, self.inertia = _finely(solution.on_line(who), cycle, who)
+        rounding = ROUNDING * solution.sizes.moment
+        if np.ptp(moment) <= rounding:
+            moment = np.full(len(moment), moment.mean())
         self.angle, mean = cycle.position, float(moment.mean())
-        self.motor_moment = mean if abs(mean) > 1e-12 * np.abs(moment).max() else 0.0
+        self.motor_moment = mean if abs(mean) > max(1e-12 * np.abs(moment).max(), rounding) else 0.0
         surplus = (self.motor_moment - moment) * span / len(moment)
         # At constant speed the motor also fed the links' kinetic energy, which is no resistance.
         work = surplus.cumsum() - surplus / 2 + self.inertia * self.speed**2 / 2
@@ -125,8 +129,7 @@ def _finely(solution: Solution, cycle: Motion, who: str) -> tuple[Array, Array]:
         following = again.forces.effort(driver)
     except ModelError:
         following = moment  # loads that are given for this cycle only
-    force = max(np.nanmax(np.abs(wrench.force)) for wrench in fine.forces.passed.values())
-    noise = 1e-9 * force * solution.plan.size
+    noise = 100 * ROUNDING * fine.sizes.moment  # the angles of the next cycle have fewer digits
     if np.abs(filled(following) - moment).mean() > 5e-3 * np.abs(moment).mean() + noise:
         raise ModelError(
             f"{who}: the loads differ in the next cycle. Solve their whole period, "

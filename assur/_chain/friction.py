@@ -72,14 +72,19 @@ def combined(base: Wrench, responses: Sequence[Wrench], efforts: Sequence[Scalar
 
 
 def solve(
-    contacts: Sequence[Contact], smooth: Sequence[Wrench], responses: Sequence[Sequence[Wrench]]
+    contacts: Sequence[Contact],
+    smooth: Sequence[Wrench],
+    responses: Sequence[Sequence[Wrench]],
+    rounding: Scalar,
 ) -> tuple[list[Scalar], Mask]:
     """Return the friction effort in each contact, NaN where the group locks, and where that is.
 
-    `responses[j][k]` is the reaction in contact j from a unit effort in contact k.
+    `responses[j][k]` is the reaction in contact j from a unit effort in contact k. A reaction as
+    small as `rounding` may be none at all, and its friction need not settle.
     """
     locked = _locks(contacts, responses)
     free = np.where(locked, np.nan, 1.0)
+    unfelt = rounding * sum(np.abs(contact.gain) for contact in contacts)
 
     def improved(efforts: Sequence[Scalar]) -> tuple[list[Scalar], Mask]:
         borne = (combined(r, row, efforts) for r, row in zip(smooth, responses, strict=True))
@@ -90,7 +95,7 @@ def solve(
         found, _ = eliminate(_matrix(contacts, sides, responses), known)
         change = sum(np.abs(new - old) for new, old in zip(found, efforts, strict=True))
         # Newton's next step would be the square of this one.
-        return found, change > 1e-7 * sum(np.abs(effort) for effort in found)
+        return found, change > 1e-7 * sum(np.abs(effort) for effort in found) + unfelt
 
     if len(contacts) == 1 and contacts[0].axis is not None and contacts[0].length is None:
         return improved([0.0])[0], locked  # a lone slider stays on its side without friction

@@ -118,9 +118,9 @@ class State:
         return found, self._quantities.kind_of(key[0], key[1:] or key)
 
     def _output(self, name: Any, share: Any) -> tuple[Any, Any, Gauge]:
-        """Return an output's value or share of its stroke, the sign of its way, and its gauge."""
-        value, heading = (self._read((_GAUGE, name, share, x)) for x in ("value", "heading"))
-        return value, heading, self._quantities.gauge(name, share)
+        """Return an output's value or share of its stroke, its direction, and its gauge."""
+        value, direction = (self._read((_GAUGE, name, share, x)) for x in ("value", "direction"))
+        return value, direction, self._quantities.gauge(name, share)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):

@@ -14,12 +14,14 @@ from assur._errors import ModelError, suggestion
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.values import OutputName
-from assur._plane import Movement, Scalar, Vector, cross, dot, unit
+from assur._plane import Mask, Movement, Scalar, Vector, cross, dot, unit
 
 if TYPE_CHECKING:
     from assur._chain.sections import Kinematics
 
 _AXES = {"x": 1 + 0j, "y": 1j}
+# Of the drivers' pace: an output's rate this small is rounding.
+STILL = 1e-12
 
 
 @frozen(eq=False)
@@ -88,13 +90,29 @@ class Output:
 
 @frozen(eq=False)
 class Gauge:
-    """An output as a card reads it: its value, −1 where it falls, any stroke, and its rate."""
+    """An output as a card reads it: its value, its direction, and any stroke.
+
+    `direction` is negative while the output falls, and while it rests after a fall.
+    """
 
     value: Scalar
-    heading: Scalar
-    kind: str
+    direction: Scalar
+    output: Output
     stroke: Scalar
-    rate: Scalar
+
+
+def past_a_dead_centre(slope: Scalar, bend: Scalar, has_stopped: Mask) -> Scalar:
+    """Return an output's slope; at a dead centre the next one, or the one that it stopped from."""
+    return np.where(slope == 0, np.where(has_stopped, -bend, bend), slope)
+
+
+def is_dwelling(plan: Plan, slope: Scalar, bend: Scalar) -> Mask:
+    """Tell where only an output's past shows its direction.
+
+    A cam's follower may still have an acceleration where its dwell begins.
+    """
+    has_a_cam = any(not each.contact.sided for each in plan.couplings)
+    return np.logical_and(slope == 0, np.logical_or(bend == 0, has_a_cam))
 
 
 def output_of(plan: Plan, name: OutputName, who: object) -> Output:

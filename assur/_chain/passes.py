@@ -13,16 +13,18 @@ from assur._chain import exerted, transmission
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Drive, Scene, move
 from assur._chain.loading import Action, Loading, apply
-from assur._chain.outputs import Gauge, Output, output_of
+from assur._chain.outputs import STILL, Gauge, Output, output_of
 from assur._chain.sections import Key, Kinematics, Section
 from assur._chain.statics import Forces, balance
 from assur._chain.totals import Totals
 from assur._elementwise import denoised
 from assur._model.values import OutputName
-from assur._plane import Mask, Movement, Pose, Scalar, Vector, wrap
+from assur._plane import TURN, Mask, Movement, Pose, Scalar, Vector, wrap
 
 # What is undefined is NaN, for the caller to judge.
 quietly = np.errstate(all="ignore")
+# Of the drivers' pace squared: an output's acceleration this small is rounding.
+_STRAIGHT = 1e-9
 
 
 class Medium(Protocol):
@@ -39,6 +41,12 @@ class Medium(Protocol):
 
     def headings(self) -> Mapping[str, Scalar]:
         """Return the drivers' velocities, or where they rest the way that they are going."""
+
+    def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
+        """Return a value that is negative while an output falls, and while it rests after a fall.
+
+        `slope` and `bend` are its first and second derivatives along the `headings`.
+        """
 
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         """Return an output as meant over the driver's whole way, and if asked its two ends."""
@@ -122,23 +130,27 @@ class Passes:
 
     def _offer(self, sections: Mapping[str, Section], **series: Callable[[], Scalar]) -> Quantities:
         time = {} if self._time is None else {"time": lambda: self._time}
-        return Quantities(self.kinematics, sections, time | series, self._gauge)
+        return Quantities(self.kinematics, sections, time | series, self.gauge)
 
-    def _gauge(self, name: OutputName, share: bool) -> Gauge:
+    def gauge(self, name: OutputName, share: bool) -> Gauge:
         if (name, share) in self._gauges:
             return self._gauges[name, share]
         output = evolve(output_of(self.plan, name, "its card"), request=name)
         if share or output.unaimed:
             output, ends = self._medium.stroke(output, share)
-        value, headings = output.value(self.kinematics), self._medium.headings()
-        stroke = ends[1] - ends[0] if share else np.nan
+        value, stroke = output.value(self.kinematics), np.nan
         if share:
-            off = value - (ends[0] + ends[1]) / 2
-            value = 0.5 + (wrap(off) if output.turns else off) / stroke
+            stroke = ends[1] - ends[0]
+            from_middle = value - (ends[0] + ends[1]) / 2
+            if output.turns:
+                # Within a stroke of less than a turn, the angle's whole turns do not matter.
+                from_middle = np.where(stroke < TURN, wrap(from_middle), from_middle)
+            value = 0.5 + from_middle / stroke
+        headings, unit = self._medium.headings(), output.unit(self.plan)
         going = output.state(self.geared(headings))
-        pace = sum(abs(x) / self.plan.unit(k) for k, x in headings.items()) * output.unit(self.plan)
-        # At a dead centre, it is the way that comes next.
-        slope = denoised(going.velocity, 1e-12 * pace)
-        rate = np.where(slope == 0, going.acceleration, slope)
-        self._gauges[name, share] = Gauge(value, np.sign(rate), output.kind, stroke, slope)
+        pace = sum(abs(x) / self.plan.unit(k) for k, x in headings.items())
+        slope = denoised(going.velocity, STILL * unit * pace)
+        bend = denoised(going.acceleration, _STRAIGHT * unit * pace**2)
+        direction = self._medium.direction(output, slope, bend)
+        self._gauges[name, share] = Gauge(value, direction, output, stroke)
         return self._gauges[name, share]

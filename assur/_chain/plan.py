@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from functools import cached_property, reduce
 
+import numpy as np
 from attrs import define, field, frozen
 
 from assur._errors import ModelError, suggestion
@@ -155,6 +157,17 @@ class Plan:
     @property
     def points(self) -> list[str]:
         return [name for name, site in self.sites.items() if site.axis is None]
+
+    @cached_property
+    def span(self) -> Scalar:
+        """The largest dimension, to any point; 0 for a lone slider. `size` counts joints only."""
+        arms = [abs(at) for name in self.links for at in self.points_on[name].values()]
+        return reduce(np.maximum, arms, self.size if len(self.pairs) > 1 else 0.0)
+
+    @cached_property
+    def extent(self) -> Scalar:
+        """The `span`, or one unit of length where there is none."""
+        return self.span + (self.span == 0)
 
     @property
     def drawn_at(self) -> dict[str, float] | None:

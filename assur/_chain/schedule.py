@@ -12,7 +12,10 @@ from assur._chain.plan import Plan
 from assur._chain.run import Run
 from assur._model.motion import Motion
 from assur._model.values import Array
-from assur._plane import TURN, Scalar, spread
+from assur._plane import TURN, Mask, Scalar, spread
+
+# Of a driver's fastest speed: one this small is rounding.
+_AT_REST = 1e-12
 
 
 @frozen(eq=False)
@@ -84,8 +87,19 @@ class Schedule:
                 others.insert(0, steps[:, rows[np.maximum(last, 0)]])
         for other in (*others, [[name in moving] for name in self.drives]):
             fastest = np.nan_to_num(np.abs(ways)).max(axis=1, keepdims=True) * self.continuous
-            ways = np.where((np.abs(ways) > 1e-12 * fastest).any(axis=0), ways, other)
+            ways = np.where((np.abs(ways) > _AT_REST * fastest).any(axis=0), ways, other)
         return dict(zip(self.drives, ways, strict=True))
+
+    def has_stopped(self) -> Mask:
+        """Tell at which samples of a motion all drivers have come to rest, after they moved."""
+        count = len(self)
+        if not self.continuous or self.spans:
+            return np.zeros(count, bool)
+        speeds = np.abs([spread(x.velocity, count) for x in self.drives.values()])
+        fastest = np.nan_to_num(speeds).max(axis=1, keepdims=True)
+        steps = np.diff([*self.positions.values()]).any(axis=0)
+        has_moved = np.append(False, np.logical_or.accumulate(steps))
+        return has_moved & (speeds <= _AT_REST * fastest).all(axis=0)
 
     def weights(self) -> Array:
         """Return each sample's share of the time, for means. They sum to 1."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 from attrs import define, field
@@ -12,6 +12,7 @@ from assur._chain import contacts, friction
 from assur._chain.kinematics import Scene, blank
 from assur._chain.loading import Action, Loading
 from assur._chain.plan import Pair, Step
+from assur._chain.reference import ROUNDING, given_force
 from assur._chain.sections import DRIVE, LOCAL, REACTION, Key, Kinematics, Section, reaction_reader
 from assur._elementwise import is_traced, iterate
 from assur._model.links import GROUND, Link
@@ -53,6 +54,11 @@ class Forces:
             (abs(x.force.real) + abs(x.force.imag)) * size + abs(x.moment)
             for x in self.passed.values()
         )
+
+    @cached_property
+    def rounding(self) -> Scalar:
+        """At each sample, a force that may be nothing but rounding."""
+        return ROUNDING * given_force(self.kinematics, self.actions, self.gravity)
 
     def motor_moment(self) -> Scalar:
         return self.effort(self.kinematics.plan.only_crank())
@@ -230,7 +236,9 @@ def _meshed(
         lines, reactions = solved(flanks)
         sizes = [np.abs(x.moment) for x in reactions[len(step.pairs) :]]
         wrong = sum(x * (a != b) for x, a, b in zip(sizes, flanks, borne(reactions), strict=True))
-        return list(map(kept, borne(reactions), flanks)), wrong > 1e-12 * sum(sizes)
+        return list(map(kept, borne(reactions), flanks)), wrong > 1e-12 * sum(
+            sizes
+        ) + forces.rounding
 
     _, unsettled = iterate(improved, neither, _MOST_FLANKS)
     if not (is_traced(unsettled) or np.any(unsettled)):
@@ -271,7 +279,7 @@ def _rubbed(
         for i in rows
     ]
     efforts, forces.locked[step.index] = friction.solve(
-        rubbing, [each[0] for each in borne], [each[1:] for each in borne]
+        rubbing, [each[0] for each in borne], [each[1:] for each in borne], forces.rounding
     )
     forces.rubbing.update(zip((step.pairs[i] for i in rows), efforts, strict=True))
     reactions = [

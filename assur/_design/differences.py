@@ -12,6 +12,7 @@ from contextlib import suppress
 import numpy as np
 from attrs import frozen
 
+from assur._design.series import jumps
 from assur._model.values import Array
 
 # From a change of the dimension to that of the metrics, by metric and sample. It raises
@@ -19,6 +20,10 @@ from assur._model.values import Array
 Change = Callable[[float], Array]
 
 _RUNG, _PATIENCE, _SETTLED = 30.0, 3, 1e-8
+# Shares of a dimension, tried in turn until a step has moved by so many samples.
+_LARGE_STEPS, _PLAINLY_MOVED = (0.002, 0.01, 0.05, 0.25), 6
+# A jump counts as a step from this share of the metric's largest value. With more, it is noise.
+_LEAST_JUMP, _MOST_STEPS = 0.01, 200
 _EPSILON = np.finfo(float).eps
 
 
@@ -64,6 +69,44 @@ def with_best_steps(change: Change, value: float, metrics: Array) -> Estimate:
     if np.isinf(error).all():
         raise LookupError
     return Estimate(slopes, kink, error)
+
+
+def step_shifts(
+    change: Callable[[float], Array], values: Array, size: float, repeats: bool
+) -> Array:
+    """Return how fast each step of one metric's `values` moves on, in samples; elsewhere 0.
+
+    A small difference takes no sample over a step, so this looks at large ones. `size` is how much
+    counts as much in the dimension.
+    """
+    count, shifts = len(values), np.zeros(len(values))
+    rows, signs = _steps(values, repeats)
+    for share in _LARGE_STEPS if rows.size else ():
+        moved, width = np.zeros(len(rows)), 0.0
+        for side in (1, -1):
+            with suppress(LookupError):
+                others, other_signs = _steps(values + change(side * share * size), repeats)
+                width += share * size
+                if others.size:
+                    # Each step has become the nearest one that goes the same way.
+                    apart = (others - rows[:, None] + count / 2) % count - count / 2
+                    apart = np.where(other_signs == signs[:, None], apart, np.inf)
+                    nearest = apart[np.arange(len(rows)), np.abs(apart).argmin(axis=1)]
+                    moved += side * np.where(np.isfinite(nearest), nearest, 0.0)
+        if width:
+            shifts[rows] = moved / width
+        if np.abs(moved).max() >= _PLAINLY_MOVED:
+            break
+    return shifts
+
+
+def _steps(values: Array, repeats: bool) -> tuple[np.ndarray, Array]:
+    """Return the samples after which the values plainly jump, and the jumps' signs."""
+    jump, _ = jumps(values, repeats)
+    beside = np.maximum(np.abs(np.roll(jump, 1)), np.abs(np.roll(jump, -1)))
+    is_step = (np.abs(jump) > _LEAST_JUMP * np.abs(values).max()) & (np.abs(jump) > beside)
+    rows = np.flatnonzero(is_step)[:_MOST_STEPS]
+    return rows, np.sign(jump[rows])
 
 
 def _ladder(change: Change, value: float) -> Iterator[tuple[float, Array, Array]]:

@@ -16,7 +16,7 @@ from assur._chain.loading import Loading
 from assur._chain.outputs import Output
 from assur._chain.passes import Passes
 from assur._chain.schedule import Schedule, between_samples
-from assur._design.blueprint import Blueprint, Job, design, functions_of
+from assur._design.blueprint import Blueprint, design, functions_of
 from assur._design.running import Inputs, Readings, Watcher, evenly
 from assur._design.standins import Columns
 from assur._design.strokes import Stroke
@@ -137,21 +137,24 @@ class Arrays(Designs):
 
     def __init__(
         self,
-        job: Job,
+        blueprint: Blueprint,
         columns: Columns,
         shape: tuple[int, int],
         schedule: Schedule,
         ends: Callable[[Output], list[Array]],
     ) -> None:
-        super().__init__(schedule.continuous)
+        super().__init__(blueprint.plan, schedule.continuous)
         self._schedule, self._ends = schedule, ends
-        self._job, self._columns, self._shape, self._calls = job, columns, shape, -1
+        self._job, self._columns, self._shape, self._calls = blueprint.job, columns, shape, -1
 
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         return output, self._ends(output)
 
     def headings(self) -> dict[str, Array]:
         return self._schedule.headings()
+
+    def has_stopped(self) -> Mask:
+        return self._schedule.has_stopped()
 
     def unwrap(self, angle: Scalar) -> Scalar:
         return unwrap(np.broadcast_to(angle, self._shape))
@@ -225,7 +228,7 @@ class ArrayEngine(Engine):
         poses, watches = placing(plan, branches, scan or schedule.positions)
         if scan is None:
             ends = partial(self._ends, columns, shape[0])
-            medium = Arrays(self.blueprint.job, columns, shape, schedule, ends)
+            medium = Arrays(self.blueprint, columns, shape, schedule, ends)
             passes = Passes(
                 poses, schedule.drives, schedule.time, self._applied(loading), medium, {}
             )

@@ -24,6 +24,7 @@ from assur._model.motion import Motion
 from assur._model.values import Array
 from assur._plane import deg
 from assur._progress import progress_of_a_run
+from assur._solver.repeating import doubt_period
 from assur._solver.solve import Solution
 from assur._text import printable
 
@@ -210,6 +211,7 @@ def _optimum(problem: Problem, names: list[str]) -> Optimum:
             best,
         )
     _doubt_transmission(trial.solution)
+    doubt_period(trial.solution, "optimize")
     return best
 
 

@@ -88,12 +88,8 @@ class Series:
 
     def by_steps(self, shifts: Array, repeats: bool) -> Array:
         """Return roughly what the gradient leaves out, since steps move on between the samples."""
-        from scipy.ndimage import median_filter
-
         x = self.values**2 if self.statistic == "rms" else self.values
-        rise = np.diff(x, append=x[0] if repeats else x[-1])
-        smooth = median_filter(rise, 5, mode="wrap")
-        jump = np.where(np.abs(rise - smooth) > 2 * np.abs(smooth), rise - smooth, 0.0)
+        jump, smooth = jumps(x, repeats)
         if self.statistic in ("mean", "rms"):
             found = -shifts @ (jump * self.weights)
             return np.asarray(found / (2 * self.value or 1.0) if self.statistic == "rms" else found)
@@ -107,3 +103,12 @@ class Series:
         if np.ptp(rows) == 1 and len(self.values) >= _FINE:  # one smooth peak, between two samples
             tied = tied.mean(axis=1, keepdims=True)
         return np.array([tied.min(axis=1), tied.max(axis=1)])
+
+
+def jumps(values: Array, repeats: bool) -> tuple[Array, Array]:
+    """Split the rise from each sample to the next into any jump, and what its neighbours rise."""
+    from scipy.ndimage import median_filter
+
+    rise = np.diff(values, append=values[0] if repeats else values[-1])
+    smooth = median_filter(rise, 5, mode="wrap")
+    return np.where(np.abs(rise - smooth) > 2 * np.abs(smooth), rise - smooth, 0.0), smooth

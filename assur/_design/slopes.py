@@ -15,6 +15,7 @@ from assur._design.tangent import Tangent
 from assur._errors import ModelError, warn, withholding
 from assur._mechanism import doubts
 from assur._model.values import Array
+from assur._solver.repeating import doubt_period
 from assur._tracing.graph import Untraceable
 
 Design = Mapping[str, float]
@@ -59,12 +60,15 @@ class Slopes:
         if trial.code != OK:
             self._refuse(design, trial)
         assert trial.solution
+        doubt_period(trial.solution, self._who)
         found = self._past_zeros(design, trial, self.at(design, trial))
         schedule, names = trial.solution.schedule, list(design)
         shifts = np.zeros((len(design), len(schedule)))
         if self._tangent and schedule.continuous:
             shifts = self._tangent.shifts(design, trial.solution)
-        for name, series in found.items():
+        for row, (name, series) in enumerate(found.items()):
+            if schedule.continuous and not self._tangent:
+                shifts = self._shifts(design, trial, row)
             slope, (falling, rising) = series.gradient, series.sides()
             trifling = _TRIFLING * series.magnitude / self._sizes_of(design)
             least = np.maximum(_OUT * np.abs(slope), trifling)
@@ -92,6 +96,21 @@ class Slopes:
                     "Make build and the loads smooth there, or use a sweep."
                 )
         return found
+
+    def _shifts(self, design: Design, trial: Trial, row: int) -> Array:
+        """Return by differences how fast the steps of one metric move on, by dimension."""
+        assert trial.solution
+        repeats = bool(trial.solution.schedule.spans)
+
+        def change(name: str, step: float) -> Array:
+            return np.asarray(self._change(design, trial, name, step)[row])
+
+        return np.array(
+            [
+                differences.step_shifts(partial(change, name), trial.series[row], size, repeats)
+                for name, size in zip(design, self._sizes_of(design), strict=True)
+            ]
+        )
 
     def _past_zeros(
         self, design: Design, trial: Trial, found: dict[str, Series]

@@ -102,6 +102,11 @@ class Tangent(StandIns):
             for name in self._plan.drivers
         }
 
+    def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
+        """It is the solve's. Where the output turns back is still watched, as a moving step."""
+        told = self._tell(lambda x: x.gauge(output.request, False).direction)
+        return np.where(slope == 0, told, np.sign(slope))
+
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         """An output rests at the ends of its stroke, so it does not matter that those move on."""
         if output.unaimed:

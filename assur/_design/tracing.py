@@ -19,7 +19,7 @@ from assur._design.strokes import Stroke
 from assur._design.walking import Walk, Walker
 from assur._design.watching import Designs, placing
 from assur._model.values import Array
-from assur._plane import Scalar
+from assur._plane import Mask, Scalar
 from assur._solver.recorded import call_on_traces
 from assur._tracing import graph
 from assur._tracing.program import Rows
@@ -35,7 +35,7 @@ class Tracing(Designs):
     """
 
     def __init__(self, blueprint: Blueprint, schedule: Schedule) -> None:
-        super().__init__(schedule.continuous)
+        super().__init__(blueprint.plan, schedule.continuous)
         self._blueprint, self._schedule, self._input = blueprint, schedule, Inputs(blueprint.graph)
         self.strokes: list[Stroke] = []
         self.reports: list[tuple[Any, Callable[[Any], None]]] = []
@@ -69,6 +69,10 @@ class Tracing(Designs):
 
     def headings(self) -> dict[str, Scalar]:
         return {name: self._of_samples(x) for name, x in self._schedule.headings().items()}
+
+    def has_stopped(self) -> Mask:
+        rows = self._schedule.has_stopped()
+        return self._of_samples(1.0 * rows) > 0 if rows.any() else False
 
     def unwrap(self, angle: Scalar) -> Scalar:
         return (angle if isinstance(angle, Traced) else angle + self._zeros).through(graph.unwrap)

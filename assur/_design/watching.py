@@ -10,7 +10,7 @@ from attrs import frozen
 
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Scene, at_rest, place
-from assur._chain.outputs import Output
+from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.sections import Key
@@ -34,7 +34,8 @@ Watches = dict[tuple[str, ...], Watch]
 class Designs(ABC):
     """The medium of a sweep. It keeps the angles that it has followed from sample to sample."""
 
-    def __init__(self, continuous: bool) -> None:
+    def __init__(self, plan: Plan, continuous: bool) -> None:
+        self._plan = plan
         self._continuous, self.followed = continuous, list[Scalar]()
         self.doubts: list[Mask] = []
         # Where there are further states besides the samples, the test for a sample.
@@ -47,6 +48,10 @@ class Designs(ABC):
     @abstractmethod
     def headings(self) -> Mapping[str, Scalar]:
         """Return the way that the drivers are going."""
+
+    @abstractmethod
+    def has_stopped(self) -> Mask:
+        """Tell where all drivers have come to rest."""
 
     @abstractmethod
     def call(
@@ -68,6 +73,12 @@ class Designs(ABC):
 
     def settled(self, key: Key, value: Scalar) -> Scalar:
         return value
+
+    def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
+        """Only an ordinary solve knows from which side an output came to a dwell."""
+        dwelling = is_dwelling(self._plan, slope, bend)
+        self.doubts.append(dwelling if self.own is None else np.logical_and(dwelling, self.own))
+        return np.sign(past_a_dead_centre(slope, bend, self.has_stopped()))
 
     def follow(self, link: str, direction: Vector) -> Scalar:
         return self._followed(np.angle(direction))

@@ -77,7 +77,8 @@ def _orient_slides(sketch: Sketch, order: Sequence[Sequence[str]], rank: dict[st
         in_dyad = rank[slide.link] == rank[slide.carrier] and len(order[rank[slide.link]]) == 2
         in_dyad &= slide.link not in given
         if rank[slide.link] < rank[slide.carrier] or (in_dyad and rides_earlier(slide.link)):
-            name = slide.name if sharing[slide.name] == 1 else f"{slide.name} on {slide.link}"
+            is_shared = sharing[slide.name] > 1
+            name = sketch.fresh(f"{slide.name} on {slide.link}") if is_shared else slide.name
             turned = evolve(reversed_slide(slide), name=name)
             sketch.motors = [
                 evolve(m, joint=name, link=turned.link, carrier=turned.carrier)
@@ -123,7 +124,7 @@ def _owners(sketch: Sketch, rank: dict[str, int]) -> dict[str, str]:
             owners[motor.joint] = motor.carrier
         elif owners[motor.joint] != motor.carrier:
             # A motor reacts on the owner of its pivot, so the carrier gets a point of its own.
-            name = f"{motor.joint} on {motor.carrier}"
+            name = sketch.fresh(f"{motor.joint} on {motor.carrier}")
             sketch.points[name], owners[name] = sketch.points[motor.joint], motor.carrier
             sketch.bodies[motor.carrier].points.append(name)
             own = sketch.bodies[motor.link].points

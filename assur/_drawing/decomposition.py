@@ -8,6 +8,7 @@ from typing import Any, Literal
 from assur._drawing import releasing
 from assur._drawing.composing import compose
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
+from assur._drawing.slots import join_parallel_slots
 from assur._elementwise import as_usual
 from assur._errors import ModelError, suggestion
 from assur._mechanism.mechanism import Mechanism
@@ -75,8 +76,14 @@ def decompose(
         raise ModelError(f"decompose: {', '.join(unused)} lie on no link; list or remove them.")
     # In a sweep the coordinates vary, and the structure is that of a usual design.
     with as_usual(_numbers([sketch.points, slides, masses])):
+        # What the user names later is not free for the blocks that are named now.
+        sketch.reserved = {
+            key for key, _ in (*_items(slides, "slides"), *_items(cylinders, "cylinders"))
+        }
+        drawn = set(sketch.bodies)
         for guide, given in _items(slides, "slides"):
             sketch.slides.append(_slide(sketch, guide, given))
+        blocks = set(sketch.bodies) - drawn
         for cylinder, ends in _items(cylinders, "cylinders"):
             add_cylinder(sketch, cylinder, ends)
         for link, given in _items(masses, "masses"):
@@ -84,6 +91,8 @@ def decompose(
         sketch.motors += motors(sketch, drivers, "decompose")
         for pin, link in _items(owners, "owners"):
             _own(sketch, pin, link)
+        blocks -= {*(masses or ()), *sketch.owners.values(), *(x.link for x in sketch.motors)}
+        loads = join_parallel_slots(sketch, blocks, loads)
         sketch, releases = releasing.released(sketch) if redundant == "release" else (sketch, [])
         loads = releasing.moved(loads, releases)
         parts = compose(sketch)
@@ -163,7 +172,8 @@ def add_cylinder(sketch: Sketch, name: str, ends: Any) -> None:
         _known(x, sketch.points, "point", part) for x in values.two(ends, part, "(base, eye)")
     )
     barrel, rod, ram = f"{name} barrel", f"{name} rod", sketch.points[eye] - sketch.points[base]
-    if not ram or {barrel, rod} & set(sketch.bodies) or name in sketch.points:
+    guides = (slide.name for slide in sketch.slides)
+    if not ram or {barrel, rod} & set(sketch.bodies) or name in {*sketch.points, *guides}:
         raise ModelError(f"decompose: {part} needs two distinct points, and a name of its own.")
     line = Pose(sketch.points[base], ram / abs(ram))
     sketch.bodies[barrel] = Body([base], axes=line)

@@ -118,7 +118,7 @@ class Framing:
         return real(cross(line.direction, origin - line.position))
 
     def _new_point(self, link: str, kind: str, place: complex) -> str:
-        name = f"{link} {kind}"
+        name = self.sketch.fresh(f"{link} {kind}")
         self.sketch.points[name] = place
         self.sketch.bodies[link].points.append(name)
         return name

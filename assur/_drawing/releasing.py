@@ -36,12 +36,16 @@ _RIGID = (
 
 @frozen
 class Release:
-    """The old `joint` of `link` now gives way in the new joint `gives`, through `block`."""
+    """The old `joint` of `link` now gives way in the new joint `gives`, through `block`.
+
+    `twin` is the point that a freed pin leaves on the link.
+    """
 
     joint: str
     link: str
     gives: str
     block: str
+    twin: str = ""
 
     def __str__(self) -> str:
         return f'"{self.joint}" on "{self.link}" (in "{self.gives}")'
@@ -72,7 +76,11 @@ def _trials(sketch: Sketch) -> Iterator[tuple[Sketch, Release]]:
     def rank(key: tuple[str, ...]) -> tuple[object, ...]:
         joint, link, *carrier = key
         on_frame = GROUND in pins.get(joint, ())
-        return bool(carrier), link == GROUND, joints[link], link in motored, on_frame
+        # Among equals the place decides, from the right, so that the points' names do not.
+        lines = (x.line.position for x in sketch.slides if x.name == joint)
+        place = next(lines) if carrier else sketch.points[joint]
+        kind = bool(carrier), link == GROUND, joints[link], link in motored, on_frame
+        return *kind, -place.real, -place.imag
 
     for key in sorted(sorted(stresses, reverse=True), key=rank):
         if key[:2] not in driven and np.abs(stress := stresses[key]).max(initial=0) > 1e-2:
@@ -88,12 +96,12 @@ def _slotted(old: Sketch, pin: str, link: str, along: complex) -> tuple[Sketch, 
     outwards = sum(place - sketch.points[name] for name in own)
     slot, block = sketch.fresh(f"{pin} slot"), sketch.fresh(f"{pin} block")
     line = Pose(place, along if dot(along, outwards) >= 0 else -along)
-    own[own.index(pin)] = twin = f"{pin} on {link}"
+    own[own.index(pin)] = twin = sketch.fresh(f"{pin} on {link}")
     sketch.points[twin], sketch.bodies[block] = place, Body([pin])
     sketch.slides.append(Sliding(slot, block, link, line))
     if sketch.owners.get(pin) == link:
         sketch.owners[pin] = block
-    return sketch, Release(pin, link, slot, block)
+    return sketch, Release(pin, link, slot, block, twin)
 
 
 def _pinned(
@@ -124,7 +132,7 @@ def moved(loads: Sequence[Load], releases: Sequence[Release]) -> Sequence[Load]:
 def _moved(load: Load, release: Release) -> Load:
     pin, link = release.joint, release.link
     if isinstance(load, Force) and (load.at, load.link) == (pin, link):
-        return evolve(load, at=f"{pin} on {link}")
+        return evolve(load, at=release.twin or pin)
     if isinstance(load, Spring) and load.links:
         ends = zip((load.a, load.b or load.a), load.links, strict=True)
         first, second = (release.block if end == (pin, link) else end[1] for end in ends)

@@ -83,6 +83,7 @@ class Sketch:
     """`owners` has the link that is to own a pin, where the user has said so.
 
     `whole` are groups that pins and guides cannot tell, such as gears. They are taken as they are.
+    `reserved` are names that the user has for parts which may not be here yet.
     """
 
     points: dict[str, complex] = field(factory=dict)
@@ -91,6 +92,7 @@ class Sketch:
     motors: list[Motor] = field(factory=list)
     owners: dict[str, str] = field(factory=dict)
     whole: list[Group] = field(factory=list)
+    reserved: set[str] = field(factory=set)
 
     def copy(self) -> Sketch:
         bodies = {
@@ -98,7 +100,7 @@ class Sketch:
             for name, x in self.bodies.items()
         }
         lists = [*self.slides], [*self.motors], {**self.owners}, [*self.whole]
-        return Sketch({**self.points}, bodies, *lists)
+        return Sketch({**self.points}, bodies, *lists, {*self.reserved})
 
     def given(self) -> dict[str, Group]:
         """Return the group of each link that is in a whole one."""
@@ -117,7 +119,8 @@ class Sketch:
 
     def fresh(self, wish: str) -> str:
         """Return a name that no point, link or guide has yet."""
-        taken = self.names()
+        contacts = (x.name for group in self.whole for x in self.scheme_of(group).contacts)
+        taken = {*self.names(), *self.reserved, *contacts}
         return next(x for i in count(1) if (x := f"{wish} {i}" if i > 1 else wish) not in taken)
 
     def pins(self) -> dict[str, list[str]]:

@@ -70,6 +70,7 @@ class Equations:
         found, self.watches = balance(machine, instant), watches(machine, instant)
         found |= {("watch", i): x.value for i, x in enumerate(self.watches)}
         found["pace"] = _pace(machine, instant)
+        found |= instant.directions.items()
         self.trackers, tracking = _needed_trackers(instant, found)
         found |= {("turns", i): x for (_, i), x in instant.wound_up.items()}
         terms = {key: number_term(x) for key, x in found.items()}
@@ -130,6 +131,15 @@ class Equations:
         return Function(
             self._graph, self.inputs, [*self._head, *self._all("scale", self.free), *rows]
         )
+
+    @cached_property
+    def _directions(self) -> Report | None:
+        return self.report("direction") if self.has("direction") else None
+
+    def remember_directions(self, x: Array) -> None:
+        """Set in x the way that each card's output now goes, which is to last through a rest."""
+        for key, direction in self._directions.by_key(x).items() if self._directions else ():
+            x[self.settings[key]] = 1.0 if direction >= 0 else -1.0
 
     def report(self, *kinds: str) -> Report:
         """Return the head, and all quantities of some kinds."""

@@ -8,6 +8,7 @@ import numpy as np
 from attrs import evolve
 
 from assur._assembly.assembly import LIMIT
+from assur._chain.reference import ROUNDING
 from assur._chain.run import Happening
 from assur._chain.schedule import Schedule
 from assur._dynamics.record import Record, Rows
@@ -21,6 +22,8 @@ from assur._solver.solve import SELF_LOCKING, Solution, solve
 
 # Of an effort: how much may be rounding in the row at a limit. Else the run ends earlier.
 _AT_A_LIMIT = 1e-3
+# Of the forces: how far a solve's effort may be from the one given, with no fault in a load.
+_AGREEMENT = 1e-6
 
 
 def over_time(record: Record, duration: float, steps: int) -> Solution:
@@ -59,12 +62,16 @@ def _compare(record: Record, rows: Rows, solution: Solution) -> Array:
     for name in machine.efforts:
         given = rows.found["effort", name]
         miss = np.abs(solution.forces.effort(name) - given)
-        if not (miss > 1e-6 * (most := np.abs(given).max())).any():
+        own = solution.sizes.of_kind(machine.plan.kind_of("drive", (name, "effort")))
+        most = np.abs(given).max()
+        if not (miss > _AGREEMENT * most + ROUNDING * own).any():
             continue
         borne = spread(solution.forces.borne(), len(time)) / machine.plan.unit(name)
         # Not the largest, which may be the rounding of a singular row.
-        errors = np.fmax(errors, miss / max(np.median(np.nan_to_num(borne)) / 3000, most))
-        if (wrong := clear & (miss > 1e-6 * np.fmax.reduce(borne[clear], initial=most))).any():
+        usual = np.median(np.nan_to_num(borne)) / 3000
+        errors = np.fmax(errors, miss / max(usual, most, ROUNDING * own))
+        largest = np.fmax.reduce(borne[clear], initial=max(most, own))
+        if (wrong := clear & (miss > _AGREEMENT * largest)).any():
             raise ModelError(
                 f"{machine.who}: at {time[wrong.argmax()]:.6g} s the forces ask for another "
                 f'effort of "{name}" than was given. Make each load a function of the state '

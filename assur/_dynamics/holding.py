@@ -214,7 +214,7 @@ def _moved(equations: Equations, evaluate: Evaluate, x: Array, peak: float) -> n
     moved = np.zeros(len(equations.switches), bool)
     for i, unit in enumerate(equations.units):
         (faster := x.copy())[equations.state][equations.speeds][i] += unit * max(peak, 1.0)
-        moved |= evaluate(faster)[equations.values] != 0
+        moved |= ~(np.abs(evaluate(faster)[equations.values]) <= TINY)
     return moved
 
 

@@ -22,6 +22,7 @@ from assur._plane import Pose, Scalar, Vector, nearest_turn, unit, wrap
 from assur._solver.recorded import call_on_traces
 from assur._solver.solve import Solution
 from assur._tracing.graph import BY_SAMPLE, Graph
+from assur._tracing.switches import TINY
 from assur._tracing.traced import Traced
 
 
@@ -54,6 +55,7 @@ class Instant:
     Attributes:
         settings: the inputs that stay as they are set, such as ("branch", 2), by key.
         wound_up: for each torsional spring, a setting and the turns at the start that it takes.
+        directions: for each card's output, a setting and the direction that it is to remember.
         known: the values that a result takes over where a speed is on a step, by key.
         read: the keys of all that users' functions have read.
         watching: whether the functions that are now called act on nothing.
@@ -64,6 +66,7 @@ class Instant:
         self.time, self.zeros = self._input(), self._input()
         self.settings: dict[tuple[str, Any], Traced] = {}
         self.wound_up: dict[tuple[str, Any], Scalar] = {}
+        self.directions: dict[tuple[str, Any], Scalar] = {}
         self.known: dict[Key, Scalar] = {}
         self.read: set[Key] = set()
         self.watching = False
@@ -108,6 +111,14 @@ class Instant:
     def headings(self) -> Mapping[str, Scalar]:
         return {name: drive.velocity for name, drive in self.drives.items()}
 
+    def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
+        """Return the rate, whose zero can be located. At rest, a setting gives it its sign."""
+        key = "direction", output.request
+        rate = slope + TINY * self.setting(*key)
+        with self.graph.stepwise():
+            self.directions[key] = np.where(rate >= 0, 1.0, -1.0)
+        return rate
+
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         output, found = self._start.stroke(output, ends)
         return output, [x[0] for x in found]
@@ -117,8 +128,7 @@ class Instant:
     ) -> Sequence[Scalar]:
         def read(key: Key) -> Scalar:
             self.read.add(key)
-            # A card reads only the heading's sign, and the rate can be seen to come to its step.
-            value = quantities.read((*key[:-1], "rate") if key[-1] == "heading" else key)
+            value = quantities.read(key)
             return through(aside, value) if self.watching else value
 
         try:

@@ -13,7 +13,6 @@ from assur._chain.loading import Loading
 from assur._chain.plan import Plan
 from assur._errors import ModelError, suggestion
 from assur._mechanism.door import loading_of, plan_of
-from assur._mechanism.doubts import size_of
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import left_over, vetted
 from assur._model import values
@@ -46,6 +45,13 @@ class Machine:
     def moved(self) -> list[str]:
         """The prescribed drivers that are not held."""
         return [name for name, x in self.prescribed.items() if len(x) > 1 or x._span]
+
+    def units_taken(self) -> str:
+        """Return a sentence, after a space, on the unit that a lone motor's rating was taken in."""
+        motor, *others = self.efforts.values()
+        return (
+            motor._units_taken(self.plan.units) if isinstance(motor, Motor) and not others else ""
+        )
 
     def functions(self) -> dict[str, tuple[str, Function]]:
         """Return by driver a name and a function: for the effort, or a motor's torque."""
@@ -118,7 +124,7 @@ def _effort(effort: Any, driver: str, who: str, plan: Plan) -> Effort:
         raise ModelError(f'{what}: say what the card goes by, as in card.against("ram").')
     if curve := curve_of(effort):
         kind = plan.kind_of("drive", (driver, "effort"))
-        curve.check_unit(f'The effort of "{driver}"', plan.units, kind, size_of(plan))
+        curve.check_unit(f'The effort of "{driver}"', plan.units, kind, plan.span)
     if not isinstance(effort, Motor):
         plain = f"{what}, unless it is a function of the state or a Motor,"
         return effort if callable(effort) else values.number(effort, plain)  # type: ignore[no-any-return]

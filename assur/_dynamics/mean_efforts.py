@@ -2,21 +2,28 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
+from assur._chain.reference import ROUNDING
 from assur._chain.schedule import Schedule
 from assur._dynamics.machine import Machine
 from assur._errors import ModelError
 from assur._model.motor import Motor
+from assur._model.table import rows_beyond
 from assur._model.values import Array
 from assur._plane import TURN, spread
 from assur._solver.solve import Solution
 
-_SPEEDS = np.geomspace(1e-4, 1e5, 200)
+# In rad/s: the speeds at which the means are always taken, 11% apart. A low-slip motor has all its
+# torque within less than that, so peaks are first sought at speeds 0.1% apart, at one angle.
+_SPEEDS, _CLOSE_SPEEDS = np.geomspace(1e-4, 1e5, 200), np.geomspace(1e-4, 1e5, 20_000)
+# Of a noisy table, only so many of the highest peaks and of the lowest dips are looked at.
+_MOST_PEAKS = 100
 # Angles in a turn and at most: at every speed, and at one speed for the loads' narrow peaks.
 _COARSE, _FINE = (120, 1_500), (36_000, 72_000)
 
@@ -40,11 +47,11 @@ class MeanEfforts:
 
         None if neither depends on the speed.
         """
-        speeds = _SPEEDS * np.sign(self._span)
+        speeds = self._speeds
         surplus, noise = self._surplus(speeds)
         if np.isnan(surplus).all():
             raise ModelError(f"{self._machine.who}: {self._error}")
-        usual = speeds[[np.nanargmin(np.abs(np.log(_SPEEDS)) + 0 * surplus)]]
+        usual = speeds[[np.nanargmin(np.abs(np.log(np.abs(speeds))) + 0 * surplus)]]
         self._require_repetition(usual[0])
         missed = self._means(usual, self._spaced(*_FINE)) - self._means(usual)
         self._missed = np.nan_to_num(missed) * [[1], [1], [0]]
@@ -65,6 +72,34 @@ class MeanEfforts:
             raise ModelError(self._no_balance(bool(gains.any())))
         return [self._between(speeds[a], speeds[b]) for a, b in ends]
 
+    @cached_property
+    def _speeds(self) -> Array:
+        """The crank's speeds to search, from the slowest: with the curves' own landmarks."""
+        sense, source = np.sign(self._span), self._machine.efforts[self._driver]
+        own = source._landmarks() / source.ratio * sense if isinstance(source, Motor) else _SPEEDS
+        close = np.union1d(_CLOSE_SPEEDS, own[own > _SPEEDS[0]])
+        close, surplus, noise = self._at_one_angle(close * sense)
+        rises = np.diff(surplus)
+        changes = np.flatnonzero(np.abs(rises) > noise[1:])
+        turns = changes[1:][np.diff(np.sign(rises[changes])) != 0]
+        turns = turns[np.argsort(surplus[turns])]
+        # Where a table ends, so do the speeds that have a value.
+        marks = [close[:1], close[-1:], close[turns[:_MOST_PEAKS]], close[turns[-_MOST_PEAKS:]]]
+        return np.asarray(np.union1d(_SPEEDS, np.abs(np.concatenate(marks))) * sense)
+
+    def _at_one_angle(self, speeds: Array) -> tuple[Array, Array, Array]:
+        """Return the speeds that the tables cover, and there the surplus and its rounding."""
+        while speeds.size:
+            try:
+                given, needed, inertial = map(np.ravel, self._efforts(speeds, self._angles[:1]))
+            except ModelError as error:
+                beyond = spread(rows_beyond(error), len(speeds))
+                speeds = speeds[~beyond] if beyond.any() else speeds[:0]
+            else:
+                surplus = (given - needed + inertial) * np.sign(self._span)
+                return speeds, surplus, _rounding(given, needed, inertial)
+        return speeds, speeds, speeds
+
     def _spaced(self, per_turn: int, most: int) -> Array:
         """Off the whole degrees, on which change points and steps tend to lie."""
         count = min(most, round(per_turn * abs(self._span) / TURN * self._machine.plan.fastest))
@@ -84,7 +119,7 @@ class MeanEfforts:
                 f'{machine.who}: "{name}" speeds up without end. Give it a Motor whose torque '
                 "falls with its speed, or a load that rises with it."
             )
-        given, needed, _ = self._means(_SPEEDS * np.sign(self._span)) * np.sign(self._span)
+        given, needed, _ = self._means(self._speeds) * np.sign(self._span)
         best = np.nanargmax(given - needed)
         if given[best] < 0:
             way = (
@@ -97,6 +132,7 @@ class MeanEfforts:
         return (
             f'{machine.who}: the motor stalls. At best it gives "{name}" {gives}, and the loads '
             f"then take {take} on the mean. Choose a stronger motor, or a larger ratio."
+            + machine.units_taken()
         )
 
     def _surplus(self, speeds: Array) -> tuple[Array, Array]:
@@ -114,25 +150,24 @@ class MeanEfforts:
             if len(speeds) == 1:
                 return np.full((3, 1), np.nan)
             return np.hstack([self._means(x) for x in np.array_split(speeds, 2)])
-        noise = 1e-11 * (np.abs(given) + np.abs(needed) + np.abs(inertial))
+        noise = _rounding(given, needed, inertial)
         # The links' own inertia does no work over a cycle, though its samples may seem to.
         means = np.ma.masked_invalid([given, needed - inertial, noise]).mean(axis=2)
         return np.asarray(means.filled(np.nan) + self._missed)
 
+    def _states(self, speeds: Array, angles: Array) -> Solution:
+        """Return the machine at each speed, and at that in each angle."""
+        at, speed = np.tile(angles, len(speeds)), np.repeat(speeds, len(angles))
+        zeros, held = np.zeros(len(at)), self._cycle.schedule.positions
+        drives = {name: Drive(x[0] + zeros, zeros, zeros) for name, x in held.items()}
+        drives[self._driver] = Drive(at, speed, zeros)
+        return self._cycle.at(at, Schedule(drives, anchored=True))
+
     @np.errstate(all="ignore")
     def _efforts(self, speeds: Array, angles: Array) -> list[Array]:
         machine, name, count = self._machine, self._driver, len(speeds) * len(angles)
-        at, speed, zeros = (
-            np.tile(angles, len(speeds)),
-            np.repeat(speeds, len(angles)),
-            np.zeros(count),
-        )
-        drives = {
-            k: Drive(x[0] + zeros, zeros, zeros) for k, x in self._cycle.schedule.positions.items()
-        }
-        states = self._cycle.at(
-            at, Schedule(drives | {name: Drive(at, speed, zeros)}, anchored=True)
-        )
+        states = self._states(speeds, angles)
+        speed = states.schedule.drives[name].velocity
         source, function = machine.efforts[name], machine.functions().get(name)
         given = states.evaluate(*function) if function else source
         if isinstance(source, Motor):
@@ -152,8 +187,13 @@ class MeanEfforts:
             np.abs(later[0] - given) + np.abs(later[1] - needed),
             np.abs([given, needed, inertial]).sum(axis=0),
         )
-        if np.nanmean(miss) > 1e-6 * np.nanmean(scale) + 1e-12 * self._machine.plan.size:
+        rounding = ROUNDING * self._states(np.array([speed]), self._angles).sizes.moment
+        if np.nanmean(miss) > 1e-6 * np.nanmean(scale) + rounding:
             raise ModelError(
                 f"{self._machine.who}: the loads differ in the next cycle. Give their whole "
                 "period, as turns=2 for a four-stroke engine."
             )
+
+
+def _rounding(*efforts: Array) -> Array:
+    return np.asarray(ROUNDING * np.abs(efforts).sum(axis=0))

@@ -16,7 +16,7 @@ from assur._dynamics.starting import Start
 from assur._errors import ModelError, suggestion
 from assur._mechanism.door import keeping_warnings
 from assur._mechanism.mechanism import Mechanism
-from assur._mechanism.scheduling import check_velocity, doubt_jolts, require_room
+from assur._mechanism.scheduling import check_velocity, doubt_clock, doubt_jolts, require_room
 from assur._model import values
 from assur._model.motion import Motion
 from assur._progress import progress_of_a_run
@@ -77,6 +77,7 @@ def simulate(
     for name in machine.moved:
         if (motion := machine.prescribed[name]).time is not None and not motion._span:
             check_velocity(motion, motion.time, name)
+            doubt_clock("simulate", name, motion)
             doubt_jolts(name, motion, np.array([0, duration]))
     begun = Start(evolve(machine, until=until), _states(machine, start))
     begun.equations.motion.structure.runs += 1

@@ -110,6 +110,8 @@ class Start:
                     if of in self._aside
                     else (of not in machine.moved) * self.states[of][0]
                 )
+            elif kind == "direction":
+                x[place] = np.ravel(self._solution.gauge(of, False).direction)[0]
             elif kind == "branch":
                 seed = self._seeded.plan.steps[of].seed
                 x[place] = seed.branch if seed else 1.0

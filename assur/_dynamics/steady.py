@@ -173,6 +173,7 @@ class Running:
             raise Stall(
                 f'{self._machine.who}: the motor stalls, with "{self._driver}" at {where}. It has '
                 "enough on the mean, but not for the peak. Add a flywheel, or more torque."
+                + self._machine.units_taken()
             )
         return lap
 

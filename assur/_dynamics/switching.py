@@ -66,6 +66,7 @@ class Phases:
         if equations.blending and (first or hold or changed[equations.blending].any()):
             evaluate = bridge.across(equations.holding) if bridge else equations.holding
             hold, decided, state, ahead = self._held(evaluate, x, state, changed)
+        equations.remember_directions(x)
         x[0], x[equations.state] = time, state
         self.stretches.append(
             Stretch(x.copy(), bridge, hold and hold.bound_to(None), bool(decided.size))

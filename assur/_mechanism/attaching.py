@@ -11,7 +11,6 @@ from assur._chain.loading import Loading, values_of
 from assur._chain.outputs import output_of
 from assur._chain.plan import Pair, Plan, Site
 from assur._errors import ModelError, suggestion
-from assur._mechanism import doubts
 from assur._model import values
 from assur._model.card import CardValue, curve_of
 from assur._model.links import GROUND
@@ -49,10 +48,8 @@ def resolve_loads(plan: Plan, loads: Sequence[Load], gravity: XY) -> Loading:
                 else Site(load.link, vector(at))
             )
             loading.applied[name] = load, (site,)
-    tabulated = [x for x, _ in loading.applied.values() if any(map(curve_of, values_of(x)))]
-    size = doubts.size_of(plan) if tabulated else 0.0
-    for load in tabulated:
-        _check_curves(load, plan, np.inf if values.varies(size) else size)
+    for load, _ in loading.applied.values():
+        _check_curves(load, plan)
     return loading
 
 
@@ -79,11 +76,12 @@ def _numbered(name: str) -> Iterator[str]:
     yield from (f"{name} {number}" for number in count(2))
 
 
-def _check_curves(load: Force | Torque | Spring, plan: Plan, size: float) -> None:
+def _check_curves(load: Force | Torque | Spring, plan: Plan) -> None:
     for part in values_of(load):
         if isinstance(part, CardValue):
             output_of(plan, part.output, load)
         if curve := curve_of(part):
+            size = np.inf if values.varies(plan.span) else plan.span
             curve.check_unit(load, plan.units, kind_of_value(load), size)
 
 

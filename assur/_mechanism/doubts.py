@@ -5,10 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from functools import reduce
 from typing import Any
-
-import numpy as np
 
 from assur._chain.loading import Loading
 from assur._chain.plan import Plan
@@ -34,16 +31,10 @@ def at_most(count: int) -> Iterator[None]:
         _allowed.reset(token)
 
 
-def size_of(plan: Plan) -> Scalar:
-    """Return the largest dimension. The plan's counts joints only, and is 1 for a lone crank."""
-    arms = [abs(at) for name in plan.links for at in plan.points_on[name].values()]
-    return reduce(np.maximum, arms, plan.size if len(plan.pairs) > 1 else 0.0)
-
-
 def magnitudes(plan: Plan, loading: Loading) -> tuple[Scalar, Scalar, list[tuple[str, Any, Any]]]:
     """Return what `doubt_units` judges by."""
     bodies = [(name, link.mass, link.inertia) for name, link in plan.links.items()]
-    return size_of(plan), abs(loading.gravity), bodies
+    return plan.span, abs(loading.gravity), bodies
 
 
 def doubt_units(

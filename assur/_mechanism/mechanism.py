@@ -31,6 +31,7 @@ from assur._model.motion import Motion
 from assur._plane import XY
 from assur._result.result import Result
 from assur._solver import verdict
+from assur._solver.repeating import doubt_load_period
 from assur._solver.solve import solve
 from assur._units import system_named
 
@@ -101,6 +102,7 @@ class Mechanism:
 
         Warns:
             SingularityWarning: once, if `result.events` is not empty.
+            UserWarning: if a cycle covers only a part of the period of a load's table.
 
         >>> import assur, assur_library
         >>> result = assur_library.slider_crank(crank=0.1, rod=0.35).solve(assur.Motion.cycle(10))
@@ -112,6 +114,7 @@ class Mechanism:
         with noting() as warned:
             solution = solve(self._plan, self._loading, make_schedule(self._plan, motion))
             verdict.judge(solution, errors)
+            doubt_load_period(solution)
         solution.warned = warned
         return Result(self, solution)
 
@@ -192,7 +195,8 @@ class Mechanism:
     def script(self, motion: Motion | Mapping[str, Motion] | None = None) -> str:
         """Return a case script that builds this mechanism group by group, and solves `motion`.
 
-        The default motion is one turn of a lone crank; other mechanisms get none.
+        The default motion is one turn of a lone crank; other mechanisms get none. A load's function
+        is copied with the values that it holds; one that cannot be is refused by its name.
 
         >>> import assur_library
         >>> "RRR(" in assur_library.four_bar().script()

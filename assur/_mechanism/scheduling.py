@@ -92,6 +92,7 @@ def aligned(plan: Plan, motions: Mapping[str, Motion], turns: Mapping[str, bool]
     """Return the motions of drivers, or of outputs, at one series of samples."""
     motions = vetted(plan, motions, turns)
     timed = {name: motion for name, motion in motions.items() if motion.time is not None}
+    _doubt_clocks(timed)
     time = _time_axis(list(timed.values()))
     count = max(map(len, motions.values())) if time is None else len(time)
     require_room(plan, count)
@@ -158,6 +159,31 @@ def _check_untimed(name: str, motion: Motion, count: int, flows: bool) -> None:
             f'Driver "{name}" is held in one position while another moves, yet has a '
             "velocity or acceleration; leave those out, or give it a motion over time."
         )
+
+
+def doubt_clock(who: str, name: str, motion: Motion) -> None:
+    """Warn if a motion's clock does not start at 0, as that of a run does."""
+    assert motion.time is not None
+    first = motion.time[0]
+    if abs(first) > SAME_TIME * np.ptp(motion.time):
+        effect = "it rests until then" if first > 0 else "its beginning is left out"
+        warn(
+            f'{who}: the run starts at 0 s, but the motion of "{name}" starts at {first:g} s, so '
+            f"{effect}. Subtract its first time from all; for a wait, begin it with a dwell."
+        )
+
+
+def _doubt_clocks(timed: Mapping[str, Motion]) -> None:
+    """Warn if a motion starts only after all earlier ones are over, as by another clock."""
+    spans = sorted((x.time[0], x._end, k) for k, x in timed.items() if x.time is not None)
+    spans = [(start, end, name) for start, end, name in spans if end > start]
+    for i, (start, end, name) in enumerate(spans[1:], 1):
+        over = max(earlier_end for _, earlier_end, _ in spans[:i])
+        if start - over > SAME_TIME * (end - start):
+            warn(
+                f'The motion of "{name}" starts at {start:g} s, when the others have been over '
+                f"since {over:g} s. If they are to run together, subtract its first time from all."
+            )
 
 
 def doubt_jolts(name: str, motion: Motion, time: Array) -> None:

@@ -2,23 +2,20 @@
 
 from __future__ import annotations
 
-import keyword
 import re
 from collections.abc import Mapping
-from types import FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
 
 import attrs
 import numpy as np
 
 from assur._errors import ModelError
-from assur._groups.follower import Follower
-from assur._groups.gear import Mesh
-from assur._groups.protocol import Pin, Slide
-from assur._mechanism.source import free_variables, source_of
+from assur._groups.protocol import Group
+from assur._mechanism.captured import FunctionWriter, Unwritable
 from assur._model.card import CardValue
 from assur._model.links import Link
 from assur._model.motion import Motion
+from assur._model.motor import Kloss, Motor, Straight
 from assur._model.table import Curve
 from assur._plane import rpm
 from assur._units import System
@@ -68,7 +65,7 @@ def write_script(mechanism: Mechanism, motion: Motion | Mapping[str, Motion] | N
     ]
     return (
         "\n\n".join(
-            ["\n".join([*sorted(writer.modules), *imports]), *writer.functions, "\n".join(lines)]
+            ["\n".join([*sorted(writer.modules), *imports]), *writer.definitions, "\n".join(lines)]
         )
         + "\n"
     )
@@ -85,33 +82,14 @@ def _indented(text: str) -> str:
     return "\n".join("    " + line if line else "" for line in text.split("\n"))
 
 
-class _Writer:
+class _Writer(FunctionWriter):
     """Turns model objects into source, collecting the imports and functions that they need."""
 
     def __init__(self, units: System) -> None:
+        super().__init__()
         self._units = units
-        self.imports: dict[str, set[str]] = {}
-        self.modules: set[str] = set()
-        self.functions: list[str] = []
+        # The variables of the mechanism's own links, by name.
         self.links: dict[str, str] = {}
-        self._names: set[str] = set()
-        self._written: dict[FunctionType, str | None] = {}
-
-    def fresh(self, wish: str) -> str:
-        name = re.sub(r"[^A-Za-z0-9_]", "_", wish)
-        while name in self._names or keyword.iskeyword(name):
-            name += "_"
-        self._names.add(name)
-        return name
-
-    def imported(self, kind: Any) -> str:
-        module, name = kind.__module__, kind.__qualname__
-        if module.startswith("assur._"):
-            module = "assur.protocol" if kind in (Pin, Slide, Mesh, Follower) else "assur"
-        if module == "__main__" or not name.isidentifier():
-            raise ModelError(f"{name} cannot be imported by a script; move it to a module.")
-        self.imports.setdefault(module, set()).add(name)
-        return str(name)
 
     def load(self, load: object) -> str:
         try:
@@ -119,32 +97,15 @@ class _Writer:
         except ModelError as error:
             raise ModelError(f"{load} cannot be written out: {error}") from None
 
-    def captured(self, value: Any) -> str:
-        """Write what a function holds with its exact type: its code may tell 0.0 from 0."""
-        if isinstance(value, np.ndarray | np.generic):
-            self.modules.add("import numpy as np")
-            if value.dtype.kind not in "biufcU" or type(value) not in (
-                np.ndarray,
-                value.dtype.type,
-            ):
-                raise ModelError(f"a {type(value).__name__} of {value.dtype} has no source form.")
-            items = self.captured(value.tolist())
-            if isinstance(value, np.generic):
-                return f"np.{type(value).__name__}({items})"
-            shape = "" if value.size else f".reshape({value.shape})"
-            return f'np.array({items}, "{value.dtype}"){shape}'
-        if isinstance(value, float):
-            return repr(value) if np.isfinite(value) else f'float("{value}")'
-        if isinstance(value, complex):
-            return f'complex("{value}")'
-        if isinstance(value, list):
-            return "[" + ", ".join(map(self.captured, value)) + "]"
-        if isinstance(value, tuple):
-            return "(" + ", ".join(map(self.captured, value)) + "," * (len(value) == 1) + ")"
-        if isinstance(value, Mapping):
-            items = ", ".join(f"{self.captured(k)}: {self.captured(v)}" for k, v in value.items())
-            return "{" + items + "}"
-        return self.code(value)
+    def part(self, value: Any) -> str:
+        """What a function holds is written before the links, and may only be named like one."""
+        if isinstance(value, Motion) and value._in_units(self._units) != value:
+            raise Unwritable("a motion that is not in the mechanism's units")
+        links, self.links = self.links, {}
+        try:
+            return self.code(value)
+        finally:
+            self.links = links
 
     def code(self, value: Any) -> str:
         value = value.item() if isinstance(value, np.generic) else value
@@ -157,8 +118,7 @@ class _Writer:
         if value is None or isinstance(value, int | complex):
             return repr(value)
         if isinstance(value, np.ndarray):
-            self.modules.add("import numpy as np")
-            return f"np.array({value.tolist()!r})"
+            return f"{self._module('numpy')}.array({value.tolist()!r})"
         if isinstance(value, tuple | list):
             items = [self.code(each) for each in value]
             return (
@@ -181,37 +141,36 @@ class _Writer:
                 *(f"{k}={self.code(x)}" for k, x in options.items()),
             ]
             return self.code(value.card) + _wrapped(".against(", arguments, ")")
+        if isinstance(value, Straight):
+            return f"{self.imported(Motor)}.dc({value.stall_torque!r}, {value.free_speed!r}).curve"
+        if isinstance(value, Kloss):
+            figures = (f"{k}={self.code(x)}" for k, x in attrs.asdict(value.nameplate).items())
+            return f"{self.imported(Motor)}.induction({', '.join(figures)}).curve"
         if attrs.has(type(value)):
             return self._record(value)
-        if isinstance(value, np.ufunc):
-            self.modules.add("import numpy as np")
-            return f"np.{value.__name__}"
-        library = str(getattr(value, "__module__", "")).partition(".")[0]
-        if (
-            callable(value)
-            and hasattr(value, "__qualname__")
-            and library in ("assur", "numpy", "scipy", "math")
-        ):
-            return self.imported(value)
-        if isinstance(value, FunctionType):
-            return self._function(value)
-        raise ModelError(f"a {type(value).__name__} has no source form; use numbers or a Table.")
+        try:
+            return self.callable(value)
+        except Unwritable as error:
+            raise ModelError(f"{error} has no source form; use numbers or a Table.") from None
 
     def _record(self, value: Any) -> str:
-        arguments = []
-        fields = [field for field in attrs.fields(type(value)) if field.init]
+        kind, arguments = type(value), []
+        name = self.imported(kind)
+        # A user's class may tell 1 from 1.0, or a list from a tuple.
+        is_ours = kind.__module__.startswith("assur.") or isinstance(value, Group)
+        fields = [field for field in attrs.fields(kind) if field.init]
         for field in sorted(fields, key=lambda field: field.kw_only):
-            found, default = getattr(value, field.name), field.default
-            empty = found is None or (isinstance(found, Mapping) and not found)
-            plain = (
-                isinstance(found, float | int | str | tuple)
-                and found == default
-                and field.name != "branch"
-            )
-            if default is attrs.NOTHING or not (empty or plain):
-                bare = not field.kw_only and (default is attrs.NOTHING or field.name == "length")
-                arguments.append(("" if bare else f"{field.alias}=") + self.code(found))
-        return _wrapped(f"{self.imported(type(value))}(", arguments, ")")
+            given, default = getattr(value, field.name), field.default
+            is_shown = field.name == "branch" and given is not None
+            if is_ours and _is_default(given, default) and not is_shown:
+                continue
+            is_bare = default is attrs.NOTHING or (field.name == "length" and kind is Link)
+            text = self.code(given) if is_ours else self.captured(given)
+            arguments.append(text if is_bare and not field.kw_only else f"{field.alias}={text}")
+        text = _wrapped(f"{name}(", arguments, ")")
+        if not is_ours and not _is_made_of_its_fields(value):
+            raise ModelError(f"a {name} is not made again from its own fields; use a function.")
+        return text
 
     def _motion(self, motion: Motion) -> str:
         name, motion = self.imported(Motion), motion._in_units(self._units)
@@ -239,29 +198,20 @@ class _Writer:
             parts.append(samples(row, len(motion) - 1))
         return parts[0] + "".join(f".then({part})" for part in parts[1:])
 
-    def _function(self, function: FunctionType) -> str:
-        """Write a function inside a maker of its own, so that its variables clash with none."""
-        if function in self._written:
-            if (known := self._written[function]) is None:
-                raise ModelError(f"{function.__name__} calls itself; write it without recursion.")
-            return known
-        self._written[function] = None
-        name, text = source_of(function)
-        body = list[str]()
-        for key, value in free_variables(function).items():
-            if isinstance(value, ModuleType):
-                body.insert(0, f"import {value.__name__} as {key}")
-            elif (code := self.captured(value)) != key:
-                body.append(f"{key} = {code}")
-        body += ["", text]
-        for attribute in ("__defaults__", "__kwdefaults__"):
-            if defaults := getattr(function, attribute):
-                body.append(f"{name}.{attribute} = {self.captured(defaults)}")
-        maker = self.fresh(f"make_{name}")
-        self.functions.append(
-            f"\ndef {maker}():\n"
-            + _indented("\n".join([*body, "", f"return {name}"]).strip())
-            + "\n"
-        )
-        self._written[function] = call = f"{maker}()"
-        return call
+
+def _is_default(given: Any, default: Any) -> bool:
+    if isinstance(given, Mapping):
+        return not given and default is not attrs.NOTHING
+    return isinstance(given, float | int | str | tuple | None) and bool(given == default)
+
+
+def _is_made_of_its_fields(value: Any) -> bool:
+    """Tell whether an object is its constructor's work alone, and no converter changes it again."""
+    try:
+        twin = attrs.evolve(value)
+        names = (field.name for field in attrs.fields(type(value)))
+        pairs = ((getattr(value, name), getattr(twin, name)) for name in names)
+        is_same = all(a is b or np.array_equal(a, b) for a, b in pairs)
+    except (TypeError, ValueError):
+        return False
+    return is_same and getattr(value, "__dict__", {}).keys() <= getattr(twin, "__dict__", {}).keys()

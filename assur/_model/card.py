@@ -9,17 +9,19 @@ from typing import Any
 import numpy as np
 from attrs import field, frozen
 
-from assur._elementwise import tell
+from assur._elementwise import doubt, is_traced, tell
 from assur._errors import ModelError, warn
 from assur._files import curves, units
 from assur._files.columns import Sheet
 from assur._model import values
-from assur._model.table import BeyondTable, Curve, Table, agreed, as_column, same_unit
+from assur._model.table import BeyondTable, Curve, Table, agreed, as_column, read_beyond, same_unit
 from assur._model.values import SAME_ARRAY, Array, OutputName
-from assur._plane import Scalar, wrap
+from assur._plane import TURN, Scalar, wrap
 
 # Of the range of x: how far a measured stroke may slip back, or miss 0 and 1 as a share.
 _JITTER = 0.02
+# A card within this share of a turn, as one to 6.2832 rad, is one of a whole turn.
+_WHOLE_TURN = 1e-4
 
 
 @frozen(repr=False)
@@ -91,8 +93,8 @@ class Card:
     def against(self, output: OutputName, share: bool = False, scale: float = 1) -> CardValue:
         """Return a load's value: `scale` times y, on the branch for `output`'s direction.
 
-        At rest, the direction in which it last moved counts. In a single state at rest, it is the
-        direction in which a driver moving forward would take it.
+        At rest, as on a dwell, the direction in which that output last moved counts. In a single
+        state, the driver is taken to have come there the way that it goes, or else forwards.
 
         Args:
             output: as for `extremes`.
@@ -173,23 +175,42 @@ class CardValue:
     branches: tuple[Curve, ...]
 
     def __call__(self, state: Any) -> Scalar:
-        at, heading, gauge = state._output(self.output, self.share)
-        rising, kind = self.branches[0], gauge.kind
+        at, direction, gauge = state._output(self.output, self.share)
+        rising, kind = self.branches[0], gauge.output.kind
         state._check_unit(rising)
         if self.share:
             tell(gauge.stroke * state._units.size(kind), partial(self._doubt_stretch, kind))
         else:
-            factor, x = rising.x_factor(kind, state._units), rising.table.x
-            middle = (x[0] + x[-1]) / 2 / factor
-            at = factor * (middle + wrap(at - middle) if kind == "angle" else at)
+            factor = rising.x_factor(kind, state._units)
+            if kind == "angle":
+                at = self._on_the_card(at, rising.table.x / factor, gauge.output.counted)
+            at = factor * at
         try:
-            return np.where(heading >= 0, *(x.at(at, state._units) for x in self.branches))
+            return np.where(direction >= 0, *(x.at(at, state._units) for x in self.branches))
         except BeyondTable as error:
             raise BeyondTable(
-                f"its card runs from {self.card.x.min():g} to {self.card.x.max():g}, and is read "
-                f"at {at[error.rows][0]:g}. Extend it, or lay it over the stroke with share=True.",
+                f"its card {read_beyond(self.card.x, at[error.rows][0])}. Extend it, or lay it "
+                "over the stroke with share=True.",
                 error.rows,
             ) from None
+
+    def _on_the_card(self, angle: Scalar, covered: Array, is_a_wheel: bool) -> Scalar:
+        """Return an angle, less the whole turns that part it from a card of up to one turn."""
+        turns = np.ptp(covered) / TURN
+        if turns > 1 + _WHOLE_TURN:
+            return angle
+        middle = (covered[0] + covered[-1]) / 2
+        within = middle + wrap(angle - middle)
+        if is_a_wheel and turns < 1 - _WHOLE_TURN:
+            is_off = np.abs(within - angle) > np.pi
+            if is_traced(is_off):
+                doubt(is_off)
+            elif np.any(is_off):
+                warn(
+                    f'"{self.output}" is whole turns away from its card, which is read as if it '
+                    "were not. Give the card over the angles that result.links shows."
+                )
+        return within
 
     def _doubt_stretch(self, kind: str, stroke: Scalar) -> None:
         """Warn if the card has a length of its own that is far from the stroke, given in SI."""

@@ -14,7 +14,7 @@ from assur._errors import ModelError
 from assur._files import units
 from assur._model import laws, values
 from assur._model.pieces import Pieces
-from assur._model.table import Table
+from assur._model.table import Curve, Table
 from assur._model.table_units import unit_of_y
 from assur._model.values import Array
 from assur._plane import TURN, Scalar
@@ -90,7 +90,7 @@ class Lift:
                 f'{who}: its lift is in "{unit.name}", which is no {kind}; correct y_unit=.'
             )
         if kind == "length" and system.name is None:
-            table.against().check_unit(f"The lift of {who}", system, kind)
+            Curve(table, (), None).check_unit(f"The lift of {who}", system, kind)
             return self
         return Lift(evolve(table, y=table.y * unit.size / system.size(kind), y_unit=None))
 

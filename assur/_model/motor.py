@@ -11,7 +11,7 @@ from attrs import evolve, field, frozen
 from assur._errors import ModelError, warn
 from assur._files import units
 from assur._model import values
-from assur._model.table import Curve, Table
+from assur._model.table import BeyondTable, Curve, Table
 from assur._model.table_units import unit_of_y
 from assur._model.values import Array
 from assur._plane import Scalar
@@ -35,17 +35,25 @@ class Straight:
 
 
 @frozen
-class Kloss:
-    """The torque of an induction motor. `boost` is what a cage adds at standstill.
+class Nameplate:
+    """The figures that `Motor.induction` was given."""
 
-    `power` is the rated one that it was made from, for messages.
-    """
+    power: float
+    rated_speed: float
+    synchronous_speed: float
+    breakdown: float
+    starting: float | None
+
+
+@frozen
+class Kloss:
+    """The torque of an induction motor. `boost` is what a cage adds at standstill."""
 
     synchronous_speed: float
     breakdown_torque: float
     breakdown_slip: float
+    nameplate: Nameplate
     boost: float = 0.0
-    power: float = 0.0
 
     def __call__(self, speed: Scalar) -> Scalar:
         slip, worst = 1 - speed / self.synchronous_speed, self.breakdown_slip
@@ -169,9 +177,10 @@ class Motor:
         )
         torque = power / rated
         slip = (1 - rated / synchronous) * (most + np.sqrt(most * most - 1))
-        curve = Kloss(synchronous, most * torque, float(slip), power=power)
+        starting = None if starting is None else values.positive(starting, f"{who}: starting")
+        nameplate = Nameplate(power, rated, synchronous, most, starting)
+        curve = Kloss(synchronous, most * torque, float(slip), nameplate)
         if starting is not None:
-            starting = values.positive(starting, f"{who}: starting")
             values.require(
                 starting <= most and slip < 1,
                 f"{who}: starting is the torque at standstill over the rated one, and at most "
@@ -183,15 +192,15 @@ class Motor:
     def _check_units(self, who: str, system: System) -> None:
         """Warn of figures that are plainly not in a mechanism's units."""
         if isinstance(self.curve, Table):
-            self.curve.against().check_unit(who, system, "moment")
-        watts = self.curve.power * system.size("power") if isinstance(self.curve, Kloss) else np.inf
-        if watts < _LEAST_POWER and not system.is_si:
+            Curve(self.curve, (), None).check_unit(who, system, "moment")
+        power = self.curve.nameplate.power if isinstance(self.curve, Kloss) else np.inf
+        if power * system.size("power") < _LEAST_POWER and not system.is_si:
             warn(f"{who} is very small for an induction motor.{self._units_taken(system)}")
 
     def _units_taken(self, system: System) -> str:
         """Return a sentence, after a space, on the unit that its figures were taken in."""
         if isinstance(self.curve, Kloss):
-            name, value, kind = "rated power", self.curve.power, "power"
+            name, value, kind = "rated power", self.curve.nameplate.power, "power"
         elif isinstance(self.curve, Straight):
             name, value, kind = "stall torque", self.curve.stall_torque, "moment"
         else:
@@ -208,16 +217,34 @@ class Motor:
         """Return the torque at a rotor's speed."""
         if isinstance(self.curve, Table):
             curve = Curve(self.curve, (), None)
-            return curve.at(speed * curve.x_factor("angular velocity", system), system)
+            x = speed * curve.x_factor("angular velocity", system)
+            try:
+                return curve.at(x, system)
+            except BeyondTable as error:
+                low, high = self.curve.x[[0, -1]]
+                end = high if np.asarray(x)[error.rows].flat[0] > high else low
+                raise BeyondTable(
+                    f"The table runs from {low:g} to {high:g} {self.curve.unit or 'rad/s'}, and "
+                    f"the motor is driven past its end at {end:g}. Add the torque beyond that "
+                    'speed, or give the table outside="extend".',
+                    error.rows,
+                ) from None
         return self.curve(speed) if callable(self.curve) else self.curve
+
+    def _landmarks(self) -> Array:
+        """Return the rotor's speeds at which the curve has a corner, a peak or a zero, if known."""
+        curve = self.curve
+        if isinstance(curve, Table):
+            return curve.x * (units.named(curve.unit).size if curve.unit else 1.0)
+        if isinstance(curve, Kloss):
+            slips = np.array([1.0, min(curve.breakdown_slip, 1.0), 0.0])
+            return np.asarray(curve.synchronous_speed * (1 - slips))
+        return np.array([0.0, curve.free_speed] if isinstance(curve, Straight) else [])
 
     def _speeds(self, run: Array) -> Array:
         """Return speeds that show the curve, and a run on it."""
-        if isinstance(self.curve, Table):
-            own = self.curve.x * (units.named(self.curve.unit).size if self.curve.unit else 1.0)
-        else:
-            top = getattr(self.curve, "free_speed", getattr(self.curve, "synchronous_speed", 0.0))
-            own = np.append([0.0, top], 1.1 * run * (not top))
+        own = self._landmarks()
+        own = own if own.size else np.append(0.0, 1.1 * run)
         ends = np.append(own, run)
         return np.union1d(own, np.linspace(ends.min(), ends.max(), 600))
 

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from os import PathLike
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from attrs import field, frozen
@@ -18,7 +21,7 @@ from assur._files.units import Unit
 from assur._model import values
 from assur._model.pieces import Pieces
 from assur._model.quantities import magnitude
-from assur._model.table_units import AS_WRITTEN, ScaledUnit, unit_of_y
+from assur._model.table_units import AS_WRITTEN, ScaledUnit, doubt_unscaled, unit_of_y
 from assur._model.values import SAME_ARRAY, Array
 from assur._plane import Mask, Scalar
 from assur._units import SI, System, has_unit
@@ -33,6 +36,41 @@ class BeyondTable(ModelError):
     def __init__(self, message: str, rows: Mask = True) -> None:
         super().__init__(message)
         self.rows = rows
+
+
+def read_beyond(x: Array, at: float) -> str:
+    """Return the words for a reading outside a range, which may differ from its end by a hair."""
+    low, high, read = (f"{value:g}" for value in (x.min(), x.max(), at))
+    where = f"just past {read}" if read in (low, high) else f"at {read}"
+    return f"runs from {low} to {high}, and is read {where}"
+
+
+def rows_beyond(error: BaseException | None) -> Mask:
+    """Return the rows at which a table was read outside its range, if that is an error's cause."""
+    while error and not isinstance(error, BeyondTable):
+        error = error.__cause__
+    return np.asarray(error.rows if isinstance(error, BeyondTable) else False)
+
+
+class Reading(NamedTuple):
+    """A table that has a period, and the first and the last x at which it was read."""
+
+    table: Table
+    first: float
+    last: float
+
+
+_readings: ContextVar[list[Reading] | None] = ContextVar("readings", default=None)
+
+
+@contextmanager
+def periodic_readings() -> Iterator[list[Reading]]:
+    """Give a list of how such tables are read meanwhile, even inside a user's function."""
+    token = _readings.set(readings := list[Reading]())
+    try:
+        yield readings
+    finally:
+        _readings.reset(token)
 
 
 def as_column(given: ArrayLike) -> Array:
@@ -167,6 +205,7 @@ class Table:
         for name in column:
             values.text(name, 'Table.against: each part of a column, as in "links", "3", "angle",')
         if scale is None:
+            doubt_unscaled(self.y_unit)
             return Curve(self, column, None)
         return Curve(self, column, values.number(scale, "Table.against: scale"))
 
@@ -180,6 +219,9 @@ class Table:
         except ValueError:
             raise ModelError(f"A table is read at numbers, not at {x!r}.") from None
         if self.period is not None:
+            readings = _readings.get()
+            if readings is not None and not is_traced(at) and at.size:
+                readings.append(Reading(self, at.flat[0], at.flat[-1]))
             with stepwise(at):
                 at = at - self.period * np.floor((at - self.x[0] + self._slack) / self.period)
         found = self._pieces(at)
@@ -189,8 +231,7 @@ class Table:
                 doubt(beyond)
             elif beyond.any():
                 raise BeyondTable(
-                    f"The table runs from {self.x[0]:g} to {self.x[-1]:g}, and is read at "
-                    f"{at[beyond].flat[0]:g}. "
+                    f"The table {read_beyond(self.x, at[beyond].flat[0])}. "
                     'Extend it, or give it period= or outside="hold", "zero" or "extend".',
                     beyond,
                 )

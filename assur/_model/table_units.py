@@ -11,7 +11,7 @@ from assur._files import units
 from assur._files.units import Unit
 from assur._model import values
 from assur._plane import Scalar
-from assur._units import System
+from assur._units import SI, System
 
 # The y_unit of numbers that are to be applied as they are written.
 AS_WRITTEN = "1"
@@ -25,6 +25,20 @@ _LONGEST = 5
 def unit_of_y(y_unit: str | None) -> Unit | None:
     """Return the unit that a table states, if any."""
     return None if y_unit in (None, AS_WRITTEN) else units.named(y_unit)
+
+
+def is_si(unit: Unit) -> bool:
+    # Kilograms in a load are more often a weight than a mass.
+    return SI.knows(unit.kind) and unit.kind != "mass" and math.isclose(unit.size, 1)
+
+
+def doubt_unscaled(y_unit: str | None) -> None:
+    """Warn of a table that is tied to the state with no scale, before its mechanism is known."""
+    if (unit := unit_of_y(y_unit)) and not is_si(unit):
+        warn(
+            f"The table's y is in {unit.name}, and is applied as written unless the mechanism "
+            "declares its units=. Where it does, write table.against(scale=1)."
+        )
 
 
 @frozen
@@ -81,7 +95,7 @@ class ScaledUnit:
                     f"already, and scale={self.scale:g} seems to do that again. Leave that factor "
                     "out."
                 )
-        elif not self._is_si() and not self._is_converted_by_hand(kind, size):
+        elif not is_si(unit) and not self._is_converted_by_hand(kind, size):
             warn(
                 f"{who}: its table's y is in {unit.name}, and is applied as written. Declare the "
                 "mechanism's units= to have it converted, and leave the conversion out of any "
@@ -90,10 +104,6 @@ class ScaledUnit:
 
     def _is_only_a_sign(self) -> bool:
         return not values.varies(self.scale) and abs(self.scale) == 1
-
-    def _is_si(self) -> bool:
-        # Kilograms in a load are more often a weight than a mass.
-        return math.isclose(self.unit.size, 1) and self.unit.kind != "mass"
 
     def _seems_converted_twice(self, kind: str, size: float) -> bool:
         if values.varies(self.scale):

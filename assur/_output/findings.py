@@ -12,6 +12,7 @@ from assur._mechanism.door import afresh, check_of, solution_of, warnings_of
 from assur._output.given import Listing
 from assur._result.events import CANNOT_CLOSE
 from assur._result.result import Result
+from assur._solver.repeating import PARTIAL, unrepeated
 from assur._solver.solve import Solution
 from assur._text import counted, rounded
 
@@ -31,7 +32,9 @@ class Findings:
         solution = solution_of(result, "write_report")
         events = result.events.to_dict("records")
         self.faults = _without_numbers(solution) + _met(events)
-        self.faults += [f"Warning: {x}" for x in warnings_of(result)]
+        if sentence := unrepeated(solution):
+            self.faults.append(PARTIAL + sentence)
+        self.faults += [f"Warning: {x}" for x in warnings_of(result) if not x.startswith(PARTIAL)]
         self.clear = "" if self.faults else _clear(solution)
         self.events = _listed(solution, events[:_MOST_EVENTS])
         self.more_events = max(0, len(events) - _MOST_EVENTS)

@@ -28,10 +28,12 @@ _KINDS = {
     **{"pretension": "force", "grooved": "", "lift": ""},
 }
 _ANGLES = ("angle", "phase", "pressure_angle")
-_MOTOR_KINDS = {
-    **dict.fromkeys(("stall_torque", "breakdown_torque", "boost"), "moment"),
-    **dict.fromkeys(("free_speed", "synchronous_speed"), "angular velocity"),
-    **{"breakdown_slip": "", "power": "power"},
+_NAMEPLATE_KINDS = {
+    "power": "power",
+    "rated_speed": "angular velocity",
+    "synchronous_speed": "angular velocity",
+    "breakdown": "",
+    "starting": "",
 }
 
 
@@ -80,10 +82,13 @@ def _effort(effort: Any, label: Callable[[str], str], turns: bool) -> str:
 
 
 def _torque(curve: Any, label: Callable[[str], str]) -> str:
-    if isinstance(curve, Straight | Kloss):
+    if isinstance(curve, Straight):
+        return f"the torque: {_numbers(attrs.asdict(curve))} [{label('moment')}, rad/s]"
+    if isinstance(curve, Kloss):
         return ", ".join(
-            f"{name} {figure(value)} {label(_MOTOR_KINDS[name])}".strip()
-            for name, value in attrs.asdict(curve).items()
+            f"{name} {figure(value)} {label(_NAMEPLATE_KINDS[name])}".strip()
+            for name, value in attrs.asdict(curve.nameplate).items()
+            if value is not None
         )
     shown = "a function of the speed" if isfunction(curve) else _numbers(curve)
     return f"the torque: {shown} [{label('moment')}]"

@@ -8,6 +8,7 @@ import numpy as np
 from attrs import astuple, evolve
 
 from assur._chain.kinematics import Drive
+from assur._chain.reference import ROUNDING
 from assur._errors import ModelError
 from assur._model import values
 from assur._model.values import Array
@@ -26,9 +27,11 @@ def require_agreement(given: Solution, again: Solution, rows: slice | np.ndarray
     except ModelError as error:
         raise ModelError(f"{who} solves again, and this fails: {error}") from error
     for old, new in zip(given.actions, actions, strict=True):
-        for a, b in zip(*(astuple(x.wrench, recurse=False) for x in (old, new)), strict=True):
+        for kind in ("force", "moment"):
+            a, b = getattr(old.wrench, kind), getattr(new.wrench, kind)
             miss = np.abs(np.broadcast_to(b, len(again.schedule))[rows] - a)
-            if (miss > 1e-9 * np.nan_to_num(np.abs(a)).max()).any():
+            rounding = ROUNDING * given.sizes.of_kind(kind)
+            if (miss > 1e-9 * np.nan_to_num(np.abs(a)).max() + rounding).any():
                 raise ModelError(
                     f"{who} solves again, and {old.load} then differs from the result's at "
                     f"{given.where(int(np.nanargmax(miss)))}. {_REMEDY}, and do not edit its data."

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from assur._chain import exerted
+from assur._chain.reference import ROUNDING
 from assur._chain.statics import weight_and_inertia
 from assur._errors import ModelError
 from assur._plane import Scalar, dot
@@ -45,6 +46,6 @@ def efficiency(solution: Solution) -> float:
     weights = solution.schedule.weights()
     put_in = sum(max(float((weights * power).sum()), 0.0) for power in powers.values())
     flowing = sum(float((weights * np.abs(power)).sum()) for power in powers.values())
-    if put_in <= 1e-9 * flowing:
+    if put_in <= 1e-9 * flowing + ROUNDING * solution.sizes.of_kind("power"):
         raise ModelError("No work is put in, so there is no efficiency; add a load and a speed.")
     return max(0.0, 1 - float((weights * sum(losses(solution).values())).sum()) / put_in)

@@ -13,6 +13,7 @@ from assur._result import energy, frames
 from assur._result.between import valid_row
 from assur._result.events import events
 from assur._result.summary import Sheet, statistics
+from assur._solver.repeating import doubt_period
 from assur._solver.solve import Solution
 
 if TYPE_CHECKING:
@@ -238,6 +239,7 @@ class Result:
         >>> round(drive.solve(assur.Motion.at(0, 0.01)).efficiency, 3)  # (1 + 4·0.98²)/5
         0.968
         """
+        doubt_period(self._solution, "The efficiency")
         return energy.efficiency(self._solution)
 
     @cached_property
@@ -253,6 +255,7 @@ class Result:
         >>> print(summary.loc[("A", "block", "force"), "peak"].round(6))  # m·ω²·r, with r = 0.1
         20.0
         """
+        doubt_period(self._solution, "The summary")
         return statistics(self._solution)
 
     @cached_property

@@ -11,14 +11,16 @@ import pandas as pd
 
 from assur._chain.exerted import acted_on
 from assur._chain.loading import Action
+from assur._chain.reference import ROUNDING
 from assur._chain.sections import REACTION
 from assur._model.loads import Spring, kind_of_value
 from assur._model.values import Array
 from assur._plane import Scalar
 from assur._result.frames import frame_of, index_of, index_unit, unit_of
+from assur._solver.repeating import PARTIAL, unrepeated
 from assur._solver.solve import Solution
 from assur._text import Labelled, printable
-from assur._units import SI
+from assur._units import KINDS, SI
 
 
 class Figures(NamedTuple):
@@ -115,13 +117,20 @@ def figures(values: Array, labels: np.ndarray, weights: Array) -> Figures:
     return Figures(found[top], labels[known][top], mean, rms, found.min(), found.max())
 
 
+def sizes_by_unit(solution: Solution) -> dict[str, float]:
+    """Return the reference sizes by the label of their unit, the mechanism's own or SI."""
+    sizes, system = solution.sizes, solution.plan.units
+    in_si = {SI.label(kind): sizes.of_kind(kind) * system.size(kind) for kind in KINDS}
+    return in_si | {system.label(kind): sizes.of_kind(kind) for kind in KINDS}
+
+
 def reaction_headers(solution: Solution) -> list[str]:
     return [f"{x} [{unit_of(solution, 'reactions', (x,))}]" for x in REACTION]
 
 
 def figure(value: float, scale: float = 0.0) -> str:
     """Return six digits, and 0 for what is only rounding beside `scale`."""
-    if abs(value) < 1e-11 * scale:
+    if abs(value) < ROUNDING * scale:
         return "0"
     return (
         f"{value:.0f}" if 1e5 <= abs(value) < 1e10 else f"{value + 0.0:.6g}".replace("nan", "NaN")
@@ -144,6 +153,8 @@ class Sheet:
             self._many_positions(solution, index_unit(solution, index))
         if undefined := int((~solution.valid()).sum()):
             self.notes.append(f"{undefined:,} of {count:,} positions have NaN, which is left out.")
+        if sentence := unrepeated(solution):
+            self.notes.append(PARTIAL + sentence)
         run = solution.schedule.simulated
         for event in (x for x in run.events if x.ends) if run else ():
             why = f"{event.group}: {event.kind}" if event.group else event.kind
@@ -166,8 +177,8 @@ class Sheet:
     def _one_position(self, solution: Solution) -> None:
         reactions, drive = frame_of(solution, "reactions"), frame_of(solution, "drive")
         table = reactions.to_numpy().reshape(-1, 4)
-        force = np.nan_to_num(table[:, 2]).max()
-        scales = [force, force, force, force * solution.plan.size]
+        force = max(np.nan_to_num(table[:, 2]).max(), solution.sizes.force)
+        scales = [force, force, force, force * solution.sizes.length]
         self.header = ["joint", "on link", *reaction_headers(solution)]
         self.words = 2
         self.rows = [
@@ -195,7 +206,8 @@ class Sheet:
         )
         self.header = ["joint", "on link", "quantity", "peak", at, "mean", "RMS", "min", "max"]
         self.words = 3
-        scales = table["peak"].abs().groupby(table["unit"]).transform("max")
+        peaks = table["peak"].abs().groupby(table["unit"]).transform("max")
+        scales = np.fmax(peaks, table["unit"].map(sizes_by_unit(solution)).astype(float))
         self.rows = [
             [
                 joint,

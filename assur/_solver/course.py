@@ -61,6 +61,15 @@ class Course:
         """Return the places within one period that stand for these."""
         return self.low + (s - self.low) % (self.high - self.low) if self.repeats else s
 
+    def nearest(self, s: Array) -> Array:
+        """Return these places, moved by whole periods onto the course or next to it."""
+        path, middle = self.solution.path, (self.low + self.high) / 2
+        if self.repeats:
+            return self.folded(s)
+        if path.turns and path.period and self.high - self.low <= path.period:
+            return np.asarray(s - path.period * np.rint((s - middle) / path.period))
+        return s
+
     def at(self, s: Array) -> Kinematics:
         """Return the motion at these places, at unit speed of the driver."""
         return self.solution.unloaded(s).kinematics

@@ -12,6 +12,7 @@ from assur._assembly.assembly import Event
 from assur._chain.kinematics import Drive
 from assur._chain.passes import quietly
 from assur._chain.plan import Coupling
+from assur._chain.reference import ROUNDING
 from assur._chain.schedule import between_samples
 from assur._errors import ModelError
 from assur._model.values import Array
@@ -73,6 +74,7 @@ class Grip:
         solution, pressed = self._solution, self._solution.forces.pressed[self._name]
         grip = spread(pressed.grip, len(solution.schedule))
         noise = NO_PULL * np.nan_to_num(np.abs(pressed.force)).max()
+        noise = max(noise, ROUNDING * solution.sizes.force)
         if not (solution.schedule.continuous and solution.path.moves):
             return np.asarray(
                 solution.places[grip < -noise][: 1 if solution.schedule.continuous else None]

@@ -2,24 +2,81 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+from itertools import product
+from math import lcm
+
 import numpy as np
 
 from assur._assembly.period import MOST_TURNS
 from assur._assembly.reach import period_of
 from assur._chain.kinematics import Drive
 from assur._chain.loading import parts_of
+from assur._chain.reference import ROUNDING
 from assur._chain.schedule import Schedule
 from assur._errors import ModelError, warn
 from assur._model.loads import Spring, Torque
+from assur._model.table import Table
 from assur._model.values import Array
 from assur._plane import TURN, spread
+from assur._solver.between import states_between
 from assur._solver.solve import Solution, solve
+
+PARTIAL = "This is only a part of the cycle: "
+# Of a table's period: a cycle that misses a whole number of them by less is one of whole periods.
+_WHOLE_PERIOD = 1e-6
 
 
 def unrepeated(solution: Solution) -> str:
+    """Return a sentence on why a cycle is only a part of the machine's, or else nothing."""
+    return _stray_link(solution) or unrepeated_load(solution)
+
+
+def unrepeated_load(solution: Solution) -> str:
+    """Return a sentence on a load whose table is not through its period after a cycle, if any."""
+    shares = _shares_of_periods(solution)
+    if not shares:
+        return ""
+    load, table, share = shares[0]
+    period = f"{table.period:g} {table.unit or ''}".strip()
+    return (
+        f"{load} has a table with a period of {period}, and this cycle covers {share:.4g} of "
+        f"that. {more_turns(solution)}"
+    )
+
+
+def _shares_of_periods(solution: Solution) -> list[tuple[object, Table, float]]:
+    """Return each load with a table that is elsewhere after a cycle, and the periods gone by."""
+    schedule = solution.schedule
+    if not (schedule.spans and solution.actions and solution.periodic) or schedule.run:
+        return []
+    # Three states, since a function's array of two values would be taken for an x and a y.
+    ends = solution.at(*states_between(solution, np.array([0.0, 0.0, len(schedule)])))
+    try:
+        _ = ends.actions
+    except ModelError:  # a load that is known at the samples only
+        return []
+    shares = []
+    for load, (table, first, last) in ends.periodic:
+        assert table.period
+        share = abs(last - first) / table.period
+        if abs(share - np.rint(share)) > _WHOLE_PERIOD and _differs(table, last - first):
+            shares.append((load, table, float(share)))
+    return shares
+
+
+def _differs(table: Table, shift: float) -> bool:
+    """Tell whether a table is another after a shift. It may repeat sooner than it declares."""
+    widths = np.diff(table.x)
+    x = (table.x[:-1] + np.outer([0.3, 0.7], widths))[:, widths > 0]
+    change = np.abs([table(x + shift) - table(x), table(x - shift) - table(x)]).max()
+    return bool(change > _WHOLE_PERIOD * np.abs(table.y).max())
+
+
+def _stray_link(solution: Solution) -> str:
     """Return a sentence on a link that is not back after a geared cycle, if any that matters."""
     plan = solution.plan
-    if not (plan.couplings and solution.schedule.spans and solution.driver):
+    if not (plan.couplings and solution.schedule.spans) or solution.meets_gap():
         return ""
     # A balanced wheel is the same in any position.
     balanced = plan.wheels - {x.contact.mate for x in plan.couplings if not x.contact.sided}
@@ -30,8 +87,9 @@ def unrepeated(solution: Solution) -> str:
         for x in sites
     }
     balanced -= {name for name, link in plan.links.items() if link.mass and any(link.center)}
-    strays = sorted(solution.on_line("").strays(), key=balanced.__contains__)
-    if not strays or (strays[0] in balanced and _loads_repeat(solution)):
+    along = solution.on_line("") if solution.driver else solution
+    strays = sorted(along.strays(), key=balanced.__contains__)
+    if not strays or (strays[0] in balanced and (not solution.driver or _loads_repeat(solution))):
         return ""
     return f'link "{strays[0]}" is not back after this cycle. {more_turns(solution)}'
 
@@ -58,12 +116,16 @@ def _loads_repeat(solution: Solution) -> bool:
     time = None if own.time is None else onwards(own.time, span / speed)
     later = Schedule(drives, time, anchored=True)
     try:
-        actions = solve(solution.plan, solution.loading, later).actions
+        cycled = solve(solution.plan, solution.loading, later)
+        actions = cycled.actions
     except ModelError:  # a load that is known for this cycle alone
         return True
-    parts = (x for each in actions for x in (each.wrench.force, each.wrench.moment))
-    tables = (spread(x, len(later)).reshape(len(cycles), -1) for x in parts)
-    return not any((np.abs(x - x[0]) > 1e-6 * np.abs(x).max()).any() for x in tables)
+    for action, kind in product(actions, ("force", "moment")):
+        by_cycle = spread(getattr(action.wrench, kind), len(later)).reshape(len(cycles), -1)
+        allowed = 1e-6 * np.abs(by_cycle).max() + ROUNDING * cycled.sizes.of_kind(kind)
+        if (np.abs(by_cycle - by_cycle[0]) > allowed).any():
+            return False
+    return True
 
 
 def _period(solution: Solution, most: int | None = None) -> tuple[int | None, int]:
@@ -74,8 +136,15 @@ def _period(solution: Solution, most: int | None = None) -> tuple[int | None, in
 
 def more_turns(solution: Solution) -> str:
     """Return the advice to solve the whole period."""
+    if not solution.driver:
+        return "Give each driver's cycle more turns=."
     turns, _ = _period(solution, MOST_TURNS)
-    if turns is None:
+    solved = round(abs(solution.schedule.spans.get(solution.driver, TURN)) / TURN)
+    for _, _, share in _shares_of_periods(solution):
+        in_a_turn = Fraction(share / solved).limit_denominator(MOST_TURNS)
+        repeats = abs(in_a_turn * solved - share) <= _WHOLE_PERIOD
+        turns = lcm(turns, in_a_turn.denominator) if turns and repeats else None
+    if turns is None or turns > MOST_TURNS:
         return f"The machine does not repeat within {MOST_TURNS:,} turns."
     return f"The machine repeats after {turns:,} turns; solve Motion.cycle(speed, turns={turns})."
 
@@ -85,9 +154,15 @@ def doubt_period(solution: Solution, who: str) -> None:
         warn(f"{who} has only a part of the machine's cycle: {sentence}")
 
 
+def doubt_load_period(solution: Solution) -> None:
+    """Warn at once of a load's period, since a mean or a peak may be taken from any frame."""
+    if sentence := unrepeated_load(solution):
+        warn(PARTIAL + sentence)
+
+
 def require_return(solution: Solution, who: str) -> None:
     """Refuse a cycle after which a link is elsewhere, or a spring is wound further."""
-    if sentence := unrepeated(solution):
+    if sentence := _stray_link(solution):
         raise ModelError(f"{who}: {sentence}")
     solution = solution.on_line(who)
     if not solution.plan.couplings and (strays := solution.strays()):

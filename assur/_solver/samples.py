@@ -2,22 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
-from attrs import frozen
+from attrs import field, frozen
 
 from assur._assembly import wording
 from assur._assembly.assembly import Assembly
 from assur._assembly.layout import Layout
 from assur._chain.functions import Function, Quantities, State, call_on_samples
-from assur._chain.kinematics import blank
-from assur._chain.outputs import Output
+from assur._chain.kinematics import blank, move
+from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre
 from assur._chain.schedule import Schedule
-from assur._chain.sections import Key
+from assur._chain.sections import Key, Kinematics
 from assur._errors import ModelError
+from assur._model.table import Reading, periodic_readings
 from assur._model.values import Array
-from assur._plane import Scalar, Vector, wrap
+from assur._plane import Scalar, Vector, spread, wrap
+from assur._solver.strokes import Strokes
 
 
 @frozen(eq=False)
@@ -26,7 +28,9 @@ class Samples:
     places: Array
     layout: Layout
     schedule: Schedule
-    strokes: Callable[[Output, Mapping[str, Array] | None], tuple[Output, Scalar]]
+    strokes: Strokes
+    # Each reading of a table that has a period, with the load or the function that made it.
+    periodic: list[tuple[object, Reading]] = field(factory=list)
 
     def where(self, row: int) -> str:
         return wording.where(self.layout.scene.plan, self.layout.positions, row)
@@ -42,7 +46,27 @@ class Samples:
         return self.schedule.headings()
 
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
-        return self.strokes(output, self.layout.positions if ends else None)
+        output = self.strokes.aimed(output)
+        if not ends:
+            return output, ()
+
+        def angles() -> Scalar:
+            drives = self.schedule.drives
+            scene = move(self.layout.scene, drives, {})
+            kinematics = Kinematics(scene, drives, self.follow, self.settled)
+            return spread(output.value(kinematics), len(self.places))
+
+        return output, list(self.strokes.ends(output, self.layout.positions, angles))
+
+    def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
+        has_stopped = self.schedule.has_stopped()
+        direction = np.sign(past_a_dead_centre(slope, bend, has_stopped))
+        dwelling = is_dwelling(self.layout.scene.plan, slope, bend)
+        if not np.any(dwelling):
+            return direction
+        way = np.where(has_stopped, 0.0, direction)
+        arrived = self.strokes.arrivals.directions(output, self.places, self.schedule, way)
+        return np.where(dwelling, arrived, direction)
 
     def wound(self, angle: Scalar) -> Scalar:
         first = np.ravel(angle)[np.isfinite(angle).argmax()]
@@ -66,8 +90,10 @@ class Samples:
 
         # A function that divides by a speed, as vx / abs(vx), needs even its rounding.
         for read in (quantities.read, quantities.raw):
-            found = call_on_samples(who, function, parts, state(read), count)
+            with periodic_readings() as readings:
+                found = call_on_samples(who, function, parts, state(read), count)
             if not (bad := ~np.isfinite(sum(found)) & ~unknown).any():
+                self.periodic.extend((who, reading) for reading in readings)
                 return [blank(part, unknown) for part in found] if unknown.any() else found
         raise ModelError(
             f"{who}: its function returned NaN or infinity at {self.where(int(bad.argmax()))}; "

@@ -17,8 +17,9 @@ from assur._chain.functions import Quantities
 from assur._chain.kinematics import Drive
 from assur._chain.loading import Loading
 from assur._chain.outputs import output_of
-from assur._chain.passes import Passes
+from assur._chain.passes import Passes, quietly
 from assur._chain.plan import Plan
+from assur._chain.reference import Sizes
 from assur._chain.schedule import Schedule, between_samples
 from assur._chain.sections import Key
 from assur._errors import ModelError
@@ -69,6 +70,7 @@ class Solution(Passes):
         )
         samples = Samples(assembly, self.places, layout, schedule, self._strokes)
         self.where, self.stroke, self.wound = samples.where, samples.stroke, samples.wound
+        self.periodic = samples.periodic
         drives, undefined = schedule.compact(), layout.undefined()
         # Outputs that are followed leave a driver without rates at their dead centres.
         for step in self.path.plan.steps:
@@ -85,6 +87,12 @@ class Solution(Passes):
         """The only driver, or the only one that moves; else empty."""
         moving = [self.path.driver] if self.path.driver else self.path.schedule.moving()
         return moving[0] if len(moving) == 1 else ""
+
+    @cached_property
+    @quietly
+    def sizes(self) -> Sizes:
+        """The reference sizes for all tolerances on this solution."""
+        return Sizes.of(self.kinematics, self.actions, self.loading.gravity)
 
     @property
     def quantities(self) -> Quantities:

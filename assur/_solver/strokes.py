@@ -13,7 +13,9 @@ from attrs import evolve
 from assur._assembly.assembly import CHANGE_POINT
 from assur._chain.outputs import Output
 from assur._model.values import Array
+from assur._plane import TURN
 from assur._solver.course import Course
+from assur._solver.dwells import Arrivals
 
 if TYPE_CHECKING:
     from assur._solver.solve import Solution
@@ -22,10 +24,13 @@ _WHO = "its card"
 
 
 class Strokes:
-    """The outputs' strokes in the assembly of an `unloaded` solve, each found when first needed."""
+    """The outputs' strokes in the assembly of an `unloaded` solve, each found when first needed.
+
+    `arrivals` tell from which side an output came where it stands still.
+    """
 
     def __init__(self, unloaded: Callable[[], Solution]) -> None:
-        self._unloaded = unloaded
+        self._unloaded, self.arrivals = unloaded, Arrivals(unloaded)
         self._aimed: dict[str, Output] = {}
         self._ends: dict[tuple[str, int], tuple[float, float]] = {}
         self._states: dict[str, list[Solution | None]] = {}
@@ -57,24 +62,31 @@ class Strokes:
                 self._states[output.name] = [*map(course.solution.unloaded, ends)]
         return self._states[output.name]
 
-    def __call__(self, output: Output, at: Mapping[str, Array] | None) -> tuple[Output, Array]:
-        """Return an output with its axis, and the ends of its stroke at each of some positions."""
+    def aimed(self, output: Output) -> Output:
+        """Return an output with its axis."""
         first = self._courses[0]
         if output.name not in self._aimed:
             self._aimed[output.name] = first.aimed(output, _WHO, only_straight=not first.repeats)
-        output, path = self._aimed[output.name], first.solution.path
-        if at is None:
-            return output, np.empty(0)
+        return evolve(self._aimed[output.name], request=output.request)
+
+    def ends(self, output: Output, at: Mapping[str, Array], values: Callable[[], Array]) -> Array:
+        """Return the ends of an output's stroke at some positions, where it has these `values`."""
+        path = self._courses[0].solution.path
         s = at[path.driver] / path.plan.unit(path.driver)
-        away = []
-        for course in self._courses:
-            middle, half = (course.low + course.high) / 2, (course.high - course.low) / 2
-            period = path.period if path.turns and path.period and 2 * half <= path.period else 0
-            turns = period * np.rint((s - middle) / (period or 1))
-            away.append(np.abs(s - turns - middle) - half)
+        places = [course.nearest(s) for course in self._courses]
+        away = [
+            np.maximum(course.low - x, x - course.high)
+            for course, x in zip(self._courses, places, strict=True)
+        ]
         ends, nearest = np.empty((2, len(s))), np.argmin(away, axis=0)
         for i in np.unique(nearest).tolist():
+            course, rows = self._courses[i], nearest == i
             if (output.name, i) not in self._ends:
-                self._ends[output.name, i] = self._courses[i].stroke(output, _WHO)
-            ends[:, nearest == i] = np.reshape(self._ends[output.name, i], (2, 1))
-        return output, ends
+                self._ends[output.name, i] = course.stroke(output, _WHO)
+            low, high = self._ends[output.name, i]
+            ends[:, rows] = [[low], [high]]
+            if output.wraps and high - low >= TURN:
+                # The course may count the link's whole turns from another start.
+                ahead = values()[rows] - course.value(output, places[i][rows])
+                ends[:, rows] += TURN * np.rint(ahead / TURN)
+        return ends

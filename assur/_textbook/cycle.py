@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from assur._chain.passes import quietly
+from assur._chain.reference import ROUNDING
 from assur._chain.statics import weight_and_inertia
 from assur._chain.totals import kinetic_energy
 from assur._model.values import Array
@@ -41,6 +42,9 @@ def reduced_to_driver(solution: Solution, who: str) -> tuple[Array, Array]:
         inertia = weight_and_inertia(link, solution.kinematics.scene.links[name], 0j)
         rates = geared.links[name]
         effort = effort + dot(inertia.force, rates.velocity) + inertia.moment * rates.omega
-    count, noise = len(solution.schedule), 1e-11 * solution.forces.borne() / plan.size
-    effort = np.where(np.abs(effort) <= noise * plan.size / plan.unit(driver), 0.0, -effort)
+    count, rounding = len(solution.schedule), ROUNDING * solution.forces.borne() / plan.unit(driver)
+    rounding = rounding + ROUNDING * solution.sizes.of_kind(
+        plan.kind_of("drive", (driver, "effort"))
+    )
+    effort = np.where(np.abs(effort) <= rounding, 0.0, -effort)
     return spread(effort, count), spread(2 * kinetic_energy(geared) / plan.units.inertial, count)

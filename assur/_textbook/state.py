@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve, fields
 
 from assur._chain.plan import Site
+from assur._chain.reference import ROUNDING
 from assur._plane import Movement, Wrench
 from assur._solver.solve import Solution
 
@@ -64,4 +65,4 @@ def significant(value: Any, scale: float) -> Any:
     """Return a number or a vector, with 0 for each part that is only rounding beside `scale`."""
     if np.iscomplexobj(value):
         return complex(significant(value.real, scale), significant(value.imag, scale))
-    return float(value) if abs(value) > 1e-11 * scale else 0.0
+    return float(value) if abs(value) > ROUNDING * scale else 0.0

@@ -7,10 +7,12 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from attrs import frozen
 
+from assur._chain.reference import ROUNDING
 from assur._mechanism.door import solution_of
 from assur._model.values import Array
 from assur._result.frames import axis_label, column_name, index_of, unit_of
 from assur._result.result import Result
+from assur._result.summary import sizes_by_unit
 from assur._solver.solve import Solution
 
 _FRAMES = {
@@ -40,7 +42,8 @@ class Column:
 def columns_of(result: Result) -> list[Column]:
     """Return them all, with the rows' own labels first. What is only rounding is 0."""
     found = list(_raw(result))
-    plan, largest = solution_of(result, "A view").plan, dict[str, float]()
+    solution = solution_of(result, "A view")
+    plan, largest = solution.plan, sizes_by_unit(solution)
     for each in found:
         finite = np.abs(each.values[np.isfinite(each.values)])
         largest[each.unit] = max(largest.get(each.unit, 0.0), finite.max(initial=0))
@@ -54,7 +57,7 @@ def columns_of(result: Result) -> list[Column]:
     # A straight flank's radius of curvature is no measure of lengths.
     largest[label("length")] = plan.size
     for each in found:
-        each.values[np.abs(each.values) < 1e-11 * largest[each.unit]] = 0.0
+        each.values[np.abs(each.values) < ROUNDING * largest[each.unit]] = 0.0
     return found
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from assur._chain.loading import parts_of
+from assur._chain.reference import ROUNDING
 from assur._drawing.sketch import Sliding
 from assur._errors import AssemblyError, ModelError, reworded
 from assur._mechanism.door import solution_for
@@ -20,7 +21,7 @@ from assur._result import summary
 from assur._result.frames import when_and_where
 from assur._solver import verdict
 from assur._solver.between import smoothly
-from assur._solver.repeating import unrepeated
+from assur._solver.repeating import PARTIAL, unrepeated
 from assur._solver.solve import Solution
 from assur._viewer.columns import Column, index_column, thinned
 from assur._viewer.view import PALETTE, packed, scheme_of
@@ -59,22 +60,18 @@ class Readings:
         if error := verdict.locking_error(solution):
             self.faults.append(reworded(error, "", "").args[0].removeprefix(": "))
         if thorough and not self.faults and (sentence := unrepeated(solution)):
-            self.faults.append(f"This is only a part of the cycle: {sentence}")
+            self.faults.append(PARTIAL + sentence)
         self._series = summary.summarised(solution)
-        self._columns = [index_column(solution)]
+        self._columns, self._sizes = [index_column(solution)], summary.sizes_by_unit(solution)
         for key, (values, unit, figures) in self._series.items():
-            values[np.abs(values) < 1e-11 * self._scale(unit, figures.peak)] = 0.0
+            values[np.abs(values) < ROUNDING * self._scale(unit, figures.peak)] = 0.0
             frame = "drive" if key[2] == "effort" else "reactions"
             self._columns.append(Column((frame, *key), "", self._name(*key), unit, values))
         self.rows = thinned(self._columns, _MOST_ROWS, joined=solution.schedule.continuous)[0]
 
     def _scale(self, unit: str, peak: float) -> float:
         """Return the magnitude beside which a value may be only rounding."""
-        assert self.solution
-        label, size = self.solution.plan.units.label, self.solution.plan.size
-        forces = (x.figures.peak for x in self._series.values() if x.unit == label("force"))
-        like = {label("force"): 1.0, label("moment"): size}.get(unit, 0.0)
-        return float(max(like * max(forces), abs(peak)))
+        return float(max(self._sizes[unit], abs(peak)))
 
     def _name(self, joint: str, link: str, quantity: str) -> str:
         assert self.solution

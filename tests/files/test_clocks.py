@@ -38,7 +38,7 @@ def log(heading, stamps, delimiter=";"):
 def test_text(saved, heading, form):
     path = saved(log(heading, [stamp.strftime(form) for stamp in STAMPS]))
     close(Motion.read(path).time, SECONDS, 1e-12)
-    assert Table.read(path) == Table(SECONDS, [0, 5, 10, 15], unit="s")
+    assert Table.read(path) == Table(SECONDS, [0, 5, 10, 15], unit="s", y_unit="mm")
 
 
 @pytest.mark.parametrize("delimiter", [",", "\t"])

@@ -67,14 +67,14 @@ TURN = csv("Angle [deg],Torque [Nm]", ANGLE, TORQUE)
 @pytest.mark.parametrize("text", [SUMMARY + PULL, PULL + "\n" + SUMMARY])
 @pytest.mark.parametrize("names", [("Extension", "Load"), (0, 1), ()])
 def test_a_summary_is_passed_over(saved, text, names):
-    assert Table.read(saved(text), *names) == Table(TIME, TORQUE, unit="mm")
+    assert Table.read(saved(text), *names) == Table(TIME, TORQUE, unit="mm", y_unit="N")
 
 
 @pytest.mark.parametrize("between", ["", "\n", "\nRun,2\n"])
 def test_tables_are_found_by_name(saved, between):
     path = saved(PULL + between + TURN)
-    assert Table.read(path, "extension", "load") == Table(TIME, TORQUE, unit="mm")
-    assert Table.read(path, y="torque") == Table(ANGLE, TORQUE, unit="deg")
+    assert Table.read(path, "extension", "load") == Table(TIME, TORQUE, unit="mm", y_unit="N")
+    assert Table.read(path, y="torque") == Table(ANGLE, TORQUE, unit="deg", y_unit="N·m")
     with pytest.raises(ModelError, match="a second table starts"):
         Table.read(path)
     with pytest.raises(ModelError, match='no column "torque"'):
@@ -116,7 +116,7 @@ def test_quotes_swallow_no_rows(saved, notes, place):
 
 def test_headings_with_quotes(saved):
     table = Table.read(saved(csv('"Crank\nangle [deg]","Torque\n[Nm]"', ANGLE, TORQUE)))
-    assert table == Table(ANGLE, TORQUE, unit="deg")
+    assert table == Table(ANGLE, TORQUE, unit="deg", y_unit="N·m")
     assert Table.read(saved(csv('"Rig 3\nx,y', ANGLE, TORQUE)), "x") == Table(ANGLE, TORQUE)
 
 

@@ -16,7 +16,9 @@ EXPECTED = [[0, 90.5, 180], [-1.5, 1200.25, 3]]
     ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32", "cp1252", "cp1251"],
 )
 def test_encodings(saved, encoding):
-    assert Table.read(saved(CLEAN, encoding), "ANGLE", "force") == Table(*EXPECTED, unit="deg")
+    assert Table.read(saved(CLEAN, encoding), "ANGLE", "force") == Table(
+        *EXPECTED, unit="deg", y_unit="N"
+    )
 
 
 @pytest.mark.parametrize(
@@ -112,7 +114,7 @@ def test_workbook(tmp_path):
     ):
         sheet.append(row)
     book.save(path)
-    assert Table.read(path) == Table(*EXPECTED, unit="deg")
+    assert Table.read(path) == Table(*EXPECTED, unit="deg", y_unit="N")
     book.copy_worksheet(sheet)["C6"] = "=1+1"
     book.save(path)
     with pytest.raises(ModelError, match="choose one with sheet="):

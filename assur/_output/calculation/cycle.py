@@ -8,6 +8,7 @@ import numpy as np
 
 from assur._analysis.flywheel import flywheel
 from assur._analysis.wittenbauer import EnergyAndInertia
+from assur._chain.reference import ROUNDING
 from assur._errors import AssemblyError, ModelError
 from assur._mechanism.door import solution_of
 from assur._output.calculation.forces import consistent
@@ -80,7 +81,9 @@ def write_reduced_motion(paper: Paper, result: Result) -> None:
     kinds = ("moment", "inertia") if plan.turns(driver) else ("force", "mass")
     header = [f"effort [{label(kinds[0])}]", *(f"reduced {x} [{label(x)}]" for x in kinds)]
     columns = np.array([index, effort, *reduced_to_driver(solution, "write_report")])[:, rows]
-    noise = 1e-11 * np.nan_to_num(np.abs(columns)).max(axis=1, keepdims=True)
+    scales = np.nan_to_num(np.abs(columns)).max(axis=1, keepdims=True)
+    scales[1:3] = np.maximum(scales[1:3], solution.sizes.of_kind(kinds[0]))  # the two efforts
+    noise = ROUNDING * scales
     cells = np.where(np.abs(columns) < noise, 0.0, columns).T
     table = [[str(i), *map(number, row)] for i, row in enumerate(cells, 1)]
     paper.say("In each numbered position:", "lead")

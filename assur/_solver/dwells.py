@@ -1,0 +1,126 @@
+"""The direction in which an output last moved, where it stands still."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from assur._chain.outputs import STILL, Output
+from assur._chain.schedule import Schedule, between_samples
+from assur._model.values import Array
+from assur._plane import spread
+from assur._solver.between import states_between
+from assur._solver.course import Course
+
+if TYPE_CHECKING:
+    from assur._solver.solve import Solution
+
+# In radians or sizes: far enough past a dead centre that the output's rate is more than rounding.
+_JUST_AHEAD = 1e-6
+
+
+class Arrivals:
+    """How outputs came to where they are, in the motion of an `unloaded` solve."""
+
+    def __init__(self, unloaded: Callable[[], Solution]) -> None:
+        self._unloaded = unloaded
+        self._courses: dict[str, Course] = {}
+
+    def directions(self, output: Output, places: Array, schedule: Schedule, way: Array) -> Array:
+        """Return −1 or 1 at some states of this motion.
+
+        `way` is the sign of the output's acceleration there, or 0 if it has none or has stopped.
+        """
+        motion = self._motion.schedule
+        directions = np.zeros(len(places))
+        is_one_cycle = bool(motion.spans and self._motion.path.driver)
+        if motion.continuous and not is_one_cycle:
+            directions = self._from_the_motion(output, places, schedule, way)
+        # Where the motion does not tell, each driver is taken to have come the way that it goes.
+        for driver in sorted(motion.drives, key=lambda name: name not in motion.moving()):
+            if directions.all():
+                break
+            behind = self._from_a_course(output, driver, schedule)
+            directions = np.where(directions == 0, behind, directions)
+        return np.where(directions == 0, 1.0, directions)
+
+    @cached_property
+    def _motion(self) -> Solution:
+        return self._unloaded()
+
+    @cached_property
+    def _finely(self) -> Solution:
+        """The whole motion, in steps of a degree or so."""
+        motion = self._motion
+        own = np.arange(len(motion.schedule) + bool(motion.schedule.spans))
+        rows = np.union1d(own, between_samples(motion.plan, motion.schedule)[0])
+        return motion.at(*states_between(motion, rows))
+
+    def _from_the_motion(
+        self, output: Output, places: Array, schedule: Schedule, way: Array
+    ) -> Array:
+        """Return the sign of the output's last change before each state; 0 if it had none."""
+        fine, here = self._finely, self._motion.at(places, schedule)
+        past, now = (spread(output.value(x.kinematics), len(x.places)) for x in (fine, here))
+        # One driver may pass a place twice, and then only the time tells the states apart.
+        if fine.path.driver and fine.schedule.time is not None and schedule.time is not None:
+            before = np.searchsorted(fine.schedule.time, schedule.time, "right") - 1
+        elif fine.path.driver:
+            return np.zeros(len(places))
+        else:
+            before = np.searchsorted(fine.places, places, "right") - 1
+        before = np.clip(before, 0, len(past) - 1)
+        rounding = STILL * output.unit(fine.plan)
+        steps = _signs(np.diff(past, prepend=past[0], append=past[-1]), rounding)
+        arrivals = _carried_on(steps[:-1], repeats=bool(self._motion.schedule.spans))
+        since = _signs(now - past[before], rounding)
+        arrived = np.where(since == 0, arrivals[before], since)
+        turns_back = (way != 0) & (steps[before + 1] != 0)
+        return np.where(turns_back, way, arrived)
+
+    def _from_a_course(self, output: Output, driver: str, schedule: Schedule) -> Array:
+        """Return the direction on one driver's own way; 0 if that driver never moves the output."""
+        if driver not in self._courses:
+            self._courses[driver] = self._motion.whole_courses(driver, "its card")[0]
+        course, senses = self._courses[driver], self._senses(driver, schedule)
+        s = course.nearest(schedule.positions[driver] / course.solution.plan.unit(driver))
+        scan = course.scan[(course.scan >= course.low) & (course.scan < course.high)]
+        rates = _signs(course.rate(output, scan), STILL)
+        if not rates.any():
+            return np.zeros(len(s))
+        forwards = _carried_on(rates, course.repeats)
+        backwards = -_carried_on(rates[::-1], course.repeats)[::-1]
+        # The nearest place of the scan that the driver has passed. A cycle's go round.
+        row = np.searchsorted(scan, s) - (senses > 0)
+        row = row % len(scan) if course.repeats else np.clip(row, 0, len(scan) - 1)
+        arrived = np.where(senses > 0, forwards[row], backwards[row])
+        ahead = senses * _signs(course.rate(output, s + senses * _JUST_AHEAD), STILL)
+        return np.where(ahead == 0, arrived, ahead)
+
+    def _senses(self, driver: str, schedule: Schedule) -> Array:
+        """Return the way that a driver goes; at rest, that which it first takes, or forwards."""
+        motion, drive, count = self._motion.schedule, schedule.drives[driver], len(schedule)
+        steps = np.diff(motion.positions[driver]) * motion.continuous
+        first = motion.spans.get(driver) or next(iter(steps[steps != 0]), 0.0)
+        senses = np.ones(count)
+        for rate in (drive.acceleration, first, drive.velocity):  # the last counts most
+            signs = _signs(spread(rate, count), 0.0)
+            senses = np.where(signs == 0, senses, signs)
+        return senses
+
+
+def _signs(values: Array, rounding: float) -> Array:
+    """Return −1, 1, or 0 for rounding and for NaN."""
+    return np.where(np.abs(values) > rounding, np.sign(values), 0.0)
+
+
+def _carried_on(signs: Array, repeats: bool) -> Array:
+    """Return the signs with each 0 replaced by the last that was not; in a cycle, going round."""
+    moving = np.flatnonzero(signs)
+    if not moving.size:
+        return signs
+    last = np.searchsorted(moving, np.arange(len(signs)), "right") - 1
+    return np.where((last >= 0) | repeats, signs[moving[last]], 0.0)
