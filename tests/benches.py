@@ -10,6 +10,7 @@ from assur._modelfile.draft import Draft
 from assur._workbench import opening
 from assur._workbench.answering import Desk
 from assur._workbench.bench import Bench
+from assur._workbench.requests import _TOOLS
 from assur._workbench.server import desk_for
 
 
@@ -94,3 +95,40 @@ def four_bar(user=None):
     user.add("pivot", "D")
     user.add("driver", "A")
     return user
+
+
+def some_edit(user, random):
+    def pick(items):
+        return items[random.integers(len(items))]
+
+    places = np.array([*user.points.values()] or [(0, 0), (1, 1)])
+    size = np.ptp(places, axis=0).max() or 1
+
+    def spot():
+        place = (pick(places) + 0.3 * size * random.normal(size=2)).round(2).tolist()
+        links = [(name, place) for (kind, name), _ in user.seen["parts"] if kind == "link"]
+        return pick(pick([[place], links or [place], *[[*user.points] or [place]] * 2]))
+
+    kind = random.choice(["move", "set", "add", "join", "delete"], p=[0.25, 0.52, 0.15, 0.04, 0.04])
+    if kind in ("move", "join") and user.points:
+        point = pick([*user.points])
+        near = (user.points[point] + 0.08 * size * random.normal(size=2)).tolist()
+        user.move(point, near, "drag")
+        user.move(point, near if kind == "move" else pick([*user.points]))
+    elif kind == "delete":
+        user.delete(*pick(user.seen["parts"])[0])
+    elif kind == "set":
+        user.ask("look", selected=pick(user.seen["parts"][:-1])[0])
+        section, fields = pick(user.seen["form"])
+        field = pick([x for x in fields if x["label"] != "Delete"])
+        value = field["value"] or ""
+        if field["kind"] == "text":
+            try:
+                value = float(value or 0) * random.uniform(0.8, 1.2) or 0.1
+            except ValueError:
+                value += "x"
+        value = pick(field["options"]) if field["options"] else value
+        user.set(None, field["label"], not value if field["kind"] == "flag" else value, section)
+    else:
+        tool = pick([*_TOOLS])
+        user.add(tool, *(spot() for _ in range(_TOOLS[tool][1])))

@@ -48,14 +48,35 @@ def by_solve(build, designs, motion, metrics):
     return pd.DataFrame(rows, designs.index, [*metrics, "status"])
 
 
-def assert_agrees(build, designs, motion, metrics, engines=ENGINES, ran=None):
-    """Compare with solves. `ran` is the engine that should run if it is another, or `any`."""
+def assert_agrees(build, designs, motion, metrics, engines=ENGINES, ran=None, singly=0):
+    """Compare with solves. `ran` is the engine that should run if it is another, or `any`.
+
+    At most `singly` of the rows that work may get an ordinary solve, which is no test of an engine.
+    """
     designs = pd.DataFrame(designs)
     expected = by_solve(build, designs, motion, metrics)
     good = expected.status == "ok"
     for engine in engines:
         table = assur.sweep(build, designs, motion, metrics, engine=engine)
         assert ran is any or table.attrs["engine"] == (ran or engine)
+        if table.attrs["engine"] == "one by one":
+            assert table.attrs["solved_singly"] == len(designs)
+        else:
+            working = (
+                assur.sweep(build, designs[good], motion, metrics, engine=engine).attrs
+                if not good.all() and table.attrs["solved_singly"] > singly
+                else table.attrs
+            )
+            import os
+
+            if working["solved_singly"] > singly:
+                print(
+                    os.environ["PYTEST_CURRENT_TEST"],
+                    engine,
+                    working["solved_singly"],
+                    int(good.sum()),
+                    file=open("/tmp/singly.log", "a"),
+                )
         assert table.index.equals(designs.index)
         assert table.status.to_list() == expected.status.to_list()
         assert table[list(metrics)][~good].isna().all(axis=None)

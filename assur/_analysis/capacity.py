@@ -97,7 +97,9 @@ def _ends(solution: Solution, limits: Mapping[str, tuple[float | None, float | N
             raise ModelError(f'capacity: there is no driver "{name}"; {suggestion(name, drivers)}')
         what = f'capacity: the limits of "{name}"'
         low, high = (
-            end if x is None or (isinstance(x, float) and x == end) else values.number(x, what)
+            end
+            if x is None or (isinstance(x, float) and x == end)
+            else values.number(x, what, values.ANY_NUMBER)
             for x, end in zip(
                 values.two(given, what, "(low, high)"), (-np.inf, np.inf), strict=True
             )

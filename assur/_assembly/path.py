@@ -23,6 +23,8 @@ JUST_PAST = SPACING * np.array([0.3, 1.3])
 # Places on the path closer than this are the same place.
 SAME = 1e-9
 _LONGEST_EVEN_SCAN, _LONGEST_SCAN = 100_000, 1_000_000
+# No scan of more steps would fit in memory.
+_MOST_STEPS = 20 * MAX_POSITIONS
 
 Drawn = float | Mapping[str, float] | None
 
@@ -250,6 +252,11 @@ def apart(s: Array) -> Array:
 
 def _filled(marks: list[float], spacing: float) -> Array:
     """Return the marks, with even steps between them and two more at each end."""
+    if not (max(marks) - min(marks)) / spacing <= _MOST_STEPS:
+        raise ModelError(
+            "The way from the drawing through the motion is too long for a mechanism of this size; "
+            "check drawn_at, the motion's positions and the links' dimensions."
+        )
     s = apart(np.array([min(marks) - 2 * SPACING, *marks, max(marks) + 2 * SPACING]))
     counts = np.append(0, np.maximum(np.ceil((s[1:] - s[:-1]) / spacing - 1e-6), 1).cumsum())
     return np.asarray(np.interp(np.arange(counts[-1] + 1), counts, s))

@@ -162,9 +162,10 @@ class Comparison:
         ):
             power = (claimed[..., 1] - efforts * speed) / np.where(speed == 0, 1.0, speed)
             misses.append(_largest(claimed[..., 0] * self._units - efforts, power))
-        # Where no force is left at all, rounding is judged by a small part of the inertia.
+        # Where no force is left at all, rounding is judged by a small part of inertia and loads.
         size, links = self._plan.size, self._plan.bodies.values()
         floor = 1e-4 * scales[2] * sum(link.mass * size + link.inertia / size for link in links)
+        floor = floor + 1e-4 * self._solution.sizes.force
         scales += [_largest(found, reactions, equations.loads, floor[:, None])] * 3
         return np.column_stack(misses), np.column_stack(scales), jacobian.condition()
 

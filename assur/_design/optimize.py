@@ -161,7 +161,9 @@ def _limits(given: Any) -> tuple[dict[str, Any], Array]:
         if not isinstance(limit, tuple | list) or len(limit) != 4:
             raise ModelError(f"{what} must be {_LIMIT}.")
         low, high = (
-            open_end if x is None or x == open_end else values.number(x, f"{what}: each end")
+            open_end
+            if x is None or x == open_end
+            else values.number(x, f"{what}: each end", values.ANY_NUMBER)
             for x, open_end in zip(limit[2:], (-np.inf, np.inf), strict=True)
         )
         if low > high:

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from assur._chain.reference import ROUNDING
 from assur._design import differences
 from assur._design.blueprint import Job
 from assur._design.judging import CANNOT_CLOSE, OK, SELF_LOCKING, STATUSES, Trial, try_one
@@ -144,6 +145,9 @@ class Slopes:
     def _exact(self, design: Design, trial: Trial) -> list[Array]:
         """Return the slopes, or none. A trace is believed only if it gives the solve's values."""
         assert trial.solution
+        # A metric may be of any kind.
+        sizes = trial.solution.sizes
+        rounding = 1e-9 + ROUNDING * max(map(sizes.of_kind, ("force", "moment", "power")))
         for fresh in (False, True)[self._tangent is None :] if not self.reason else ():
             try:
                 with np.errstate(all="ignore"):
@@ -153,7 +157,7 @@ class Slopes:
                         raise Untraceable("the designs right beside this one are of another kind")
                 found = self._tangent.read(design, trial.solution)
                 for (values, slopes), solved in zip(found, trial.series, strict=True):
-                    if not np.abs(values - solved).max() <= 1e-6 * np.abs(solved).max() + 1e-9:
+                    if not np.abs(values - solved).max() <= 1e-6 * np.abs(solved).max() + rounding:
                         raise Untraceable("its trace does not give the values of a solve")
                     if not np.isfinite(slopes).all():
                         raise Untraceable("a derivative is not finite at some sample")

@@ -16,7 +16,7 @@ from assur._errors import ModelError
 from assur._model.motor import Motor
 from assur._model.table import rows_beyond
 from assur._model.values import Array
-from assur._plane import TURN, spread
+from assur._plane import TURN, Scalar, spread
 from assur._solver.solve import Solution
 
 # In rad/s: the speeds at which the means are always taken, 11% apart. A low-slip motor has all its
@@ -58,7 +58,7 @@ class MeanEfforts:
         surplus += (self._missed[0] - self._missed[1]) * np.sign(self._span)
         if (np.abs(surplus - surplus[0]) <= noise + noise[0]).all():
             # A small surplus may be the samples' own, and is left to a lap to judge.
-            given, needed, inertial = self._efforts(speeds[:1], self._spaced(*_FINE))
+            given, needed, inertial, _ = self._efforts(speeds[:1], self._spaced(*_FINE))
             if abs(surplus[0]) > 0.02 * np.nanmean(np.abs(given - needed + inertial)) + noise[0]:
                 raise ModelError(self._no_balance(surplus[0] > 0))
             return None
@@ -91,13 +91,13 @@ class MeanEfforts:
         """Return the speeds that the tables cover, and there the surplus and its rounding."""
         while speeds.size:
             try:
-                given, needed, inertial = map(np.ravel, self._efforts(speeds, self._angles[:1]))
+                efforts = self._efforts(speeds, self._angles[:1])
             except ModelError as error:
                 beyond = spread(rows_beyond(error), len(speeds))
                 speeds = speeds[~beyond] if beyond.any() else speeds[:0]
             else:
-                surplus = (given - needed + inertial) * np.sign(self._span)
-                return speeds, surplus, _rounding(given, needed, inertial)
+                given, needed, inertial, noise = map(np.ravel, efforts)
+                return speeds, (given - needed + inertial) * np.sign(self._span), noise
         return speeds, speeds, speeds
 
     def _spaced(self, per_turn: int, most: int) -> Array:
@@ -142,7 +142,7 @@ class MeanEfforts:
     def _means(self, speeds: Array, angles: Array | None = None) -> Array:
         """Return the mean effort given, that needed, and their rounding; NaN beyond a table."""
         try:
-            given, needed, inertial = self._efforts(
+            given, needed, inertial, noise = self._efforts(
                 speeds, self._angles if angles is None else angles
             )
         except ModelError as error:
@@ -150,7 +150,6 @@ class MeanEfforts:
             if len(speeds) == 1:
                 return np.full((3, 1), np.nan)
             return np.hstack([self._means(x) for x in np.array_split(speeds, 2)])
-        noise = _rounding(given, needed, inertial)
         # The links' own inertia does no work over a cycle, though its samples may seem to.
         means = np.ma.masked_invalid([given, needed - inertial, noise]).mean(axis=2)
         return np.asarray(means.filled(np.nan) + self._missed)
@@ -165,6 +164,7 @@ class MeanEfforts:
 
     @np.errstate(all="ignore")
     def _efforts(self, speeds: Array, angles: Array) -> list[Array]:
+        """Return by speed and angle the effort given, that needed, inertia's part, and rounding."""
         machine, name, count = self._machine, self._driver, len(speeds) * len(angles)
         states = self._states(speeds, angles)
         speed = states.schedule.drives[name].velocity
@@ -173,12 +173,13 @@ class MeanEfforts:
         if isinstance(source, Motor):
             given = source._effort(given, np.sign(speed), 0.0, machine.plan.units)
         coasting = states.loaded(Loading(0j)).forces
-        found = given, states.forces.effort(name), coasting.effort(name)
-        return [spread(x, count).reshape(len(speeds), -1) for x in found]
+        found: list[Scalar] = [given, states.forces.effort(name), coasting.effort(name)]
+        rounding = ROUNDING * sum(map(np.abs, found)) + states.forces.rounding * machine.plan.extent
+        return [spread(x, count).reshape(len(speeds), -1) for x in (*found, rounding)]
 
     def _require_repetition(self, speed: float) -> None:
         try:
-            (given, needed, inertial), later = (
+            (given, needed, inertial, noise), later = (
                 self._efforts(np.array([speed]), self._angles + x) for x in (0, self._span)
             )
         except ModelError:  # loads that are given for this cycle only
@@ -187,13 +188,8 @@ class MeanEfforts:
             np.abs(later[0] - given) + np.abs(later[1] - needed),
             np.abs([given, needed, inertial]).sum(axis=0),
         )
-        rounding = ROUNDING * self._states(np.array([speed]), self._angles).sizes.moment
-        if np.nanmean(miss) > 1e-6 * np.nanmean(scale) + rounding:
+        if np.nanmean(miss) > 1e-6 * np.nanmean(scale) + np.nanmean(noise):
             raise ModelError(
                 f"{self._machine.who}: the loads differ in the next cycle. Give their whole "
                 "period, as turns=2 for a four-stroke engine."
             )
-
-
-def _rounding(*efforts: Array) -> Array:
-    return np.asarray(ROUNDING * np.abs(efforts).sum(axis=0))

@@ -74,8 +74,11 @@ class Start:
         machine, drives = self.machine, {}
         for name in machine.plan.drivers:
             position, velocity = self.states[name]
-            # A driver with an acceleration counts as moving, as a card's stroke must know.
-            moves = name in machine.efforts or name in machine.moved
+            # An acceleration tells a card that a driver at rest will move, and which way.
+            moves = float(name in machine.efforts)
+            if name in machine.moved:
+                steps = np.diff(machine.prescribed[name].position)
+                moves = float(np.sign(next(iter(steps[steps != 0]), 1.0)))
             drives[name] = Drive(
                 *np.array([[position + aside.get(name, 0.0)], [velocity], [moves]])
             )

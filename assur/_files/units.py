@@ -60,7 +60,7 @@ _PREFIXES = {
         """inch foot yard thou micron minute hour day week turn arcminute arcsecond metric_ton
         revolutions_per_second pound ounce force_pound force_ounce force_kilogram force_gram
         force_metric_ton kip foot_pound pound_force_per_square_inch kip_per_square_inch torr
-        standard_atmosphere horsepower miles_per_hour percent kelvin ohm degree_Celsius
+        standard_atmosphere horsepower mile_per_hour percent kelvin ohm degree_Celsius
         degree_Fahrenheit""",
     ),
     "",

@@ -87,8 +87,9 @@ class FunctionWriter(ABC):
             name += "_"
         # They are the maker's arguments, whose values none of its own names can hide.
         arguments = [
-            f"{key}={self._held(function, key, value, source.attributes_read(definition, key))}"
+            f"{key}={self._held(function, key, value, chains)}"
             for key, value in variables.items()
+            if (chains := source.attributes_read(definition, key))
         ]
         if isinstance(definition, ast.Lambda):
             body = [f"{name} = {ast.unparse(definition)}"]

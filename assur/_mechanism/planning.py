@@ -21,10 +21,14 @@ from assur._units import System
 MAX_GROUPS = 2_000
 
 
+def require_few_groups(count: int) -> None:
+    if count > MAX_GROUPS:
+        raise ModelError(f"The mechanism has {count:,} groups; the limit is {MAX_GROUPS:,}.")
+
+
 def make_plan(ground: Ground, groups: Sequence[Group], units: System) -> Plan:
     """Resolve every name, refusing a chain that cannot be built in this order."""
-    if len(groups) > MAX_GROUPS:
-        raise ModelError(f"The mechanism has {len(groups):,} groups; the limit is {MAX_GROUPS:,}.")
+    require_few_groups(len(groups))
     for index, group in enumerate(groups):
         values.instance(group, Group, f"Mechanism: groups[{index}]", "a driver or a dyad")
     plan = Plan(points_on={GROUND: {}}, units=units)

@@ -82,6 +82,10 @@ def vetted(
         part = f'{"Driver" if name in plan.drivers else "Output"} "{name}"'
         if motion._span and not turns[name]:
             raise ModelError(f"{part} cannot turn; use Motion.between or Motion.at.")
+        if motion.time is not None and not motion._span:
+            for kind in ("position", "velocity", "acceleration"):
+                largest = np.nanmax(np.abs(getattr(motion, kind)), initial=0.0)
+                values.number(largest, f"{part}: the largest {kind} of its motion")
         if motion._is_angle not in (None, turns[name]):
             read, needed = ("angles", "a length") if motion._is_angle else ("lengths", "an angle")
             raise ModelError(f"{part} needs {needed}, but its motion's file has {read}.")

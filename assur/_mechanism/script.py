@@ -39,11 +39,11 @@ def write_script(mechanism: Mechanism, motion: Motion | Mapping[str, Motion] | N
         lines.append(f"{variable} = {text}")
     arguments = [
         "ground",
-        _wrapped("[", [writer.code(g) for g in mechanism.groups], "]", split=True),
+        _wrapped("[", [writer.whole(g) for g in mechanism.groups], "]", split=True),
     ]
     if mechanism.loads:
         arguments.append(
-            "loads=" + _wrapped("[", [writer.load(x) for x in mechanism.loads], "]", split=True)
+            "loads=" + _wrapped("[", [writer.whole(x) for x in mechanism.loads], "]", split=True)
         )
     if any(mechanism.gravity):
         arguments.append(f"gravity={writer.code(mechanism.gravity)}")
@@ -91,11 +91,13 @@ class _Writer(FunctionWriter):
         # The variables of the mechanism's own links, by name.
         self.links: dict[str, str] = {}
 
-    def load(self, load: object) -> str:
+    def whole(self, part: object) -> str:
+        """Write a group or a load, and name it if that cannot be done."""
         try:
-            return self.code(load)
+            return self.code(part)
         except ModelError as error:
-            raise ModelError(f"{load} cannot be written out: {error}") from None
+            lack = " has no source form; use numbers or a Table." * isinstance(error, Unwritable)
+            raise ModelError(f"{part} cannot be written out: {error}{lack}") from None
 
     def part(self, value: Any) -> str:
         """What a function holds is written before the links, and may only be named like one."""
@@ -148,10 +150,7 @@ class _Writer(FunctionWriter):
             return f"{self.imported(Motor)}.induction({', '.join(figures)}).curve"
         if attrs.has(type(value)):
             return self._record(value)
-        try:
-            return self.callable(value)
-        except Unwritable as error:
-            raise ModelError(f"{error} has no source form; use numbers or a Table.") from None
+        return self.callable(value)
 
     def _record(self, value: Any) -> str:
         kind, arguments = type(value), []
@@ -169,7 +168,7 @@ class _Writer(FunctionWriter):
             arguments.append(text if is_bare and not field.kw_only else f"{field.alias}={text}")
         text = _wrapped(f"{name}(", arguments, ")")
         if not is_ours and not _is_made_of_its_fields(value):
-            raise ModelError(f"a {name} is not made again from its own fields; use a function.")
+            raise Unwritable(f"a {name} that its own fields do not make again")
         return text
 
     def _motion(self, motion: Motion) -> str:

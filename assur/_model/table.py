@@ -122,6 +122,7 @@ class Table:
             raise ModelError(
                 f"Table: x turns back at {self.x[row]:g}; sort it, one stroke to a table."
             )
+        values.number(np.abs(self.y).max(), "Table: its largest y")
         if self.outside not in _OUTSIDE:
             raise ModelError(f"Table: outside must be one of {_OUTSIDE}, not {self.outside!r}.")
         if self.x[0] > self.x[-1]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -20,6 +21,11 @@ from assur._plane import XY, Mask, Scalar
 from assur._units import has_unit
 
 MAX_POSITIONS = 10_000_000
+ANY_NUMBER = sys.float_info.max
+# Its square is still a finite number.
+MAX_NUMBER = 1e150
+# Beyond this, a driver's position has too few digits left for a step of a degree.
+_FARTHEST = 1e12
 
 _CONTROLS = re.compile("[\0-\b\v-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
@@ -69,10 +75,10 @@ def plain(value: Any, what: str) -> None:
         )
 
 
-def number(value: Any, what: str) -> Scalar:
-    """Return a finite real number as a float."""
+def number(value: Any, what: str, most: float = MAX_NUMBER) -> Scalar:
+    """Return a finite real number as a float. A bound, which is only compared, may be larger."""
     if varies(value):
-        require(np.isfinite(value), what)
+        require(np.abs(value) <= most, what)
         return value
     if type(value) is not float:
         plain(value, what)
@@ -80,8 +86,13 @@ def number(value: Any, what: str) -> Scalar:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, Real):
         raise ModelError(f"{what} must be a number, not {_shown(value)}.")
-    if not math.isfinite(value):
-        raise ModelError(f"{what} must be a finite number, not {value}.")
+    size: Any = abs(value)
+    if not size <= most:
+        if not size < math.inf:
+            raise ModelError(f"{what} must be a finite number, not {value}.")
+        raise ModelError(
+            f"{what} is too large to compute with; the limit is {most:.0e}. Check it and its unit."
+        )
     return float(value)
 
 
@@ -89,6 +100,7 @@ def positive(value: Any, what: str) -> Scalar:
     """Return a number above zero."""
     value = number(value, what)
     require(value > 0, f"{what} must be above zero, not {_shown(value)}.")
+    require(value >= 1 / MAX_NUMBER, f"{what} is too small to compute with; check it and its unit.")
     return value
 
 
@@ -154,8 +166,8 @@ def pair(value: Any, what: str) -> XY:
 def drawn_at(value: Any, what: str) -> float | Mapping[str, float] | None:
     """Return a driver's position, or a dict of them by driver, or None."""
     if isinstance(value, Mapping):
-        return Named({name: number(each, what) for name, each in value.items()})
-    return None if value is None else number(value, what)
+        return Named({name: number(each, what, _FARTHEST) for name, each in value.items()})
+    return None if value is None else number(value, what, _FARTHEST)
 
 
 def angle(value: Any, what: str) -> Scalar:

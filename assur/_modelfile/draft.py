@@ -25,6 +25,7 @@ class Draft:
     Attributes:
         locked: pairs of points whose distance the workbench keeps.
         targets: the points of a path that a linkage is wanted for.
+        renamed: the present names of parts, by those that they had when the model was opened.
     """
 
     chain: tuple[Ground, Sequence[Group]] | None = None
@@ -36,6 +37,7 @@ class Draft:
     motion: Motions | None = None
     locked: Sequence[tuple[str, str]] = ()
     targets: Sequence[XY] = ()
+    renamed: Mapping[str, str] = {}
 
     @classmethod
     def of(cls, mechanism: Mechanism, motion: Motions | None) -> Draft:

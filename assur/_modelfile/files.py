@@ -6,6 +6,7 @@ import os
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 from assur._errors import ModelError
 from assur._files.columns import MAX_BYTES, content_of
@@ -43,7 +44,7 @@ def save(
     built_in(mechanism.ground, Ground)
     if motion is not None:
         make_schedule(plan_of(mechanism), motion)
-    write(path := Path(path), text_of(Draft.of(mechanism, motion), mechanism))
+    write(path := Path(path), content_of_tables(tables_of(Draft.of(mechanism, motion), mechanism)))
     return path
 
 
@@ -66,14 +67,17 @@ def load(
     return mechanism, draft.motion
 
 
-def text_of(draft: Draft, mechanism: Mechanism | None) -> str:
-    found = text.text_of(tables_of(draft, mechanism))
-    if len(found.encode()) > MAX_BYTES:
+def content_of_tables(tables: dict[str, Any]) -> bytes:
+    return within_limit(text.text_of(tables).encode())
+
+
+def within_limit(content: bytes) -> bytes:
+    if len(content) > MAX_BYTES:
         raise ModelError(
             f"The model file would be over the limit of {MAX_BYTES // 10**6} MB; thin out its "
             "tables and its motion."
         )
-    return found
+    return content
 
 
 def read(content: bytes, name: str) -> tuple[Draft, Mechanism | None]:
@@ -86,8 +90,8 @@ def read(content: bytes, name: str) -> tuple[Draft, Mechanism | None]:
         raise ModelError(f"{name}: a dimension is too large to reckon with; check them.") from None
 
 
-def write(path: Path, content: str) -> None:
+def write(path: Path, content: bytes) -> None:
     with replacing(path, ".toml") as draft, draft.open("wb") as file:
-        file.write(content.encode())
+        file.write(content)
         file.flush()
         os.fsync(file.fileno())  # or a power cut could leave the new name on an empty file

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from functools import cache
@@ -138,10 +139,21 @@ def _states(motion: Motion) -> dict[str, Any]:
     return {name: short(name, getattr(motion, name)) for name in _STATES}
 
 
+# The form of each motion that is still in use, by its identity. One may take seconds to find.
+_forms: dict[int, Form] = {}
+
+
 def form_of(motion: Motion) -> Form:
+    if id(motion) not in _forms:
+        _forms[id(motion)] = _form_of(motion)
+        weakref.finalize(motion, _forms.pop, id(motion), None)
+    return _forms[id(motion)]
+
+
+def _form_of(motion: Motion) -> Form:
     built_in(motion, Motion)
     with suppress(ModelError):
-        if (form := _short_form(motion)) and _bits(_MAKERS[form[0]](**form[1])) == _bits(motion):
+        if (form := _short_form(motion)) and _is_same(_MAKERS[form[0]](**form[1]), motion):
             return form
     return "samples", _states(motion) | {
         "time": motion.time,
@@ -152,10 +164,15 @@ def form_of(motion: Motion) -> Form:
     }
 
 
-def _bits(motion: Motion) -> tuple[Any, ...]:
-    columns = (getattr(motion, name) for name in ("time", *_STATES))
-    hidden = motion._span, motion._is_angle, motion._mixed, motion._moves
-    return *(x if x is None else x.tobytes() for x in columns), *hidden
+def _is_same(one: Motion, other: Motion) -> bool:
+    """Tell whether two motions are alike in every bit."""
+    for name in ("time", *_STATES):
+        columns = getattr(one, name), getattr(other, name)
+        first, second = (np.empty(0) if x is None else x.view(np.uint64) for x in columns)
+        if not np.array_equal(first, second):
+            return False
+    hidden = ("_span", "_is_angle", "_mixed", "_moves")
+    return all(getattr(one, name) == getattr(other, name) for name in hidden)
 
 
 _MAKERS: dict[str, Any] = {

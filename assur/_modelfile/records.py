@@ -15,6 +15,14 @@ from assur._modelfile.kinds import NAME, Kind, Where
 _SHOWN = {"branch", "law", "steps"}
 
 
+class Written(dict[str, Any]):
+    """A table as it is stored. `defaults` has the keys that are left out of it."""
+
+    def __init__(self, stored: Mapping[str, Any], defaults: Mapping[str, Any]) -> None:
+        super().__init__(stored)
+        self.defaults = dict(defaults)
+
+
 class Record:
     """A table whose keys are the arguments of `make`. One that has its default is left out.
 
@@ -44,14 +52,16 @@ class Record:
         with where.blamed():
             return self.make(**known, **arguments)
 
-    def write(self, value: Any, where: Where) -> dict[str, Any]:
-        parts, found = self._parts(value), {}
+    def write(self, value: Any, where: Where) -> Written:
+        parts, found = self._parts(value), Written({}, {})
         for key, kind in self.keys.items():
             if (part := parts[key] if key in parts else getattr(value, key)) is None:
                 continue
             stored, default = kind.write(part, where), self._defaults.get(key)
             if key in self._needed or key in _SHOWN or not _is(stored, default, kind, where):
                 found[key] = stored
+            else:
+                found.defaults[key] = stored
         return found
 
 
@@ -80,7 +90,8 @@ class Typed:
 
     def write(self, value: Any, where: Where) -> dict[str, Any]:
         name = self.type_of(value)
-        return {"type": name, **self.records[name].write(value, where)}
+        table = self.records[name].write(value, where)
+        return Written({"type": name, **table}, table.defaults)
 
 
 def of_classes(records: Mapping[type, Record]) -> Typed:

@@ -8,6 +8,7 @@ from typing import Any
 from assur._errors import ModelError, suggestion
 from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism
+from assur._mechanism.planning import require_few_groups
 from assur._mechanism.scheduling import make_schedule
 from assur._model import values
 from assur._model.motion import Motion
@@ -25,7 +26,7 @@ from assur._modelfile.kinds import (
 )
 from assur._modelfile.motions import motion_of
 from assur._modelfile.parts import GROUND, GROUPS, LINKS, LOADS
-from assur._modelfile.records import Headed, Record
+from assur._modelfile.records import Headed, Record, Written
 from assur._modelfile.sketches import SKETCH
 from assur._units import SYSTEMS
 
@@ -72,7 +73,8 @@ def tables_of(draft: Draft, mechanism: Mechanism | None) -> dict[str, Any]:
     for table, key, _ in _lengths(groups, mechanism) if mechanism else ():
         table[key] = COORDINATE.read(table[key], where)
     found["workbench"] = _WORKBENCH.write(draft, where)
-    return {key: table for key, table in found.items() if table}
+    defaults = {"name": "", "gravity": [0.0, 0.0]}
+    return Written({key: table for key, table in found.items() if table}, defaults)
 
 
 def draft_in(tables: Mapping[str, Any]) -> tuple[Draft, Mechanism | None]:
@@ -90,6 +92,9 @@ def draft_in(tables: Mapping[str, Any]) -> tuple[Draft, Mechanism | None]:
         raise top.at("units").refusal('"m", "mm" or "inch"', draft.units)
     with top.at("name").blamed():
         values.showable(draft.name, "the name")
+    if isinstance(tables.get("groups"), list):
+        with Where("[[groups]]").blamed():
+            require_few_groups(len(tables["groups"]))
     top.links.update(read("links", LINKS, {}))
     groups, draft.loads = read("groups", GROUPS, []), read("loads", LOADS, [])
     used = {link.name for group in groups for link in group.scheme().links}

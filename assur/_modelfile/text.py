@@ -12,6 +12,7 @@ from assur._errors import ModelError
 from assur._files.text import decoded
 
 MAX_DEPTH = 16
+LINE_END = r"\r+\n|\r|\n"
 _WIDTH = 100
 _QUOTED = re.compile(
     r'#[^\n]*|"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|\'\'\'(?:[^\']|\'(?!\'\'))*+\'{0,5}'
@@ -29,8 +30,12 @@ _HINTS = {
 
 def text_in(content: bytes, name: str) -> str:
     """Return a file's text as TOML wants it, whichever editor saved it."""
-    text = decoded(Path(name), content, None).lstrip("\ufeff").rstrip("\x1a\0")
-    return re.sub(r"\r+\n|\r", "\n", text)
+    return re.sub(LINE_END, "\n", as_typed(content, name))
+
+
+def as_typed(content: bytes, name: str = "") -> str:
+    """Return a file's text with its own line ends."""
+    return decoded(Path(name), content, None).lstrip("\ufeff").rstrip("\x1a\0")
 
 
 def tables_in(text: str) -> dict[str, Any]:
@@ -80,58 +85,66 @@ def _lines(table: dict[str, Any], path: tuple[str, ...]) -> Iterator[str]:
     headed: dict[str, Any] = {}
     for key, value in table.items():
         # Tables keep their order, so all that follow one with a heading have one too.
-        if _has_heading((*path, key), value) or (headed and isinstance(value, dict)):
+        if has_heading((*path, key), value) or (headed and isinstance(value, dict)):
             headed[key] = value
     for key, value in table.items():
         if key not in headed:
-            yield from _assigned(_key(key), value)
+            yield f"{key_text(key)} = {value_text(value, key_text(key))}"
     for key, value in headed.items():
-        inner, heading = (*path, key), ".".join(map(_key, (*path, key)))
-        for each in value if isinstance(value, list) else [value]:
-            if isinstance(value, list):
-                yield from ("", f"[[{heading}]]")
-            elif not each or not all(_has_heading((*inner, k), x) for k, x in each.items()):
-                yield from ("", f"[{heading}]")
-            yield from _lines(each, inner)
+        yield from headed_lines((*path, key), value)
 
 
-def _has_heading(path: tuple[str, ...], value: Any) -> bool:
+def headed_lines(path: tuple[str, ...], value: Any) -> Iterator[str]:
+    """Yield a table, or a list of them, under headings. Any other value is under its table's."""
+    if not isinstance(value, dict) and not has_heading(path, value):
+        path, value = path[:-1], {path[-1]: value}
+    heading = ".".join(map(key_text, path))
+    for each in value if isinstance(value, list) else [value]:
+        if isinstance(value, list):
+            yield from ("", f"[[{heading}]]")
+        elif not each or not all(has_heading((*path, k), x) for k, x in each.items()):
+            yield from ("", f"[{heading}]")
+        yield from _lines(each, path)
+
+
+def has_heading(path: tuple[str, ...], value: Any) -> bool:
     if isinstance(value, list):
         return path in (("groups",), ("loads",))
     if not isinstance(value, dict):
         return False
     if len(path) == 1 or path[:-1] in (("links",), ("motions",), ("sketch", "links")):
         return True
-    return path == ("sketch", "links") or len(path[-1]) + len(_inline(value)) > _WIDTH - 3
+    return path == ("sketch", "links") or len(path[-1]) + len(inline_text(value)) > _WIDTH - 3
 
 
-def _assigned(key: str, value: Any) -> Iterator[str]:
-    if len(line := f"{key} = {_inline(value)}") <= _WIDTH or not isinstance(value, list):
-        yield line
-        return
-    yield f"{key} = ["
+def value_text(value: Any, key: str = "") -> str:
+    """Return a value on one line; a list that is too long for that, beside its key, on several."""
+    line = inline_text(value)
+    width = len(f"{key} = {line}")
+    if width <= _WIDTH or not isinstance(value, list):
+        return line
     # A fixed number to a line, so that changing one value changes one line.
-    count = 1 if isinstance(value[0], list | dict) else 4 if len(line) > 12 * len(value) else 10
-    for start in range(0, len(value), count):
-        yield "    " + " ".join(f"{_inline(x)}," for x in value[start : start + count])
-    yield "]"
+    count = 1 if isinstance(value[0], list | dict) else 4 if width > 12 * len(value) else 10
+    rows = (value[start : start + count] for start in range(0, len(value), count))
+    lines = ("    " + " ".join(f"{inline_text(x)}," for x in row) for row in rows)
+    return "\n".join(["[", *lines, "]"])
 
 
-def _inline(value: Any) -> str:
+def inline_text(value: Any) -> str:
     if isinstance(value, float):
         text = repr(value)
         return text if text == "-0.0" else text.removesuffix(".0")
     if isinstance(value, list):
-        return f"[{', '.join(map(_inline, value))}]"
+        return f"[{', '.join(map(inline_text, value))}]"
     if isinstance(value, dict):
-        items = ", ".join(f"{_key(k)} = {_inline(x)}" for k, x in value.items())
+        items = ", ".join(f"{key_text(k)} = {inline_text(x)}" for k, x in value.items())
         return f"{{ {items} }}" if items else "{}"
     import tomlkit
 
     return str(tomlkit.item(value).as_string())
 
 
-def _key(name: str) -> str:
+def key_text(name: str) -> str:
     import tomlkit
 
     return tomlkit.key(name).as_string()

@@ -113,7 +113,8 @@ def figures(values: Array, labels: np.ndarray, weights: Array) -> Figures:
         return Figures(*[np.nan] * 6)
     found, weights = values[known], weights[known] / weights[known].sum()
     top = int(np.abs(found).argmax())
-    mean, rms = weights @ found, np.sqrt(weights @ found**2)
+    peak = abs(found[top]) or 1.0  # as a unit, so that no square overflows
+    mean, rms = weights @ found, peak * np.sqrt(weights @ (found / peak) ** 2)
     return Figures(found[top], labels[known][top], mean, rms, found.min(), found.max())
 
 

@@ -18,8 +18,8 @@ from assur._solver.course import Course
 if TYPE_CHECKING:
     from assur._solver.solve import Solution
 
-# In radians or sizes: far enough past a dead centre that the output's rate is more than rounding.
-_JUST_AHEAD = 1e-6
+# In radians or sizes: so far past the end of a dwell that even a smooth law's rate is no rounding.
+_JUST_AHEAD = 1e-4
 
 
 class Arrivals:

@@ -15,8 +15,9 @@ from assur._assembly.reach import TURNS, reach, whole_way
 from assur._chain.plan import Step
 from assur._chain.run import UNTIL, Run
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning, warn
-from assur._model.values import Array
+from assur._model.values import MAX_NUMBER, Array
 from assur._plane import TURN, Mask
+from assur._solver.magnitudes import absurd_number
 from assur._solver.solve import SELF_LOCKING, Solution
 
 SINGULAR_SAMPLE = "singular sample"
@@ -110,9 +111,9 @@ def refuse_unexplained_nan(solution: Solution) -> None:
     for part, remedy, *arrays in suspects:
         # A squared norm is the quickest look at every value.
         for array in (x for x in arrays if not np.isfinite(np.vdot(x, x))):
-            if (bad := ~np.isfinite(array) & solution.valid()).any():
-                where = solution.where(int(bad.argmax()))
-                raise ModelError(f"{part} has no finite result at {where}; {remedy}.")
+            if (bad := ~(np.abs(array) <= MAX_NUMBER) & solution.valid()).any():
+                where, cause = solution.where(int(bad.argmax())), absurd_number(solution)
+                raise ModelError(f"{part} has no finite result at {where}; {remedy}.{cause}")
 
 
 def _warning(solution: Solution) -> str | None:

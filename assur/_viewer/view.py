@@ -16,6 +16,7 @@ from assur._pictures.shapes import Name, Part, Shapes
 from assur._pictures.symbols import SERIES_COLORS, SERIES_DASHES, STYLES, Points, Style
 from assur._result.frames import when_and_where
 from assur._result.result import Result
+from assur._result.summary import statistics
 from assur._viewer.columns import columns_of, thinned
 
 # How many numbers, and how many rows at most, for a motion and for separate states. A map of
@@ -86,7 +87,7 @@ class View:
 
     def _sets(self) -> list[dict[str, Any]]:
         """Return the lists of quantities that are charted together, each of one unit."""
-        rows = self._result.summary.index
+        rows = statistics(solution_of(self._result, "A view")).index
         sets = {
             "Joint forces": [self._number["reactions", *x] for x in rows if x[2] == "force"],
             "Spring tension": [

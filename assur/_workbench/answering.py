@@ -49,12 +49,19 @@ class Desk:
             shown = self._showing.settled(self.bench.state, request.selected, request.unit)
             reply = shown | self._showing.keeping() | reply
             notices, self._opening = [*self._opening, *notices], []
+        if request.do != "drag":
+            reply |= {"changed": self._unseen_version(), "saved": self.bench.is_saved}
+        return reply | {"notices": notices}
+
+    def _unseen_version(self) -> str:
+        """Return the file's version, if something else has written it."""
         keeper = self.bench.keeper
-        changed = request.do != "drag" and bool(keeper and keeper.has_changed())
-        return reply | {"notices": notices, "changed": changed}
+        version = keeper.version() if keeper else ""
+        return version if keeper and version != keeper.seen else ""
 
     def _answer(self, request: Request) -> dict[str, Any]:
         bench = self.bench
+        bench.is_at_risk = request.at_risk
         if request.do == "hello":
             return {"library": list(library().__all__), "most": MAX_REQUEST}
         if request.do in ("look", "watch") or (request.id and request.id == self._last):
@@ -91,12 +98,10 @@ class Desk:
     def _save(self, request: Request) -> dict[str, Any]:
         """With no file of its own, the browser gets it."""
         bench, keeper = self.bench, self.bench.keeper
-        if keeper and keeper.seen and bench.is_another and request.name != "replace":
+        if keeper and bench.is_another and request.name != "replace" and not bench.is_saved:
             return {"another": f"{keeper.path.name} holds another model than the one on the sheet."}
-        if keeper:
-            keeper.save(bench.state.text(), overwrite=request.value is True, anew=bench.is_another)
         reply = {} if keeper else self._export("toml")
-        bench.mark_saved()
+        bench.save(overwrite=request.value is True)
         return reply
 
     def _export(self, ending: str) -> dict[str, Any]:

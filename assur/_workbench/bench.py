@@ -16,7 +16,7 @@ from assur._workbench import opening
 from assur._workbench.building import build
 from assur._workbench.editing.removing import prune
 from assur._workbench.forms.paths import Search
-from assur._workbench.keeping import Keeper
+from assur._workbench.keeping import Keeper, version_of
 from assur._workbench.state import State
 
 _MOST_UNDONE = 500
@@ -29,7 +29,9 @@ class Bench:
         revision: counts the changes, so that a page which has missed one can be told.
         key: the same for each run on one file or mechanism; the page keeps unsaved work under it.
         run: this run's own.
-        text: the state as a model file; None if it cannot be one.
+        content: the state as a model file; None if it cannot be one.
+        is_at_risk: whether the page has said that its browser holds no spare copy.
+        has_its_address: whether the next run will be at this address, where that copy is found.
     """
 
     def __init__(self, state: State, keeper: Keeper | None = None) -> None:
@@ -37,20 +39,44 @@ class Bench:
         self.undone: list[State] = []
         self.done: deque[State] = deque(maxlen=_MOST_UNDONE)
         self.revision = 0
+        self.is_at_risk, self.has_its_address = False, True
         self._enter(state)
-        self._saved: tuple[State, str | None] = state, self.text
+        # With no file, the state that was first shown or last downloaded.
+        self._saved: tuple[State, bytes | None] = state, self.content
         origin = str(keeper.path.resolve()) if keeper else self.text or state.draft.name
         self.key = sha256(origin.encode(errors="replace")).hexdigest()[:16]
 
+    @classmethod
+    def on_file(cls, keeper: Keeper, name: str) -> Bench:
+        content = keeper.content()
+        state = opening.of_content(content, name) if content else opening.empty()
+        keeper.seen = state.origin.version = version_of(content)
+        return cls(state, keeper)
+
+    @property
+    def text(self) -> str | None:
+        return None if self.content is None else self.state.text()
+
     @property
     def is_saved(self) -> bool:
-        state, text = self._saved
-        return self.state is state or (text is not None and self.text == text)
+        """Whether the file, as it is now, holds what is on the sheet."""
+        if self.keeper and (self.keeper.seen or self.keeper.version()):
+            return self.content is not None and self.keeper.version() == version_of(self.content)
+        state, content = self._saved
+        return self.state is state or (content is not None and self.content == content)
 
     @property
     def is_another(self) -> bool:
-        """Whether the saved model has given way to one that is no edit of it."""
-        return self.state.origin is not self._saved[0].origin
+        """Whether the sheet's model has not come from the file."""
+        return bool(self.keeper and self.keeper.version() and not self.state.origin.version)
+
+    @property
+    def needs_a_spare(self) -> bool:
+        """Whether there is work to lose. An old version that the user has replaced is none."""
+        if self.is_saved:
+            return False
+        is_as_it_came = version_of(self.content) == self.state.origin.version
+        return not (is_as_it_came and self.keeper and self.keeper.version())
 
     def commit(self, state: State) -> None:
         earlier = self.state
@@ -68,22 +94,26 @@ class Bench:
             self.done.append(self.state)
             self._enter(self.undone.pop())
 
-    def mark_saved(self) -> None:
-        self._saved = self.state, self.text
+    def save(self, overwrite: bool) -> None:
+        """Write the file. Another model replaces only the version that was last seen here."""
+        origin = self.state.origin
+        if self.keeper:
+            self.keeper.save(self.state.content, origin.version or self.keeper.seen, overwrite)
+            origin.version = self.keeper.seen
+        self._saved = self.state, self.content
 
     def revert(self) -> None:
         """Take the file as it is on disk now. What was here stays in the history."""
         if not self.keeper or (content := self.keeper.content()) is None:
             raise ModelError("There is no file to load.")
         opened = opening.of_content(content, self.keeper.path.name)
-        self.commit(evolve(opened, origin=self._saved[0].origin))
-        self.keeper.take(content)
-        self.mark_saved()
+        self.keeper.seen = opened.origin.version = version_of(content)
+        self.commit(opened)
 
     def after(self, draft: Draft) -> State:
         """Return the state of an edited copy of the draft; the same state if nothing changed."""
         state, old = self.state, self.state.draft
-        prune(draft)
+        prune(draft, old)
         reshaped = _plain(draft) != _plain(old)
         if reshaped and state.rigid:
             raise ModelError(state.rigid)
@@ -102,10 +132,13 @@ class Bench:
 
     def _enter(self, state: State) -> None:
         try:
-            text = state.text()
+            content = state.content
         except ModelError:
-            text = None
-        self.state, self.text, self.revision = state, text, self.revision + 1
+            content = None
+        origin = state.origin
+        if origin.document is None and origin.first is None:
+            origin.first = content
+        self.state, self.content, self.revision = state, content, self.revision + 1
 
 
 def _plain(draft: Draft) -> object:

@@ -8,7 +8,7 @@ from attrs import evolve
 from assur._drawing.composing import compose
 from assur._drawing.ordering import Unsound
 from assur._drawing.sketch import Sketch
-from assur._errors import AssemblyError, ModelError
+from assur._errors import AssemblyError, ModelError, suggestion
 from assur._mechanism.door import plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._mechanism.scheduling import make_schedule
@@ -17,11 +17,14 @@ from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
 from assur._plane import vector, wrap
 from assur._text import counted
+from assur._workbench.alike import with_earlier_assembly
 from assur._workbench.doubting import counts_from_zero, doubt_changes
 from assur._workbench.drives import fill_motions
 from assur._workbench.editing.naming import held_by
+from assur._workbench.editing.removing import holds
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State, heard
+from assur._workbench.thinning import thinned
 from assur._workbench.tidying import tidied
 
 
@@ -32,12 +35,17 @@ def build(draft: Draft, last: Mechanism | None, *, passing: bool = False) -> Sta
     """
     if len(draft.drawn.bodies) == 1:
         return State(draft, fault="Draw bars, fix pivots, and choose a driver.")
+    if adrift := next((x for x in draft.loads if not holds(draft.drawn, x)), None):
+        return State(evolve(draft, chain=None), None, last, _adrift(adrift, draft.drawn))
     made = draft.copy()
     try:
         with heard() as doubts:
             mechanism = made.mechanism() if draft.chain else _composed(made, last, passing)
             fill_motions(made, mechanism)
-            make_schedule(plan_of(mechanism), made.motions)
+            make_schedule(plan_of(mechanism), thinned(made.motions))
+            if last and not (draft.chain or passing):
+                mechanism = with_earlier_assembly(made, mechanism, last)
+                made.chain = mechanism.ground, mechanism.groups
     except Unsound as error:
         unsound = _explained(error, len(draft.drawn.motors))
         return State(draft, None, last, unsound, error.loose, error.tight)
@@ -66,6 +74,18 @@ def _composed(draft: Draft, last: Mechanism | None, passing: bool) -> Mechanism:
             "now put it. Drag its joints, or undo."
         )
     return mechanism
+
+
+def _adrift(load: Load, sketch: Sketch) -> str:
+    """Say what is wrong with a load from a file, whose names the sketch does not have."""
+    names = (getattr(load, key, None) for key in ("link", "at", "a", "b", "joint"))
+    unknown = [x for x in names if isinstance(x, str) and x not in sketch.names()]
+    hint = (
+        f' There is no "{unknown[0]}"; {suggestion(unknown[0], sorted(sketch.names()))}'
+        if unknown
+        else ""
+    )
+    return f"{load} has nothing to act on.{hint} Correct it in the file, or delete it here."
 
 
 def _explained(error: Unsound, drivers: int) -> str:

@@ -38,13 +38,14 @@ def download(state: State, ending: str, stem: str) -> dict[str, str]:
 
 def _content(state: State, ending: str) -> bytes:
     if ending == "toml":
-        return state.text().encode()
+        return state.content
     if state.mechanism is None:
         raise ModelError(f"There is no mechanism to export yet. {state.fault}")
     if ending == "py":
         return state.mechanism.script(state.motion).encode()  # type: ignore[arg-type]
     with TemporaryDirectory() as folder:
         _WRITERS[ending](
-            state.mechanism.solve(state.motion, "nan"), path := Path(folder) / f"export.{ending}"
+            state.mechanism.solve(state.shown_motions, "nan"),
+            path := Path(folder) / f"export.{ending}",
         )
         return path.read_bytes()

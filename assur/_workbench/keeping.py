@@ -2,24 +2,27 @@
 
 from __future__ import annotations
 
+from hashlib import sha256
 from pathlib import Path
 
 from assur._errors import ModelError
 from assur._files.columns import content_of
 from assur._modelfile import files
-from assur._modelfile.comments import with_comments
-from assur._modelfile.text import text_in
+
+_UNREADABLE = "unreadable"
 
 
 class Changed(ModelError):
-    """The file is no longer as it was read or last saved."""
+    """The file is not the version that the work came from."""
+
+
+def version_of(content: bytes | None) -> str:
+    """Return what tells a file's content from any other; nothing if it has none."""
+    return sha256(content).hexdigest()[:32] if content else ""
 
 
 class Keeper:
-    """`seen` is the file's content as the workbench knows it; None while there is no file."""
-
-    seen: bytes | None
-    _opened: bytes
+    """`seen` is the version that was last read or written here."""
 
     def __init__(self, path: Path) -> None:
         if path.suffix.lower() != ".toml":
@@ -29,35 +32,27 @@ class Keeper:
             )
         if not path.resolve().parent.is_dir():
             raise ModelError(f"{path}: there is no folder {path.parent}; make it first.")
-        self.path = path.absolute()
-        self._told = self.content()
-        self.take(self._told)
+        self.path, self.seen, self._told = path.absolute(), "", ""
 
     def content(self) -> bytes | None:
         return content_of(self.path) if self.path.exists() else None
 
-    def has_changed(self) -> bool:
+    def version(self) -> str:
+        """Return the version that is on disk now."""
         try:
-            return self.content() not in (self.seen, None)
-        except ModelError:
-            return True
+            return version_of(self.content())
+        except (ModelError, OSError):
+            return _UNREADABLE
 
-    def save(self, text: str, overwrite: bool, anew: bool) -> None:
-        """`overwrite` holds only for the version on disk that the user has been told of.
+    def save(self, content: bytes, replaces: str, overwrite: bool) -> None:
+        """Write the file, unless it holds other work than the version that this `replaces`.
 
-        A model that is written `anew` takes none of the file's comments.
+        `overwrite` holds only for the version on disk that the user has been told of.
         """
-        now = self.content()
-        if now not in (self.seen, None) and not (overwrite and now == self._told):
+        now = version_of(self.content())
+        if now not in ("", replaces, version_of(content)) and not (overwrite and now == self._told):
             self._told = now
-            raise Changed(f"{self.path.name} has changed on disk since it was opened here.")
-        old = b"" if anew else self._opened
-        # From the file as it was opened, so that a part which comes back has its comments again.
-        text = with_comments(text_in(old, self.path.name), text)
-        text = text.replace("\n", "\r\n") if b"\r\n" in old else text
-        files.write(self.path, text)
-        self.seen, self._opened = text.encode(), old
-
-    def take(self, content: bytes | None) -> None:
-        """Know the file as it has been read."""
-        self.seen, self._opened = content, content or b""
+            raise Changed(f"{self.path.name} has changed on disk since this work was begun on it.")
+        if now != version_of(content):
+            files.write(self.path, content)
+        self.seen = version_of(content)

@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-import numpy as np
 from attrs import evolve
 
-from assur._analysis.one_state import some_state
 from assur._drawing.sketch import Body, Sketch
 from assur._errors import AssemblyError, ModelError, warn
-from assur._mechanism.door import plan_of, solution_for
+from assur._mechanism.door import solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._model.links import GROUND
 from assur._model.loads import Force
-from assur._model.motion import Motion
 from assur._modelfile import files
+from assur._modelfile.document import Document
 from assur._modelfile.draft import Draft
-from assur._plane import Pose, spread
-from assur._solver.solve import Solution
+from assur._modelfile.tables import tables_of
+from assur._plane import Pose
+from assur._workbench.alike import move_alike as _alike
+from assur._workbench.alike import pose_of
 from assur._workbench.building import build
 from assur._workbench.editing.removing import prune
 from assur._workbench.posing import sketch_at
@@ -35,16 +35,22 @@ def empty(units: str = "m") -> State:
 def of_content(content: bytes, name: str) -> State:
     with heard():  # building it says the same again
         draft, mechanism = files.read(content, name)
+    stored = tables_of(draft, mechanism)
     if mechanism:
-        return of_mechanism(draft, mechanism)
-    draft.motion = draft.motions
-    prune(draft)
-    return build(draft, None)
+        state = of_mechanism(draft, mechanism)
+    else:
+        draft.motion, draft.locked = draft.motions, list(draft.locked)
+        state = build(draft, None)
+    origin = state.origin
+    origin.document, origin.first = Document(content, stored), content
+    origin.opened = state.tables()
+    origin.assumed = [x for x in ("motion", "motions") if x in origin.opened and x not in stored]
+    return state
 
 
 def of_mechanism(draft: Draft, mechanism: Mechanism) -> State:
     """Return a state that has this very mechanism, until its shape is edited."""
-    solution, row = _pose(mechanism, draft)
+    solution, row = pose_of(mechanism, draft.motion)
     draft.sketch = sketch_at(mechanism, solution, row)
     if assumed := draft.motion is None:
         warn("The model has no motion, so one is assumed.")
@@ -79,40 +85,11 @@ def _follow_open_pins(draft: Draft) -> None:
     ]
 
 
-def _pose(mechanism: Mechanism, draft: Draft) -> tuple[Solution, int]:
-    """Return the drawing, or else the motion's first position that is well clear of locking."""
-    motions = [] if draft.motion is None else [draft.motion]
-    if drawn := plan_of(mechanism).drawn_at:
-        motions.insert(0, {name: Motion.at(x) for name, x in drawn.items()})
-    for motion in motions:
-        solution = solution_for(mechanism, motion)
-        least = np.min([spread(x, len(solution.schedule)) for x in solution.margins()], axis=0)
-        if (least := np.where(solution.undefined(), 0, least)).max() > 0:
-            return solution, int((least >= 0.05 * least.max()).argmax())
-    return some_state(mechanism), 0
-
-
 def _can_be_redrawn(state: State) -> bool:
     """Tell whether the sketch, unedited, gives the same motion as the mechanism."""
     with heard(), suppress(ModelError, AssemblyError):
-        twin = build(evolve(state.draft, chain=None), state.mechanism)
+        twin = build(evolve(state.draft, chain=None), None)
         if state.mechanism and twin.mechanism:
-            both = [solution_for(x, state.motion) for x in (state.mechanism, twin.mechanism)]
+            both = (solution_for(x, state.shown_motions) for x in (state.mechanism, twin.mechanism))
             return _alike(*both)
     return state.mechanism is None
-
-
-def _alike(one: Solution, other: Solution) -> bool:
-    """A link may get other axes, as from a general group that is a dyad, but no other motion."""
-    rows, plan = one.closed() & other.closed(), one.plan
-    if not rows.any():
-        return not one.closed().any()
-    for name in plan.points:
-        places = [x.poses.site(x.plan.sites[name]).position for x in (one, other)]
-        if np.abs(spread(places[0] - places[1], len(rows))[rows]).max() > 1e-5 * plan.size:
-            return False
-    for link, pose in one.poses.links.items():
-        turn = spread(pose.direction * np.conj(other.poses.links[link].direction), len(rows))[rows]
-        if np.abs(turn - turn[0]).max() > 1e-5:
-            return False
-    return True

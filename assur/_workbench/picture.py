@@ -18,6 +18,7 @@ from assur._plane import Pose, dot, vector
 from assur._solver.solve import Solution
 from assur._viewer.view import scheme_of
 from assur._workbench import state as states
+from assur._workbench.editing.removing import holds
 from assur._workbench.readings import Readings
 
 # Red and orange are kept for what is wrong, and pink for paths.
@@ -62,7 +63,8 @@ class Picture:
         for motor in self._sketch.motors:
             self._draw_motor(motor)
         for number, load in enumerate(state.draft.loads):
-            self._draw_load(number, load)
+            if holds(self._sketch, load):
+                self._draw_load(number, load)
         for pair in state.draft.locked:
             at = np.mean([self._sketch.points[x] for x in pair])
             self._add(states.NOTHING, *_padlock(complex(at), size))

@@ -26,6 +26,7 @@ from assur._solver.solve import Solution
 from assur._viewer.columns import Column, index_column, thinned
 from assur._viewer.view import PALETTE, packed, scheme_of
 from assur._workbench.state import State, heard
+from assur._workbench.thinning import remarks
 
 _MOST_ROWS = 1_440
 _REMEDY = "The curves and peaks leave out the rest."
@@ -45,10 +46,10 @@ class Readings:
         with heard() as doubts:
             try:
                 if state.mechanism:
-                    self._solve(solution_for(state.mechanism, state.motion), thorough)
+                    self._solve(solution_for(state.mechanism, state.shown_motions), thorough)
             except (ModelError, AssemblyError) as error:
                 self.solution, self.faults = None, [error.args[0]]
-        self.doubts = [*state.doubts, *doubts]
+        self.doubts = [*state.doubts, *doubts, *remarks(state.draft.motions)]
 
     def _solve(self, solution: Solution, thorough: bool) -> None:
         verdict.judge(solution, "nan")

@@ -53,6 +53,8 @@ class Request:
     Attributes:
         id: the same when a request is sent again, after a lost connection.
         unit: the size of a symbol at the page's zoom.
+        version: of the file that restored work came from.
+        at_risk: whether the browser has failed to keep a spare copy of what it shows.
     """
 
     do: str
@@ -65,6 +67,8 @@ class Request:
     section: str = ""
     value: str | bool = ""
     row: int = 0
+    version: str = ""
+    at_risk: bool = False
 
 
 def _place(pair: tuple[float, float]) -> complex:
@@ -75,13 +79,14 @@ def _place(pair: tuple[float, float]) -> complex:
 
 REQUEST = Record(
     Request,
-    **dict.fromkeys(("do", "id", "name", "section"), TEXT),
+    **dict.fromkeys(("do", "id", "name", "section", "version"), TEXT),
     revision=COUNT,
     selected=Row("a part", (NAME, Either(NAME, COUNT, int, int))),
     unit=NUMBER,
     spots=ListOf(Record(Spot, at=Converted(XY, _place, str), point=NAME, link=NAME)),
     value=Either(TEXT, FLAG, bool, bool),
     row=COUNT,
+    at_risk=FLAG,
 )
 
 
@@ -151,8 +156,10 @@ class Editing:
         return opening.of_content(b64decode(str(self._request.value)), self._request.name)
 
     def restore(self) -> State:
-        """Open what an earlier run has left of this same model."""
-        return evolve(self.open(), origin=self._state.origin)
+        """Open a spare copy, which is work on the version of the file that it came from."""
+        state = self.open()
+        state.origin.version, state.origin.first = self._request.version, None
+        return state
 
 
 EDITS: Mapping[str, Callable[[Editing], Any]] = {

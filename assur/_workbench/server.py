@@ -46,23 +46,29 @@ def serve(path: Path | None, *, browser: bool) -> None:
         threading.Thread(target=webbrowser.open, args=(host.address,), daemon=True).start()
     with suppress(KeyboardInterrupt):
         host.run()
-    if not host.desk.bench.is_saved:
-        print("The browser keeps the unsaved work, and offers it when you run this command again.")
+    if host.desk.bench.needs_a_spare:
+        print(_farewell(host.desk.bench))
+
+
+def _farewell(bench: Bench) -> str:
+    if bench.has_its_address and bench.content and not bench.is_at_risk:
+        return "The browser keeps the unsaved work, and offers it when you run this command again."
+    return "The work is not saved. If its page is still open, press Download there."
 
 
 def desk_for(path: Path | None) -> Desk:
-    keeper = Keeper(path) if path else None
     with heard() as notices:
-        content = keeper and keeper.seen
-        state = opening.of_content(content, str(path)) if content else opening.empty()
-    return Desk(Bench(state, keeper), notices)
+        bench = Bench.on_file(Keeper(path), str(path)) if path else Bench(opening.empty())
+    return Desk(bench, notices)
 
 
 class Host:
     def __init__(self, desk: Desk) -> None:
         self.desk, self.token = desk, secrets.token_urlsafe(24)
-        self._socket = _listening(_PORTS[int(desk.bench.key, 16) % len(_PORTS)])
+        usual = _PORTS[int(desk.bench.key, 16) % len(_PORTS)]
+        self._socket = _listening(usual)
         self.port = int(self._socket.getsockname()[1])
+        desk.bench.has_its_address = self.port == usual
         self.address = f"http://{_LOOPBACK}:{self.port}/?token={self.token}"
         routes = [Route("/", self._page), Route("/ask", self._ask, methods=["POST"])]
         app = Starlette(

@@ -57,7 +57,7 @@ class Showing:
 
     def keeping(self) -> dict[str, Any]:
         """Return where the present state stands in the history, and whether it is saved."""
-        bench = self._bench
+        bench, origin = self._bench, self._bench.state.origin
         return {
             "revision": bench.revision,
             "key": bench.key,
@@ -65,6 +65,13 @@ class Showing:
             "file": bench.keeper and bench.keeper.path.name,
             "text": bench.text,
             "saved": bench.is_saved,
+            "spare": {
+                "needed": bench.needs_a_spare,
+                "findable": bench.has_its_address,
+                "model": origin.name,
+                "version": origin.version,
+                "untouched": bench.content == origin.first and not origin.version,
+            },
             "undo": bool(bench.done),
             "redo": bool(bench.undone),
         }

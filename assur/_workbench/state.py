@@ -2,24 +2,50 @@
 
 from __future__ import annotations
 
+import secrets
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any
 
-from attrs import evolve, field, frozen
+from attrs import define, evolve, field, frozen
 
 from assur._errors import withholding
 from assur._mechanism.mechanism import Mechanism
 from assur._model.motion import Motion
+from assur._modelfile import files
+from assur._modelfile.document import Document
 from assur._modelfile.draft import Draft
-from assur._modelfile.files import text_of
+from assur._modelfile.tables import tables_of
+from assur._modelfile.text import as_typed
+from assur._workbench.thinning import thinned
 
 # What can be selected: its kind, and its name or number.
 Part = tuple[str, Any]
 NOTHING: Part = ("mechanism", "")
 
 
-@frozen(eq=False)
+@define(eq=False)
+class Origin:
+    """What one opened model and all its edits have in common.
+
+    Attributes:
+        document: the file that it was read from, if any, whose comments and spelling it keeps.
+        opened: its tables as they first stood on the sheet, and `assumed` those of them that its
+            file does not have: a motion that was made up for it.
+        version: of the workbench's file, which it came from or was last saved as; else empty.
+        first: its content before any edit, unless it is restored work.
+    """
+
+    document: Document | None = None
+    opened: dict[str, Any] = field(factory=dict)
+    assumed: Sequence[str] = ()
+    version: str = ""
+    first: bytes | None = None
+    name: str = field(factory=lambda: secrets.token_hex(8))
+
+
+@frozen(eq=False, slots=False)
 class State:
     """One step of the history. Its draft has a sketch, and its motions by driver.
 
@@ -28,7 +54,6 @@ class State:
         last: the latest mechanism that there was, whose numbers are kept where they can be.
         doubts: what building it warned of.
         rigid: why its shape cannot be edited, if so.
-        origin: the same for all that were edited out of one opened model.
     """
 
     draft: Draft
@@ -39,7 +64,7 @@ class State:
     tight: Sequence[str] = ()
     doubts: Sequence[str] = ()
     rigid: str = ""
-    origin: object = field(factory=object)
+    origin: Origin = field(factory=Origin)
 
     @property
     def motion(self) -> Motion | Mapping[str, Motion | float]:
@@ -48,8 +73,32 @@ class State:
         lone = len(motions) == len(self.draft.drawn.motors) == 1
         return motions[0] if lone and isinstance(motions[0], Motion) else self.draft.motions
 
+    @cached_property
+    def shown_motions(self) -> dict[str, Motion | float]:
+        """What the page solves."""
+        return thinned(self.draft.motions)
+
+    def tables(self) -> dict[str, Any]:
+        document = self.origin.document
+        is_by_name = document and document.names_its_drivers
+        motion = self.draft.motions if is_by_name else self.motion
+        return tables_of(evolve(self.draft, motion=motion), self.mechanism)
+
+    @cached_property
+    def content(self) -> bytes:
+        """The model file: the user's own, with only what has been edited changed."""
+        origin, tables = self.origin, self.tables()
+        if origin.document is None:
+            return files.content_of_tables(tables)
+        if tables == origin.opened:
+            return origin.document.content
+        for key in origin.assumed:
+            if tables.get(key) == origin.opened[key]:
+                del tables[key]
+        return files.within_limit(origin.document.edited(tables, self.draft.renamed))
+
     def text(self) -> str:
-        return text_of(evolve(self.draft, motion=self.motion), self.mechanism)
+        return as_typed(self.content)
 
 
 @contextmanager

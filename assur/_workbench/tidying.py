@@ -13,7 +13,7 @@ from assur._drawing.sketch import Sketch
 from assur._groups.protocol import Group
 from assur._mechanism.door import plan_of
 from assur._mechanism.mechanism import Mechanism
-from assur._model.links import Ground, Link
+from assur._model.links import GROUND, Ground, Link
 from assur._plane import deg
 
 _DIGITS = 12
@@ -29,6 +29,8 @@ def tidied(
     decimals = _DIGITS - math.ceil(math.log10(extent))
     links = plan_of(last).links if last else {}
     earlier = {str(group): group for group in last.groups} if last else {}
+    links = _under_new_names(links, [x for x in sketch.bodies if x != GROUND])
+    earlier = _under_new_names(earlier, [str(group) for group in groups])
 
     def link(new: Link) -> Link:
         old, body = links.get(new.name), sketch.bodies[new.name]
@@ -59,6 +61,14 @@ def tidied(
 
     given, old = sketch.given(), last.ground if last else None
     return evolve(ground, **_features(ground, old, _snapping(old, decimals))), [*map(group, groups)]
+
+
+def _under_new_names(parts: dict[str, T], names: Sequence[str]) -> dict[str, T]:
+    """Return parts by their names, where as many have been renamed as have lost theirs."""
+    lost, new = [x for x in parts if x not in names], [x for x in names if x not in parts]
+    if len(lost) != len(new):
+        return parts
+    return parts | {name: parts[old] for old, name in zip(lost, new, strict=True)}
 
 
 def _features(

@@ -143,7 +143,7 @@ def test_saving_keeps_comments_and_changes_few_lines(tmp_path):
     user.set("link coupler", "Mass", 2.5)
     user.ask("save")
     new = path.read_bytes().decode().split("\r\n")
-    assert [x for x in new if x not in STARTER.split("\n")] == ["mass = 2.5", "drawn_at = 0"]
+    assert [x for x in new if x not in STARTER.split("\n")] == ["mass = 2.5"]
     assert [x for x in STARTER.split("\n") if x not in new] == ["mass = 1.2"]
     user.delete("load", 0)
     user.ask("save")

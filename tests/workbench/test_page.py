@@ -1,7 +1,6 @@
 """The workbench in Chromium."""
 
 import json
-from contextlib import ExitStack
 
 import attrs
 import pytest
@@ -10,57 +9,13 @@ import assur
 import assur_library
 from assur import RRR, Crank, Ground, Link, Mechanism, Motion, Torque, rpm
 from assur._cli import main
-from tests.browsing import Person, serving
+from tests.browsing import serving
 from tests.stored import STARTER
-
-
-@pytest.fixture
-def path(tmp_path):
-    return tmp_path / "model.toml"
-
-
-@pytest.fixture
-def visit(browser):
-    """Open a host's page. It must log no fault, and ask nothing of any other address."""
-    faults, asked, allowed = [], [], []
-    with ExitStack() as stack:
-
-        def opened(path=None, host=None, size=(1400, 860), context=None, **options):
-            host = host or stack.enter_context(serving(path))
-            viewport = dict(zip(("width", "height"), size, strict=True))
-            context = context or stack.enter_context(
-                browser.new_context(viewport=viewport, **options)
-            )
-            page = context.new_page()
-            page.set_default_timeout(20_000)
-            page.on("pageerror", lambda error: faults.append(str(error)))
-            page.on(
-                "console",
-                lambda x: (
-                    x.type == "error" and "Failed to load" not in x.text and faults.append(x.text)
-                ),
-            )
-            page.on("request", lambda request: asked.append(request.url))
-            allowed.append(f"http://127.0.0.1:{host.port}/")
-            page.goto(host.address)
-            person = Person(page).wait()
-            person.host = host
-            return person
-
-        yield opened
-    assert not faults
-    assert all(url.startswith(tuple(allowed)) for url in asked)
 
 
 @pytest.fixture
 def conveyor(case, path):
     return assur.save(path, case("conveyor")["mechanism"], case("conveyor")["motion"])
-
-
-@pytest.fixture
-def starter(path):
-    path.write_text(STARTER, "utf-8")
-    return path
 
 
 def test_a_four_bar_from_nothing_to_the_command(visit, path, capsys):
@@ -274,6 +229,7 @@ def test_a_lost_connection_and_a_stopped_server_lose_no_work(visit, starter):
         me.page.keyboard.press("Enter")
         me.page.locator(".lost").wait_for()
         me.page.context.set_offline(False)
+        me.page.get_by_text("not saved").wait_for()
         assert (me.wait().text(".title"), host.desk.bench.revision) == ("model.toml · not saved", 2)
         peak = me.peak
     with me.page.expect_download() as download:

@@ -22,7 +22,7 @@ from assur._plane import spread
 from assur._result.between import rows_at
 from assur._result.frames import axis_label, index_of
 from assur._result.result import Result
-from assur._result.summary import Sheet
+from assur._result.summary import Sheet, statistics
 from assur._textbook.cycle import numbered, reduced_to_driver
 from assur._textbook.state import State
 
@@ -37,7 +37,7 @@ def write_diagrams(paper: Paper, result: Result) -> None:
     output: list[tuple[str, ...]] = [("links", last, x) for x in ("angle", "omega", "alpha")]
     if slide:
         output = [("slides", slide.name, last, x) for x in ("travel", "velocity", "acceleration")]
-    forces = result.summary.query("quantity == 'force'")["peak"]
+    forces = statistics(solution_of(result, "write_report")).query("quantity == 'force'")["peak"]
     largest = forces.fillna(0).nlargest(_MOST_CURVES).index
     joints = [("reactions", *x) for x in forces.index if x in largest]
     some = f"{_MOST_CURVES} largest " * (len(forces) > len(joints))

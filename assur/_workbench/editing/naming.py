@@ -27,6 +27,8 @@ def rename(draft: Draft, part: Part, new: str) -> Part:
         if new in sketch.names() or any(motor.name == new for motor in sketch.motors):
             raise ModelError(f'There is already a part "{new}"; choose another name.')
         (_rename_link if kind == "link" else rename_point)(draft, old, new)
+        first = next((name for name, now in draft.renamed.items() if now == old), old)
+        draft.renamed = {first: new, **{k: x for k, x in draft.renamed.items() if x != old}}
     return kind, new
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 from assur._drawing.sketch import Sketch
 from assur._errors import ModelError, warn
 from assur._model.links import GROUND
@@ -38,8 +40,11 @@ def delete(draft: Draft, part: Part) -> Part:
     return NOTHING
 
 
-def prune(draft: Draft) -> None:
-    """Take away what an edit has left with nothing to hold on to."""
+def prune(draft: Draft, before: Draft | None = None) -> None:
+    """Take away what an edit has left with nothing to hold on to.
+
+    A load that had nothing `before` is a slip in the user's file, and stays to be corrected.
+    """
     sketch, bodies = draft.drawn, draft.drawn.bodies
     sketch.points = {k: x for k, x in sketch.points.items() if sketch.links_at(k)}
     sketch.slides = [x for x in sketch.slides if x.link in bodies and x.carrier in bodies]
@@ -55,8 +60,10 @@ def prune(draft: Draft) -> None:
         x for x in draft.locked if set(sketch.links_at(x[0])) & set(sketch.links_at(x[1]))
     ]
     _require_hangers(sketch)
-    gone += [str(load) for load in draft.loads if not _holds(sketch, load)]
-    draft.loads = [load for load in draft.loads if _holds(sketch, load)]
+    adrift = [x for x in before.loads if not holds(before.drawn, x)] if before else []
+    is_kept = [load in adrift or holds(sketch, load) for load in draft.loads]
+    gone += [str(load) for load, kept in zip(draft.loads, is_kept, strict=True) if not kept]
+    draft.loads = list(compress(draft.loads, is_kept))
     if gone:
         warn(f"Removed with it: {', '.join(gone)}. Undo brings that back.")
 
@@ -75,7 +82,8 @@ def _require_hangers(sketch: Sketch) -> None:
             )
 
 
-def _holds(sketch: Sketch, load: Load) -> bool:
+def holds(sketch: Sketch, load: Load) -> bool:
+    """Tell whether a sketch has all that a load acts on."""
     if isinstance(load, Friction):
         return load.joint in sketch.pins() or any(x.name == load.joint for x in sketch.slides)
     if isinstance(load, Spring):

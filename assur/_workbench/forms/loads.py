@@ -14,6 +14,7 @@ from assur._model.loads import Force, Friction, Load, Spring, Torque
 from assur._model.table import Curve, Table
 from assur._modelfile.draft import Draft
 from assur._units import System
+from assur._workbench.editing.removing import holds
 from assur._workbench.forms.fields import Change, Field, choice, flag, note, number, pair, text
 
 
@@ -39,6 +40,8 @@ def load_form(draft: Draft, index: int, units: System) -> list[Field]:
         label = label or key.replace("_", " ").capitalize()
         return _amount(label, value, unit, setting(key), optional)
 
+    if not holds(draft.drawn, load):
+        return [note("It names a part that is not there. Correct that in the file, or delete it.")]
     fields = [text("Name", load.name or "", setting("name", lambda new: new.strip() or None))]
     if isinstance(load, Force):
         fields += _force(draft, load, units, setting)

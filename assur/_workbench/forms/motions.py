@@ -22,8 +22,8 @@ from assur._workbench.building import build
 from assur._workbench.forms.fields import Field, choice, note, number
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State
+from assur._workbench.thinning import MOST_POSITIONS
 
-_MOST_POSITIONS = 100_000
 _KINDS = {"cycle": "Constant speed", "between": "From … to", "held": "Held still"}
 
 
@@ -36,7 +36,8 @@ def motion_form(state: State, motor: Motor, units: System) -> list[Field]:
 
     def put(draft: Draft, new: Motion | float) -> None:
         if isinstance(new, Motion):
-            values.count(len(new), "In the workbench, the number of positions", _MOST_POSITIONS)
+            most = max(MOST_POSITIONS, len(motion) if isinstance(motion, Motion) else 0)
+            values.count(len(new), "In the workbench, the number of positions", most)
         draft.motion = draft.motions | {motor.name: new}
 
     def switch(draft: Draft, chosen: str) -> None:
@@ -87,7 +88,7 @@ def motion_form(state: State, motor: Motor, units: System) -> list[Field]:
 
 def _draw_at(state: State, draft: Draft, positions: dict[str, float]) -> None:
     # An opened mechanism may have no drawing to carry its assembly there; the sketch's has.
-    drawn = build(evolve(draft, chain=None), state.last)
+    drawn = build(evolve(draft, chain=None), None)
     states = {name: Motion.at(x) for name, x in positions.items()}
     if state.rigid or not drawn.mechanism:
         raise ModelError(state.rigid or drawn.fault)

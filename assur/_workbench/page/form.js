@@ -20,6 +20,23 @@ class Form {
     fields.forEach((field, i) => this.boxes[i].show(field));
   }
 
+  // A box whose text was refused keeps that text, and is marked, until it is mended or given up.
+  refuse({ section, name, value }) {
+    this.forget();
+    const input = this.boxes?.find((box) => box.key === `${section}/${name}`)?.input;
+    if (input?.type !== "text") return;
+    input.setAttribute("aria-invalid", "true");
+    if (!input.typed) input.value = value;
+  }
+
+  forget() {
+    for (const { input } of this.boxes ?? []) {
+      if (!input?.hasAttribute("aria-invalid")) continue;
+      input.removeAttribute("aria-invalid");
+      if (!input.typed) input.value = input.known;
+    }
+  }
+
   lay(fields, selected) {
     const focused = this.boxes?.find((box) => box.input?.matches(":focus"))?.key;
     this.boxes = fields.map((field) => ({ ...this.box(field, selected), key: `${field.section}/${field.label}` }));
@@ -51,11 +68,12 @@ class Form {
     assign(input, { "aria-label": label, input: () => { input.typed = kind === "text"; }, change: send, blur: () => input.typed && send(), keydown: ({ key }) => {
       if (key === "Enter" && input.typed) send();
       if (key === "Escape" && input.typed) [input.value, input.typed] = [input.known, false];
+      if (key === "Escape" && input.hasAttribute("aria-invalid")) this.bench.settle();
     } });
     const show = ({ value }) => {
       input.known = value;
       if (kind === "flag") input.checked = value;
-      else if (!input.typed && input.value !== value) {
+      else if (!input.typed && !input.hasAttribute("aria-invalid") && input.value !== value) {
         const whole = kind === "text" && input.matches(":focus") && input.selectionEnd - input.selectionStart === input.value.length;
         input.value = value;
         if (whole) input.select();

@@ -6,11 +6,12 @@ function mountOnServer(element) {
   const send = async (request) => {
     const response = await fetch(`ask${location.search}`, { method: "POST", body: JSON.stringify(request) });
     if (response.status === 413) return { refusal: await response.text(), notices: [] };
-    if (!response.ok) throw new Error(response.statusText);
+    // Each run has a token of its own.
+    if (!response.ok) throw new Error(response.statusText, { cause: response.status === 403 ? "replaced" : "failed" });
     return response.json();
   };
   const bench = element.workbench = new Workbench(element, send, false);
-  addEventListener("beforeunload", (event) => bench.settled?.saved !== false || (bench.online && bench.safe) || event.preventDefault());
+  addEventListener("beforeunload", (event) => !bench.settled?.spare.needed || (bench.online && bench.safe) || event.preventDefault());
 }
 
 function mountInNotebook({ model, el }) {

@@ -12,30 +12,50 @@ function base64Of(bytes) {
   return btoa(text);
 }
 
-class Spare {
+// Each model that is opened in a run has a spare copy of its own. It knows the version of the file
+// that it came from, and stays until it is saved or the user drops it.
+class Spares {
   constructor({ key, run }) {
-    [this.prefix, this.own] = [`assur ${key} `, `assur ${key} ${run}`];
+    Object.assign(this, { prefix: `assur ${key} `, run, own: null, untouched: false });
   }
 
-  // Tell whether the work is safe.
-  keep({ saved, text }) {
+  // Keep what is on the sheet. Return why it could not be offered again, or nothing if it will be.
+  keep({ text, spare }) {
+    const own = `${this.prefix}${this.run} ${spare.model}`;
     try {
-      if (saved || text === null) localStorage.removeItem(this.own);
-      else localStorage.setItem(this.own, JSON.stringify({ text, time: Date.now() }));
-      return true;
+      // A model that was only looked at is no work.
+      if (own !== this.own && this.untouched) localStorage.removeItem(this.own);
+      [this.own, this.untouched] = [own, spare.untouched];
+      if (!spare.needed) localStorage.removeItem(own);
+      else if (text === null) return "This model cannot be written as a file, so there is no spare copy of it.";
+      else if (!spare.findable) return "The file's usual port is taken, so a later run could not offer unsaved work. Save often.";
+      else if (this.read(own)?.text !== text) localStorage.setItem(own, JSON.stringify({ text, version: spare.version, time: Date.now() }));
+      return "";
     } catch {
-      return saved;
+      return spare.needed ? "The browser has no room for a spare copy, so save often." : "";
     }
   }
 
-  // Return the newest work that an earlier run has left, and a way to forget it.
-  left(now) {
+  // Return the other unsaved work, the newest first. What the file now holds is forgotten.
+  others({ text, saved }) {
+    let keys = [];
     try {
-      return Object.keys(localStorage).filter((key) => key.startsWith(this.prefix) && key !== this.own)
-        .map((key) => ({ ...JSON.parse(localStorage.getItem(key)), forget: () => localStorage.removeItem(key) }))
-        .filter((each) => each.text !== now).sort((a, b) => b.time - a.time)[0];
+      keys = Object.keys(localStorage).filter((key) => key.startsWith(this.prefix) && key !== this.own);
+    } catch { /* the browser allows no storage */ }
+    const spares = keys.map((key) => ({ ...this.read(key), key })).filter((each) => typeof each.text === "string");
+    for (const each of spares) if (saved && each.text === text) this.forget(each.key);
+    return spares.filter((each) => each.text !== text).sort((a, b) => b.time - a.time);
+  }
+
+  read(key) {
+    try {
+      return JSON.parse(localStorage.getItem(key));
     } catch {
-      return undefined;
+      return null;
     }
+  }
+
+  forget(key) {
+    localStorage.removeItem(key);
   }
 }

@@ -23,6 +23,7 @@ class Line {
     let held = null;
     while (this.waiting.length && this.open) {
       const request = { ...this.page.context(), ...this.waiting.shift() };
+      if (!this.page.allows(request)) continue;
       this.counts.sent++;
       this.page.waits(request);
       const coming = this.answered(request);
@@ -39,8 +40,9 @@ class Line {
   // Sent again, a request has the same id, and so is not done twice.
   async answered(request) {
     while (this.open) {
-      const answer = await this.send(request).catch(() => null);
-      this.page.connected(Boolean(answer));
+      let replaced = false;
+      const answer = await this.send(request).catch((error) => { replaced = error?.cause === "replaced"; });
+      this.page.connected(Boolean(answer), replaced);
       if (answer) return answer;
       await new Promise((wake) => setTimeout(wake, RETRY_MS));
     }

@@ -7,7 +7,7 @@ const capitalised = (text) => text[0].toUpperCase() + text.slice(1).replaceAll("
 class Workbench {
   constructor(element, send, embedded) {
     // `view` is what is shown; `settled` the last that no drag was passing through.
-    Object.assign(this, { element, embedded, view: null, settled: null, earlier: null, online: true, selected: ["mechanism", ""] });
+    Object.assign(this, { element, embedded, view: null, settled: null, earlier: null, online: true, risk: "", refused: "", selected: ["mechanism", ""] });
     this.sheet = new Sheet();
     this.pointing = new Pointing(this.sheet, this);
     this.form = new Form(this);
@@ -25,9 +25,15 @@ class Workbench {
     // A button that was clicked would take the next Space for itself.
     element.addEventListener("click", ({ target, detail }) => detail && target.matches("button") && this.sheet.picture.focus({ preventScroll: true }));
     new ResizeObserver(() => this.resize()).observe(this.sheet.element);
+    // Another window may have restored or dropped what is on offer here.
+    addEventListener("storage", () => this.settled && !this.banners.left.hidden && this.offer(this.offered));
     this.use("select");
     this.ask({ do: "hello" });
     this.line.watch(() => !this.pointing.press && !embedded);
+  }
+
+  get safe() {
+    return !this.risk;
   }
 
   get ready() {
@@ -95,12 +101,13 @@ class Workbench {
   }
 
   ask(request) {
-    if (this.online) this.line.ask(request);
+    // What was being typed as the connection went waits for it.
+    if (this.online || request.do === "set") this.line.ask(request);
   }
 
-  open(name, bytes, deed = "open") {
+  open(name, bytes, deed = { do: "open" }) {
     if (bytes.length > 0.74 * this.most) this.say("said", `${name} is too large to open from the page; run: assur edit ${name}`, { Close: () => {} });
-    else this.ask({ do: deed, name, value: base64Of(bytes) });
+    else this.ask({ ...deed, name, value: base64Of(bytes) });
   }
 
   select(part) {
@@ -153,48 +160,94 @@ class Workbench {
   // What follows is for the line.
 
   context() {
-    return { revision: this.settled?.revision ?? 0, selected: this.selected, unit: this.view ? this.sheet.unit : 0 };
+    return { revision: this.settled?.revision ?? 0, selected: this.selected, unit: this.view ? this.sheet.unit : 0, at_risk: !this.safe };
+  }
+
+  // Save would leave out what a box has had refused, so it asks first.
+  allows(request) {
+    if (request.do !== "save" || !this.refused) return true;
+    this.say("said", `${this.refused} Nothing was saved.`, { "Save without it": () => {
+      this.settle();
+      this.ask(request);
+    }, Close: () => {} });
+    return false;
   }
 
   waits(request) {
     this.element.setAttribute("aria-busy", Boolean(request) && request.do !== "watch");
   }
 
-  connected(online) {
-    if (online === this.online) return;
-    this.online = online;
+  // `replaced` says that another run of the workbench now answers at this address.
+  connected(online, replaced = false) {
+    if (online === this.online && replaced === Boolean(this.replaced)) return;
+    Object.assign(this, { online, replaced });
     this.element.classList.toggle("offline", !online);
-    const { text, file } = this.settled ?? {}, choices = text ? { Download: () => download(file ?? "model.toml", text) } : {};
-    this.say("lost", online ? "" : `Python does not answer. This page keeps the work and goes on trying. If it has stopped, ${
-      this.embedded ? "run the cell" : "run assur edit"} again, and it offers what is unsaved.`, choices);
+    const { text, file, spare } = this.settled ?? {}, choices = text ? { Download: () => download(file ?? "model.toml", text) } : {};
+    const trouble = replaced ? "The workbench has been started again, and this tab cannot reach it. Open the new address that it has printed."
+      : `Python does not answer. This page goes on trying. If it has stopped, ${this.embedded ? "run the cell" : "run assur edit"} again.`;
+    const work = !spare?.needed ? "" : this.safe ? " The new page offers the work that is shown here."
+      : ` The unsaved work is in this page alone${text ? ", so download it" : ""}.`;
+    this.say("lost", online ? "" : trouble + work, choices);
   }
 
   take(answer, request) {
     if (answer.library) this.greet(answer);
+    if (answer.refusal && request.do === "set") this.refused = answer.refusal;
+    else if (!answer.refusal && !["look", "watch", "export"].includes(request.do)) this.refused = "";
     if (answer.sheet) this.follow(answer, request);
+    else if (answer.saved !== undefined && answer.saved !== this.settled?.saved) this.ask({ do: "look" });
+    if (answer.library || (request.do === "restore" && !answer.refusal)) this.offer();
     if (answer.download) download(answer.download.name, Uint8Array.from(atob(answer.download.content), (x) => x.charCodeAt(0)));
-    const said = [answer.refusal ?? [], answer.notices, this.safe ? [] : "The browser has no room for a spare copy, so save often."].flat();
+    const said = [answer.refusal ?? [], answer.notices, this.risk || []].flat();
     if (!["look", "watch"].includes(request.do) || answer.refusal) this.say("said", said.join(" "), { Close: () => {} });
-    if (request.do === "drag") return;
-    const load = { "Load that version": () => this.ask({ do: "revert" }) };
+    if (request.do === "drag" || answer.changed === undefined) return;
+    const load = { "Load that version": () => this.ask({ do: "revert" }) }, mine = { "Download this one": () => this.ask({ do: "export", name: "toml" }) };
     if (answer.another) {
-      this.say("file", `${answer.another} Nothing was saved.`,
-        { "Replace it": () => this.ask({ do: "save", name: "replace" }), "Download this one": () => this.ask({ do: "export", name: "toml" }), Cancel: () => {} });
-    } else if (answer.conflict) this.say("file", `${answer.conflict} Nothing was saved.`, { "Overwrite it": () => this.ask({ do: "save", name: request.name ?? "", value: true }), ...load, Cancel: () => {} });
-    else if (answer.changed !== this.changed) this.say("file", answer.changed ? `${this.settled.file} has changed on disk.` : "", { ...load, "Keep mine": () => {} });
+      this.say("file", `${answer.another} Nothing was saved.`, { "Replace it": () => this.ask({ do: "save", name: "replace" }), ...mine, Cancel: () => {} });
+    } else if (answer.conflict) {
+      this.say("file", `${answer.conflict} Nothing was saved.`,
+        { "Overwrite it": () => this.ask({ do: "save", name: request.name ?? "", value: true }), ...load, ...mine, Cancel: () => {} });
+    } else if (answer.changed !== this.changed) this.say("file", answer.changed ? `${this.settled.file} has changed on disk.` : "", { ...load, "Keep mine": () => {} });
     this.changed = answer.changed;
   }
 
   greet(answer) {
-    [this.most, this.spare] = [answer.most, new Spare(answer)];
+    [this.most, this.spares] = [answer.most, new Spares(answer)];
     this.fresh.append(html("optgroup", { label: "Library" }, answer.library.map((value) => html("option", { value }, capitalised(value)))));
-    const left = this.left = this.spare.left(answer.text);
-    if (!left) return;
-    this.say("left", `There is unsaved work from ${new Date(left.time).toLocaleString()}.`, {
-      Restore: () => this.open("the unsaved work", new TextEncoder().encode(left.text), "restore"),
-      Download: () => download(answer.file ?? "model.toml", left.text),
-      Discard: left.forget,
+  }
+
+  // Offer the unsaved work that has this key, or else the newest.
+  offer(key) {
+    const all = this.spares.others(this.settled), place = Math.max(0, all.findIndex((each) => each.key === key)), left = all[place];
+    this.offered = left?.key;
+    if (!left) return this.say("left", "");
+    const count = all.length > 1 ? ` (${place + 1} of ${all.length})` : "";
+    const next = all.length > 1 ? { Next: () => this.offer(all[(place + 1) % all.length].key) } : {};
+    this.say("left", `There is unsaved work from ${new Date(left.time).toLocaleString()}${count}.`, {
+      Restore: () => {
+        this.restoring = left;
+        this.open("the unsaved work", new TextEncoder().encode(left.text), { do: "restore", version: left.version ?? "" });
+      },
+      Download: () => download(this.settled.file ?? "model.toml", left.text),
+      Discard: () => {
+        this.spares.forget(left.key);
+        this.offer();
+      },
+      ...next,
     });
+  }
+
+  // The user has given up what a box had refused.
+  settle() {
+    this.refused = "";
+    this.form.forget();
+    this.entitle();
+  }
+
+  entitle() {
+    const { file, title } = this.settled, name = file ?? (title || "No file"), saved = this.settled.saved && !this.refused;
+    this.title.replaceChildren(html("b", {}, name), saved ? "" : " · not saved");
+    if (!this.embedded) document.title = `${saved ? "" : "• "}${name} – assur`;
   }
 
   follow(answer, request) {
@@ -207,6 +260,8 @@ class Workbench {
     this.sheet.row = null;
     if (first) this.sheet.resize();
     this.sheet.take(this.view, earlier);
+    if (!this.refused) this.form.forget();
+    else if (answer.refusal && request.do === "set") this.form.refuse(request);
     this.form.take(this.view);
     this.results.take(this.view, earlier);
     this.showStatus(this.view);
@@ -214,12 +269,12 @@ class Workbench {
     this.settled = answer;
     if (changed) this.results.offer(answer.moving);
     this.show(row);
-    this.safe = this.spare.keep(answer);
-    if (request.do === "restore" && !answer.refusal && this.safe) this.left.forget();
+    this.risk = this.spares.keep(answer);
+    // Unless another window has added to that work since it was offered.
+    const restored = request.do === "restore" && !answer.refusal && this.safe && this.restoring;
+    if (restored && this.spares.read(restored.key)?.text === restored.text) this.spares.forget(restored.key);
     [answer.undo, answer.redo].forEach((can, i) => { this.steps[i].disabled = !can; });
-    const name = answer.file ?? (answer.title || "No file");
-    this.title.replaceChildren(html("b", {}, name), answer.saved ? "" : " · not saved");
-    if (!this.embedded) document.title = `${answer.saved ? "" : "• "}${name} – assur`;
+    this.entitle();
     const found = JSON.stringify(answer.candidates.find((each) => each.shown)?.bars);
     if (first || answer.fit || (found && found !== this.found)) this.fit();
     this.found = found;
