@@ -61,22 +61,9 @@ def assert_agrees(build, designs, motion, metrics, engines=ENGINES, ran=None, si
         assert ran is any or table.attrs["engine"] == (ran or engine)
         if table.attrs["engine"] == "one by one":
             assert table.attrs["solved_singly"] == len(designs)
-        else:
-            working = (
-                assur.sweep(build, designs[good], motion, metrics, engine=engine).attrs
-                if not good.all() and table.attrs["solved_singly"] > singly
-                else table.attrs
-            )
-            import os
-
-            if working["solved_singly"] > singly:
-                print(
-                    os.environ["PYTEST_CURRENT_TEST"],
-                    engine,
-                    working["solved_singly"],
-                    int(good.sum()),
-                    file=open("/tmp/singly.log", "a"),
-                )
+        elif singly is not any and table.attrs["solved_singly"] > singly:
+            working = assur.sweep(build, designs[good], motion, metrics, engine=engine)
+            assert working.attrs["solved_singly"] <= singly
         assert table.index.equals(designs.index)
         assert table.status.to_list() == expected.status.to_list()
         assert table[list(metrics)][~good].isna().all(axis=None)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+import assur
 from assur import Force, Motion
 from tests.machines import Machine
 from tests.models import close, place, quietly
@@ -110,8 +111,8 @@ def test_the_script_gives_the_same_result(seed):
         assert_same(solved(scope["mechanism"], scope["motion"]), solved(mechanism, motion))
 
 
-@pytest.mark.parametrize("seed", SEEDS)
-def test_sweeps_agree_with_solves(seed):
+def sweep_of(seed):
+    """Return a machine's `build`, designs, some motions, and metrics."""
     machine = Machine(seed)
     low, high = stroke(machine)
     last = machine.drawn.groups[-1].scheme().links[-1].name
@@ -134,5 +135,20 @@ def test_sweeps_agree_with_solves(seed):
         ground = attrs.evolve(mechanism.ground, points=points)
         return attrs.evolve(mechanism, ground=ground, loads=[*mechanism.loads[::2], pull])
 
+    return build, designs, motions, metrics
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_sweeps_agree_with_solves(seed):
+    build, designs, motions, metrics = sweep_of(seed)
     for motion in motions:
-        assert_agrees(build, designs, motion, metrics, ran=any)
+        assert_agrees(build, designs, motion, metrics, ran=any, singly=any)
+
+
+def test_most_rows_of_those_sweeps_are_an_engines():
+    sweeps = map(sweep_of, SEEDS[:12])
+    tables = [
+        assur.sweep(build, designs, motions[0], metrics, engine="numpy")
+        for build, designs, motions, metrics in sweeps
+    ]
+    assert sum(x.attrs["solved_singly"] for x in tables) < sum(map(len, tables)) / 2

@@ -87,7 +87,13 @@ RODS = {
 def test_dimensions_behave_as_pythons_numbers(kind, loads):
     designs = pd.DataFrame({"x": [0, 1, 2, 3]})
     status = assert_agrees(
-        lambda x: slider_crank(1, RODS[kind](x), loads=loads), designs, TURN, PEAK, ["numpy"], any
+        lambda x: slider_crank(1, RODS[kind](x), loads=loads),
+        designs,
+        TURN,
+        PEAK,
+        ["numpy"],
+        any,
+        singly=1,
     )
     assert status == ["ok"] * 4
     assert designs.x.to_list() == [0, 1, 2, 3]
@@ -181,7 +187,9 @@ def test_a_drawn_dyad_follows_its_drawing():
     designs = {"frame": [3, 4], "crank": 1, "coupler": 3, "rocker": [1, 3]}
     metrics = {"y": (lambda s: s.points["B"].y, "min")}
     for motion in (Motion.at([4, 5], 1), Motion.between(4, 5, 1)):
-        status = assert_agrees(lambda **x: four_bar(**x, drawn_at=1), designs, motion, metrics)
+        status = assert_agrees(
+            lambda **x: four_bar(**x, drawn_at=1), designs, motion, metrics, singly=1
+        )
         assert status == ["ok", "ok"]
 
 

@@ -35,7 +35,9 @@ def scattered(nominal, count=10):
 @pytest.mark.parametrize("name", MACHINES)
 def test_each_row_is_that_designs_solve(name, motion):
     build, nominal = MACHINES[name]
-    assert "ok" in assert_agrees(build, scattered(nominal), MOTIONS[motion], METRICS)
+    # Only a fine cycle shows that a follower stays on its cam.
+    singly = any if name == "a cam" and motion != "fine" else 0
+    assert "ok" in assert_agrees(build, scattered(nominal), MOTIONS[motion], METRICS, singly=singly)
 
 
 @pytest.mark.parametrize("name", MACHINES)
@@ -65,7 +67,9 @@ def test_friction_up_to_and_past_self_locking():
         return library.four_bar(loads=[*loads, assur.Torque("rocker", 5)])
 
     designs = {"coefficient": [0, 0.1, 0.5, 0.9, 1.1, 1.3, 2, 5]}
-    assert {"ok", "self-locking"} <= set(assert_agrees(build, designs, Motion.cycle(5), METRICS))
+    assert {"ok", "self-locking"} <= set(
+        assert_agrees(build, designs, Motion.cycle(5), METRICS, singly=1)
+    )
 
 
 def test_a_drawing_may_be_on_either_assembly():

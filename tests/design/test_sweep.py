@@ -51,7 +51,8 @@ def test_hard_inputs_get_their_status(motion):
         for name in ("max", "min", "mean", "rms")
     }
     metrics |= PEAK | {"swing": (lambda s: s.links["4"].angle, "range")}
-    status = assert_agrees(four_bar, designs, motion, metrics)
+    # The steps of the move are too long for an engine to count a link's turns.
+    status = assert_agrees(four_bar, designs, motion, metrics, singly=3 * (len(motion) == 10))
     assert status == [
         "ok",
         "invalid",

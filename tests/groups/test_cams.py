@@ -178,6 +178,7 @@ def test_sweeps_tell_a_jump_and_an_undercut():
             Motion.cycle(rpm(700), steps),
             metrics,
             ["numpy", "compiled"][: 1 + (steps > 3)],
+            singly=2,
         )
         assert statuses == ["ok", "lost contact", "ok", "invalid"]
 

@@ -155,7 +155,10 @@ def test_a_sweep_of_cranks_that_only_rock_or_of_a_double_peak():
         {"moment": (lambda s: s.motor_moment, "mean")},
         Motion.between(1, 1.5, 1, steps=5),
     )
-    assert assert_agrees(rocking, {"crank": [0.1, 0.3]}, motion, metrics, ["numpy"]) == ["ok"] * 2
+    assert (
+        assert_agrees(rocking, {"crank": [0.1, 0.3]}, motion, metrics, ["numpy"], singly=1)
+        == ["ok"] * 2
+    )
     assert assert_agrees(toggle, {"scale": [1, 2]}, motion, metrics, ["numpy"]) == ["ok"] * 2
 
 
