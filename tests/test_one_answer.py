@@ -145,10 +145,12 @@ def test_sweeps_agree_with_solves(seed):
         assert_agrees(build, designs, motion, metrics, ran=any, singly=any)
 
 
-def test_most_rows_of_those_sweeps_are_an_engines():
-    sweeps = map(sweep_of, SEEDS[:12])
-    tables = [
-        assur.sweep(build, designs, motions[0], metrics, engine="numpy")
-        for build, designs, motions, metrics in sweeps
-    ]
-    assert sum(x.attrs["solved_singly"] for x in tables) < sum(map(len, tables)) / 2
+@pytest.mark.parametrize("motion", range(4))
+def test_those_sweeps_do_not_only_compare_solves_with_themselves(motion):
+    """Many of these machines have change points, which only an ordinary solve can judge."""
+    tables = (
+        assur.sweep(build, designs, motions[motion], metrics, engine="numpy")
+        for build, designs, motions, metrics in map(sweep_of, range(8))
+        if motion < len(motions)
+    )
+    assert any((x.status == "ok").sum() > x.attrs["solved_singly"] for x in tables)
