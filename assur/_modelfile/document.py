@@ -8,13 +8,14 @@ from __future__ import annotations
 import re
 import tomllib
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from difflib import SequenceMatcher
 from typing import Any
 
 from assur._errors import ModelError, withholding
 from assur._modelfile import text as writing
+from assur._modelfile.draft import Draft
 from assur._modelfile.editor import Editor
 from assur._modelfile.layout import Path
 from assur._modelfile.records import Written
@@ -33,7 +34,7 @@ class Document:
     """A file's `content`, and the tables that `tables_of` gives for the model which it holds."""
 
     def __init__(self, content: bytes, stored: Tables) -> None:
-        self.content, self._stored = content, stored
+        self.content, self.stored = content, stored
         self._text = writing.text_in(content, "")
         self._raw = tomllib.loads(self._text)
 
@@ -41,15 +42,15 @@ class Document:
     def names_its_drivers(self) -> bool:
         return "motions" in self._raw
 
-    def edited(self, tables: Tables, renamed: Mapping[str, str]) -> bytes:
-        """Return the file with these tables. `renamed` has the new names of parts, by the old."""
-        if _is_same(tables, self._stored):
+    def edited(self, tables: Tables, draft: Draft) -> bytes:
+        """Return the file with these tables, which are those of a draft that has come from it."""
+        if _is_same(tables, self.stored):
             return self.content
         # What was read may be written in another form, so at worst the two are compared as written.
-        for before in (self._stored, self._raw):
+        for before in (self.stored, self._raw):
             editor = Editor(self._text.removesuffix("\n") + "\n")
             with suppress(ValueError, LookupError):
-                Changes(editor, renamed).table((), self._raw, before, tables)
+                Changes(editor, draft).table((), self._raw, before, tables)
                 if self._holds(editor.text, tables):
                     return self._as_bytes(editor.text)
         return self._as_bytes(writing.text_of(tables))
@@ -59,7 +60,7 @@ class Document:
         raw = tomllib.loads(text)
         # A motion may have millions of samples, and is not made again if it is as it was.
         kept = [x for x in _MOTIONS if raw.get(x) == self._raw.get(x)]
-        kept = [x for x in kept if _is_same(tables.get(x), self._stored.get(x))]
+        kept = [x for x in kept if _is_same(tables.get(x), self.stored.get(x))]
         with withholding():
             try:
                 read = tables_of(*draft_in({k: x for k, x in raw.items() if k not in kept}))
@@ -110,8 +111,8 @@ class Changes:
     and as it is to be `after`. The last two leave out defaults, and have one spelling.
     """
 
-    def __init__(self, editor: Editor, renamed: Mapping[str, str]) -> None:
-        self._editor, self._renamed = editor, renamed
+    def __init__(self, editor: Editor, draft: Draft) -> None:
+        self._editor, self._renamed, self._load_places = editor, draft.renamed, draft.load_places
 
     def table(self, path: Path, written: Tables, before: Tables, after: Tables) -> None:
         if written.get("type") != before.get("type") or before.get("type") != after.get("type"):
@@ -147,7 +148,8 @@ class Changes:
             self._editor.set(path, after)
 
     def _list(self, path: Path, written: list[Any], before: list[Any], after: list[Any]) -> None:
-        order = self._matched(before, after)
+        is_known = path == ("loads",) and self._load_places is not None
+        order = list(self._load_places or ()) if is_known else self._matched(before, after)
         if order != list(range(len(before))):
             self._editor.rearrange(path, order, after)
         for place, old in enumerate(order):

@@ -26,6 +26,7 @@ class Draft:
         locked: pairs of points whose distance the workbench keeps.
         targets: the points of a path that a linkage is wanted for.
         renamed: the present names of parts, by those that they had when the model was opened.
+        load_places: each load's number then, or None for a new one. Before any edit it is None.
     """
 
     chain: tuple[Ground, Sequence[Group]] | None = None
@@ -38,6 +39,7 @@ class Draft:
     locked: Sequence[tuple[str, str]] = ()
     targets: Sequence[XY] = ()
     renamed: Mapping[str, str] = {}
+    load_places: Sequence[int | None] | None = None
 
     @classmethod
     def of(cls, mechanism: Mechanism, motion: Motions | None) -> Draft:

@@ -10,6 +10,7 @@ import numpy as np
 from attrs import evolve
 
 from assur._analysis.one_state import some_state
+from assur._drawing.sketch import Sketch
 from assur._errors import AssemblyError, ModelError, withholding
 from assur._groups.protocol import Group
 from assur._mechanism.door import plan_of, solution_for
@@ -24,6 +25,8 @@ from assur._workbench.thinning import thinned
 _ASSEMBLY = ("branch", "near", "drawing", "drawn_at")
 # In sizes or radians. Another assembly is much further off, and rounding much less.
 _SAME_PLACE = 1e-5
+# The same for a driver, which gives a little as a typed length pulls the sketch about.
+_SAME_POSITION = 1e-3
 
 
 def pose_of(mechanism: Mechanism, motion: Motions | None) -> tuple[Solution, int]:
@@ -57,41 +60,59 @@ def move_alike(one: Solution, other: Solution) -> bool:
     return True
 
 
-def with_earlier_assembly(draft: Draft, composed: Mechanism, last: Mechanism) -> Mechanism:
-    """Return a sketch's mechanism with its assembly stated as before, if that is the same.
+def is_the_same_machine(draft: Draft, one: Mechanism, other: Mechanism) -> bool:
+    """Compare two statements of a draft, where it is drawn and along its motion."""
+    drawn = {motor.name: motor.at for motor in draft.drawn.motors}
+    for motion in (drawn, thinned(draft.motions)):
+        first, second = (solution_for(x, motion) for x in (one, other))
+        closes_alike = np.array_equal(first.closed(), second.closed())
+        if not (closes_alike and move_alike(first, second) and _turn_alike(first, second)):
+            return False
+    return True
+
+
+def with_earlier_assembly(
+    draft: Draft, composed: Mechanism, last: Mechanism, before: Sketch | None
+) -> Mechanism:
+    """Return a sketch's mechanism with its assembly stated as in the `last`, if that is the same.
 
     A sketch always gives a branch and a drawing, which the user's file may have done without.
     """
-    # By their places, since a part may have been renamed.
-    if [*map(type, last.groups)] != [*map(type, composed.groups)]:
-        return composed
+    earlier = {_kind_and_links(group): group for group in last.groups}
     with withholding(), suppress(ModelError, AssemblyError):
-        pairs = zip(composed.groups, last.groups, strict=True)
-        groups = [_restated(new, old, draft.renamed) for new, old in pairs]
+        groups = [_restated(x, earlier.get(_kind_and_links(x), x)) for x in composed.groups]
         if groups == list(composed.groups):
             return composed
         restated = evolve(composed, groups=groups)
-        opened, row = pose_of(restated, draft.motions)
-        drawn = {motor.name: motor.at for motor in draft.drawn.motors}
-        for name, at in drawn.items():
-            if abs(opened.schedule.positions[name][row] - at) > 1e-9 * opened.plan.unit(name):
-                return composed
-        for motion in (drawn, thinned(draft.motions)):
-            one, other = (solution_for(x, motion) for x in (composed, restated))
-            if not (np.array_equal(one.closed(), other.closed()) and move_alike(one, other)):
-                return composed
-            if not _turn_alike(one, other):
-                return composed
-        return restated
+        if _keeps_the_drawing(draft, restated, before) and is_the_same_machine(
+            draft, composed, restated
+        ):
+            return restated
     return composed
 
 
-def _restated(new: Group, old: Group, renamed: Mapping[str, str]) -> Group:
+def _keeps_the_drawing(draft: Draft, mechanism: Mechanism, before: Sketch | None) -> bool:
+    """Tell whether the drivers stand where they stood, or where the mechanism would be opened."""
+    plan = plan_of(mechanism)
+
+    def stand_at(positions: Mapping[str, float]) -> bool:
+        motors = draft.drawn.motors
+        misses = (abs(positions.get(x.name, np.inf) - x.at) / plan.unit(x.name) for x in motors)
+        return all(miss < _SAME_POSITION for miss in misses)
+
+    if before and stand_at({motor.name: motor.at for motor in before.motors}):
+        return True
+    opened, row = pose_of(mechanism, draft.motions)
+    return stand_at({name: x[row] for name, x in opened.schedule.positions.items()})
+
+
+def _kind_and_links(group: Group) -> tuple[object, ...]:
+    return type(group), *(link.name for link in group.scheme().links)
+
+
+def _restated(new: Group, old: Group) -> Group:
     arguments = signature(type(old)).parameters
     changes = {name: getattr(old, name) for name in _ASSEMBLY if name in arguments}
-    for name, value in changes.items():
-        if isinstance(value, Mapping):
-            changes[name] = {renamed.get(key, key): x for key, x in value.items()}
     if all(getattr(new, name) == value for name, value in changes.items()):
         return new
     return evolve(new, **changes)  # type: ignore[misc]

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from importlib import import_module
 from typing import Any
 
-from assur._errors import AssemblyError, ModelError
+from assur._errors import AssemblyError, ModelError, warn
 from assur._modelfile.kinds import (
     Where,
 )
+from assur._modelfile.text import tables_in, text_in
 from assur._workbench import exports
 from assur._workbench.bench import Bench
 from assur._workbench.keeping import Changed
@@ -102,6 +103,8 @@ class Desk:
             return {"another": f"{keeper.path.name} holds another model than the one on the sheet."}
         reply = {} if keeper else self._export("toml")
         bench.save(overwrite=request.value is True)
+        if "sketch" in tables_in(text_in(bench.state.content, "")):
+            warn("It is saved as an unfinished sketch, which only the workbench can open.")
         return reply
 
     def _export(self, ending: str) -> dict[str, Any]:

@@ -10,13 +10,12 @@ from attrs import evolve
 
 from assur._errors import ModelError
 from assur._modelfile.draft import Draft
-from assur._modelfile.kinds import Where
-from assur._modelfile.sketches import SKETCH
 from assur._workbench import opening
-from assur._workbench.building import build
+from assur._workbench.building import build, keeps_its_assembly
 from assur._workbench.editing.removing import prune
 from assur._workbench.forms.paths import Search
 from assur._workbench.keeping import Keeper, version_of
+from assur._workbench.patching import patched, shape_of
 from assur._workbench.state import State
 
 _MOST_UNDONE = 500
@@ -114,15 +113,18 @@ class Bench:
         """Return the state of an edited copy of the draft; the same state if nothing changed."""
         state, old = self.state, self.state.draft
         prune(draft, old)
-        reshaped = _plain(draft) != _plain(old)
+        reshaped = shape_of(draft) != shape_of(old)
         if reshaped and state.rigid:
             raise ModelError(state.rigid)
         if not reshaped and _rest(draft) == _rest(old):
             return state
-        # A mechanism with no drawing may take another assembly under another motion.
-        if not state.rigid and (reshaped or draft.motions != old.motions):
+        draft.load_places = _load_places(draft, old)
+        if reshaped:
+            draft.chain = patched(draft, old) if state.mechanism else None
+        elif draft.motions != old.motions and not (state.rigid or keeps_its_assembly(draft)):
             draft.chain = None
-        return evolve(build(draft, state.last), rigid=state.rigid, origin=state.origin)
+        made = build(draft, state.last, before=old.drawn)
+        return evolve(made, rigid=state.rigid, origin=state.origin)
 
     def passing(self, draft: Draft) -> State:
         """Return the state of a copy whose point is being dragged."""
@@ -141,8 +143,19 @@ class Bench:
         self.state, self.content, self.revision = state, content, self.revision + 1
 
 
-def _plain(draft: Draft) -> object:
-    return SKETCH.write(draft.drawn, Where()), [*map(id, draft.drawn.whole)]
+def _load_places(draft: Draft, old: Draft) -> list[int | None]:
+    """Follow the loads through one edit, which changes, appends or removes some."""
+    places = list(range(len(old.loads)) if old.load_places is None else old.load_places)
+    if len(draft.loads) >= len(old.loads):
+        return places + [None] * (len(draft.loads) - len(old.loads))
+    earlier, kept = iter(zip(old.loads, places, strict=True)), []
+    for load in draft.loads:
+        is_untouched = any(load is x for x in old.loads)
+        alike = (
+            place for x, place in earlier if x is load or (not is_untouched and str(x) == str(load))
+        )
+        kept.append(next(alike, None))
+    return kept
 
 
 def _rest(draft: Draft) -> tuple[object, ...]:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+
 import numpy as np
 from attrs import evolve
 
@@ -17,7 +19,7 @@ from assur._model.motion import Motion
 from assur._modelfile.draft import Draft
 from assur._plane import vector, wrap
 from assur._text import counted
-from assur._workbench.alike import with_earlier_assembly
+from assur._workbench.alike import is_the_same_machine, with_earlier_assembly
 from assur._workbench.doubting import counts_from_zero, doubt_changes
 from assur._workbench.drives import fill_motions
 from assur._workbench.editing.naming import held_by
@@ -28,10 +30,13 @@ from assur._workbench.thinning import thinned
 from assur._workbench.tidying import tidied
 
 
-def build(draft: Draft, last: Mechanism | None, *, passing: bool = False) -> State:
+def build(
+    draft: Draft, last: Mechanism | None, *, passing: bool = False, before: Sketch | None = None
+) -> State:
     """Return the state of a draft. Its sketch is then as the mechanism stands, if there is one.
 
-    One that a drag is only `passing` through is never kept, and is spared the tidying.
+    One that a drag is only `passing` through is never kept, and is spared the tidying. `before`
+    is the sketch that it was edited from.
     """
     if len(draft.drawn.bodies) == 1:
         return State(draft, fault="Draw bars, fix pivots, and choose a driver.")
@@ -44,7 +49,7 @@ def build(draft: Draft, last: Mechanism | None, *, passing: bool = False) -> Sta
             fill_motions(made, mechanism)
             make_schedule(plan_of(mechanism), thinned(made.motions))
             if last and not (draft.chain or passing):
-                mechanism = with_earlier_assembly(made, mechanism, last)
+                mechanism = with_earlier_assembly(made, mechanism, last, before)
                 made.chain = mechanism.ground, mechanism.groups
     except Unsound as error:
         unsound = _explained(error, len(draft.drawn.motors))
@@ -55,6 +60,16 @@ def build(draft: Draft, last: Mechanism | None, *, passing: bool = False) -> Sta
     if not (draft.chain or passing):
         doubt_changes(last, mechanism, draft.drawn, made.drawn)
     return State(made, mechanism, mechanism, doubts=doubts)
+
+
+def keeps_its_assembly(draft: Draft) -> bool:
+    """Tell whether a chain moves as its sketch does, as it may not under a new motion."""
+    if draft.chain is None:
+        return False
+    with heard(), suppress(ModelError, AssemblyError):
+        composed = build(evolve(draft, chain=None), None).mechanism
+        return bool(composed and is_the_same_machine(draft, composed, draft.mechanism()))
+    return False
 
 
 def _composed(draft: Draft, last: Mechanism | None, passing: bool) -> Mechanism:

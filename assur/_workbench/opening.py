@@ -44,7 +44,6 @@ def of_content(content: bytes, name: str) -> State:
     origin = state.origin
     origin.document, origin.first = Document(content, stored), content
     origin.opened = state.tables()
-    origin.assumed = [x for x in ("motion", "motions") if x in origin.opened and x not in stored]
     return state
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from base64 import b64encode
 from typing import Any
 
 from assur._solver.solve import Solution
@@ -58,12 +59,15 @@ class Showing:
     def keeping(self) -> dict[str, Any]:
         """Return where the present state stands in the history, and whether it is saved."""
         bench, origin = self._bench, self._bench.state.origin
+        text = bench.text
+        is_plain = text is None or text.encode() == bench.content
         return {
             "revision": bench.revision,
             "key": bench.key,
             "run": bench.run,
             "file": bench.keeper and bench.keeper.path.name,
-            "text": bench.text,
+            "text": text,
+            "bytes": None if is_plain else b64encode(bench.content or b"").decode(),
             "saved": bench.is_saved,
             "spare": {
                 "needed": bench.needs_a_spare,

@@ -23,6 +23,8 @@ from assur._workbench.thinning import thinned
 # What can be selected: its kind, and its name or number.
 Part = tuple[str, Any]
 NOTHING: Part = ("mechanism", "")
+# The tables that refer to each other's names, and so are all the file's or all the sheet's.
+_OF_THE_SHAPE = ("sketch", "ground", "links", "groups", "loads", "workbench")
 
 
 @define(eq=False)
@@ -31,15 +33,14 @@ class Origin:
 
     Attributes:
         document: the file that it was read from, if any, whose comments and spelling it keeps.
-        opened: its tables as they first stood on the sheet, and `assumed` those of them that its
-            file does not have: a motion that was made up for it.
+        opened: its tables as they first stood on the sheet. They may differ from its file's, as
+            by a motion that was made up for it, or a joint that was left open.
         version: of the workbench's file, which it came from or was last saved as; else empty.
         first: its content before any edit, unless it is restored work.
     """
 
     document: Document | None = None
     opened: dict[str, Any] = field(factory=dict)
-    assumed: Sequence[str] = ()
     version: str = ""
     first: bytes | None = None
     name: str = field(factory=lambda: secrets.token_hex(8))
@@ -90,12 +91,14 @@ class State:
         origin, tables = self.origin, self.tables()
         if origin.document is None:
             return files.content_of_tables(tables)
-        if tables == origin.opened:
-            return origin.document.content
-        for key in origin.assumed:
-            if tables.get(key) == origin.opened[key]:
-                del tables[key]
-        return files.within_limit(origin.document.edited(tables, self.draft.renamed))
+        stored, opened = origin.document.stored, origin.opened
+        untouched = [x for x in {*opened, *stored} if tables.get(x) == opened.get(x)]
+        if any(tables.get(x) != opened.get(x) for x in _OF_THE_SHAPE):
+            untouched = [x for x in untouched if x in ("motion", "motions") and x not in stored]
+        for key in untouched:
+            tables.pop(key, None)
+            tables.update({key: stored[key]} if key in stored else {})
+        return files.within_limit(origin.document.edited(tables, self.draft))
 
     def text(self) -> str:
         return as_typed(self.content)

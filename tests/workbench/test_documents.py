@@ -15,6 +15,7 @@ from assur._modelfile.draft import Draft
 from assur._modelfile.tables import tables_of
 from assur._modelfile.text import as_typed, comments_in
 from tests.benches import User, four_bar, some_edit
+from tests.models import ROOT
 from tests.stored import STARTER
 from tests.styles import Stylist
 
@@ -189,3 +190,44 @@ def test_millions_of_steps_are_shown_fewer_and_kept(path):
     )
     user.set("mechanism", "Speed", 60, "Driver crank")
     assert saved(user, path).decode() == old.replace("120 rpm", "60 rpm")
+
+
+@pytest.mark.parametrize("name", ["higher_groups", "general_drivers", "drivers", "dyads"])
+def test_an_edit_that_moves_nothing_restates_no_group(path, name):
+    path.write_bytes(old := (ROOT / "tests/data/format_1" / f"{name}.toml").read_bytes())
+    user = User(path=path)
+    for link in list(user.state.draft.drawn.bodies)[1:4]:
+        assert not user.set(["link", link], "Mass", 7.25)
+        gone, added = changed_lines(old, new := saved(user, path))
+        assert (len(gone) <= 1, added) == (True, ["mass = 7.25\n"])
+        old = new
+
+
+def test_a_typed_length_and_a_new_start_leave_the_assembly_as_it_is_stated(path):
+    old = STARTER.replace("branch = 1\n", "near = [0.3, 0.3]  # the upper one\n")
+    path.write_text(old, "utf-8")
+    user = User(path=path)
+    user.set("link crank", "Length O2–A", 0.11)
+    old = old.replace("length = 0.1\n", "length = 0.11\n")
+    assert saved(user, path).decode() == old
+    user.set("mechanism", "Start", 40, "Driver crank")
+    assert saved(user, path).decode() == old + 'start = "40 deg"\n'
+
+
+def test_comments_follow_their_own_load(path):
+    load = '\n# {}\n[[loads]]\ntype = "Torque"\nlink = "rocker"\nvalue = {}\n'
+    path.write_text(STARTER + load.format("gas", 3) + load.format("bearing", 1), "utf-8")
+    user = User(path=path)
+    user.delete("load", 1)
+    user.set(["load", 1], "Torque", 3)
+    assert saved(user, path).decode().startswith(STARTER + load.format("bearing", 3))
+
+
+def test_a_file_that_cannot_close_stays_a_mechanism_until_its_shape_is_edited(path):
+    path.write_text(old := STARTER.replace("length = 0.35", "length = 3.5"), "utf-8")
+    user = User(path=path)
+    user.set("mechanism", "Name", "Mine")
+    assert saved(user, path).decode() == old.replace('"Crank-rocker"', '"Mine"')
+    user.add("bar", "A", (1, 1))
+    saved(user, path)
+    assert "unfinished sketch" in user.seen["notices"][0]

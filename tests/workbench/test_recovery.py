@@ -124,6 +124,8 @@ def test_save_does_not_hide_a_refused_box(run, starter):
         me.type("Gravity y", -1.62)
         me.box("Part").select_option(label="Link coupler")
         me.wait().box("Mass").fill("5,5")
+        me.type("Inertia", 0.012)
+        expect(me.box("Mass")).to_have_css("border-color", "rgb(192, 57, 43)")
         me.press("Save")
         assert "no comma" in me.text(".banner.said")
         assert "Nothing was saved" in me.text(".banner.said")
@@ -157,3 +159,30 @@ def test_an_old_tab_is_told_of_the_new_address(visit, starter):
         me = visit(host=host)
     with serving(starter):
         until(me, ".banner.lost", "this tab cannot reach it")
+
+
+def test_a_tab_in_the_background_drops_no_work(run, visit):
+    with run() as me:
+        choose(me, "New", "shaper")
+        other = visit(host=me.host, context=me.page.context)
+        other.page.evaluate("() => document.querySelector('main').workbench.line.close()")
+        me.type("Gravity y", -3.7)
+        choose(me, "New", "m")
+        other.page.evaluate("() => { document.querySelector('main').workbench.line.open = true; }")
+        other.press("Show all")
+        expect(other.box("Name")).to_have_value("")
+        other.page.close()
+    with run() as me:
+        me.press("Next")
+        me.press("Restore")
+        assert me.box("Gravity y").input_value() == "-3.7"
+
+
+def test_restored_work_keeps_the_files_encoding(run, starter):
+    starter.write_bytes(STARTER.encode("utf-16"))
+    with run() as me:
+        me.type("Gravity y", -1.62)
+    with run() as me:
+        me.press("Restore")
+        me.press("Save")
+    assert starter.read_bytes() == ON_THE_MOON.encode("utf-16")

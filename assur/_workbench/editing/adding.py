@@ -13,7 +13,7 @@ from assur._drawing.equations import MAX_LINKS
 from assur._drawing.sketch import Body, Sketch, Sliding
 from assur._errors import ModelError, suggestion
 from assur._model.links import GROUND
-from assur._model.loads import Load, Spring
+from assur._model.loads import Friction, Load, Spring
 from assur._modelfile.draft import Draft
 from assur._pictures.symbols import hull
 from assur._plane import Pose
@@ -120,6 +120,9 @@ def add_spring(draft: Draft, spots: Sequence[Spot]) -> Part:
 
 
 def add_load(draft: Draft, load: Load) -> Part:
+    rubbing = [x.joint for x in draft.loads if isinstance(x, Friction)]
+    if isinstance(load, Friction) and load.joint in rubbing:
+        raise ModelError(f"{load} is there already; select it to change it.")
     draft.loads = [*draft.loads, load]
     return "load", len(draft.loads) - 1
 

@@ -1,8 +1,11 @@
 // The boxes of the selected part. Python says which there are, and reads what is typed.
 
+const placeOf = (...names) => JSON.stringify(names);
+
 class Form {
   constructor(bench) {
-    this.bench = bench;
+    // By their places: the boxes that have sent text, and those whose text was refused.
+    Object.assign(this, { bench, sent: new Set(), refused: new Map() });
     this.menu = html("select", { "aria-label": "Part", change: () => bench.select(this.parts[this.menu.value][0]) });
     this.body = html("div");
     this.element = html("section", { class: "form", "aria-label": "Properties" }, this.menu, this.body);
@@ -21,20 +24,19 @@ class Form {
   }
 
   // A box whose text was refused keeps that text, and is marked, until it is mended or given up.
-  refuse({ section, name, value }) {
-    this.forget();
-    const input = this.boxes?.find((box) => box.key === `${section}/${name}`)?.input;
-    if (input?.type !== "text") return;
-    input.setAttribute("aria-invalid", "true");
-    if (!input.typed) input.value = value;
+  answered(request, refusal) {
+    const place = placeOf(request.selected, request.section, request.name);
+    if (refusal && this.sent.has(place)) this.refused.set(place, { refusal, value: request.value });
+    else this.refused.delete(place);
   }
 
-  forget() {
-    for (const { input } of this.boxes ?? []) {
-      if (!input?.hasAttribute("aria-invalid")) continue;
-      input.removeAttribute("aria-invalid");
-      if (!input.typed) input.value = input.known;
-    }
+  // Without a place, all that were refused.
+  giveUp(place) {
+    if (place) this.refused.delete(place);
+    else this.refused.clear();
+    this.take(this.bench.view);
+    this.bench.entitle();
+    this.bench.say("said", "");
   }
 
   lay(fields, selected) {
@@ -61,19 +63,23 @@ class Form {
     const input = kind === "choice" ? html("select", options.length > 1 ? {} : { disabled: "" }, options.map((x) => html("option", { value: x }, x)))
       : html("input", kind === "flag" ? { type: "checkbox" } : { type: "text", autocomplete: "off", autocapitalize: "off", spellcheck: "false" });
     // A box that is `typed` in has text of its own, which Python has not seen yet.
+    const place = placeOf(selected, section, label);
     const send = () => {
+      if (kind === "text") this.sent.add(place);
       if (kind !== "text" || input.typed) set(kind === "flag" ? input.checked : input.value);
       input.typed = false;
     };
     assign(input, { "aria-label": label, input: () => { input.typed = kind === "text"; }, change: send, blur: () => input.typed && send(), keydown: ({ key }) => {
       if (key === "Enter" && input.typed) send();
       if (key === "Escape" && input.typed) [input.value, input.typed] = [input.known, false];
-      if (key === "Escape" && input.hasAttribute("aria-invalid")) this.bench.settle();
+      if (key === "Escape" && this.refused.has(place)) this.giveUp(place);
     } });
-    const show = ({ value }) => {
-      input.known = value;
+    const show = (field) => {
+      const refused = this.refused.get(place), value = refused?.value ?? field.value;
+      input.known = field.value;
+      input.setAttribute("aria-invalid", Boolean(refused));
       if (kind === "flag") input.checked = value;
-      else if (!input.typed && !input.hasAttribute("aria-invalid") && input.value !== value) {
+      else if (!input.typed && input.value !== value) {
         const whole = kind === "text" && input.matches(":focus") && input.selectionEnd - input.selectionStart === input.value.length;
         input.value = value;
         if (whole) input.select();

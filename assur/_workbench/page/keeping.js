@@ -12,24 +12,33 @@ function base64Of(bytes) {
   return btoa(text);
 }
 
+function bytesOf(base64) {
+  return Uint8Array.from(atob(base64), (x) => x.charCodeAt(0));
+}
+
+// A model file comes with its `bytes` only if they are not its text in plain UTF-8.
+function fileOf({ text, bytes }) {
+  return bytes ? bytesOf(bytes) : new TextEncoder().encode(text);
+}
+
 // Each model that is opened in a run has a spare copy of its own. It knows the version of the file
 // that it came from, and stays until it is saved or the user drops it.
 class Spares {
   constructor({ key, run }) {
-    Object.assign(this, { prefix: `assur ${key} `, run, own: null, untouched: false });
+    Object.assign(this, { prefix: `assur ${key} `, run, own: null });
   }
 
   // Keep what is on the sheet. Return why it could not be offered again, or nothing if it will be.
-  keep({ text, spare }) {
-    const own = `${this.prefix}${this.run} ${spare.model}`;
+  keep({ text, bytes, spare }) {
+    const own = `${this.prefix}${this.run} ${spare.model}`, { version, untouched } = spare;
     try {
       // A model that was only looked at is no work.
-      if (own !== this.own && this.untouched) localStorage.removeItem(this.own);
-      [this.own, this.untouched] = [own, spare.untouched];
+      if (own !== this.own && this.read(this.own)?.untouched) this.forget(this.own);
+      this.own = own;
       if (!spare.needed) localStorage.removeItem(own);
       else if (text === null) return "This model cannot be written as a file, so there is no spare copy of it.";
       else if (!spare.findable) return "The file's usual port is taken, so a later run could not offer unsaved work. Save often.";
-      else if (this.read(own)?.text !== text) localStorage.setItem(own, JSON.stringify({ text, version: spare.version, time: Date.now() }));
+      else if (this.read(own)?.text !== text) localStorage.setItem(own, JSON.stringify({ text, bytes, version, untouched, time: Date.now() }));
       return "";
     } catch {
       return spare.needed ? "The browser has no room for a spare copy, so save often." : "";

@@ -7,7 +7,7 @@ const capitalised = (text) => text[0].toUpperCase() + text.slice(1).replaceAll("
 class Workbench {
   constructor(element, send, embedded) {
     // `view` is what is shown; `settled` the last that no drag was passing through.
-    Object.assign(this, { element, embedded, view: null, settled: null, earlier: null, online: true, risk: "", refused: "", selected: ["mechanism", ""] });
+    Object.assign(this, { element, embedded, view: null, settled: null, earlier: null, online: true, risk: "", selected: ["mechanism", ""] });
     this.sheet = new Sheet();
     this.pointing = new Pointing(this.sheet, this);
     this.form = new Form(this);
@@ -165,9 +165,10 @@ class Workbench {
 
   // Save would leave out what a box has had refused, so it asks first.
   allows(request) {
-    if (request.do !== "save" || !this.refused) return true;
-    this.say("said", `${this.refused} Nothing was saved.`, { "Save without it": () => {
-      this.settle();
+    if (request.do !== "save" || !this.form.refused.size) return true;
+    const refusals = [...this.form.refused.values()].map((each) => each.refusal);
+    this.say("said", `${refusals.join(" ")} Nothing was saved.`, { "Save without it": () => {
+      this.form.giveUp();
       this.ask(request);
     }, Close: () => {} });
     return false;
@@ -182,7 +183,7 @@ class Workbench {
     if (online === this.online && replaced === Boolean(this.replaced)) return;
     Object.assign(this, { online, replaced });
     this.element.classList.toggle("offline", !online);
-    const { text, file, spare } = this.settled ?? {}, choices = text ? { Download: () => download(file ?? "model.toml", text) } : {};
+    const { text, file, spare } = this.settled ?? {}, choices = text ? { Download: () => download(file ?? "model.toml", fileOf(this.settled)) } : {};
     const trouble = replaced ? "The workbench has been started again, and this tab cannot reach it. Open the new address that it has printed."
       : `Python does not answer. This page goes on trying. If it has stopped, ${this.embedded ? "run the cell" : "run assur edit"} again.`;
     const work = !spare?.needed ? "" : this.safe ? " The new page offers the work that is shown here."
@@ -192,12 +193,12 @@ class Workbench {
 
   take(answer, request) {
     if (answer.library) this.greet(answer);
-    if (answer.refusal && request.do === "set") this.refused = answer.refusal;
-    else if (!answer.refusal && !["look", "watch", "export"].includes(request.do)) this.refused = "";
+    if (request.do === "set") this.form.answered(request, answer.refusal);
+    else if (answer.fit || request.do === "revert") this.form.refused.clear();
     if (answer.sheet) this.follow(answer, request);
     else if (answer.saved !== undefined && answer.saved !== this.settled?.saved) this.ask({ do: "look" });
     if (answer.library || (request.do === "restore" && !answer.refusal)) this.offer();
-    if (answer.download) download(answer.download.name, Uint8Array.from(atob(answer.download.content), (x) => x.charCodeAt(0)));
+    if (answer.download) download(answer.download.name, bytesOf(answer.download.content));
     const said = [answer.refusal ?? [], answer.notices, this.risk || []].flat();
     if (!["look", "watch"].includes(request.do) || answer.refusal) this.say("said", said.join(" "), { Close: () => {} });
     if (request.do === "drag" || answer.changed === undefined) return;
@@ -207,7 +208,12 @@ class Workbench {
     } else if (answer.conflict) {
       this.say("file", `${answer.conflict} Nothing was saved.`,
         { "Overwrite it": () => this.ask({ do: "save", name: request.name ?? "", value: true }), ...load, ...mine, Cancel: () => {} });
-    } else if (answer.changed !== this.changed) this.say("file", answer.changed ? `${this.settled.file} has changed on disk.` : "", { ...load, "Keep mine": () => {} });
+    } else if (answer.changed !== this.changed || (this.asked && request.do !== "export" && !PASSING.includes(request.do))) {
+      // A question about saving is about the model that was on the sheet then.
+      this.say("file", answer.changed ? `${this.settled.file} has changed on disk.` : "", { ...load, "Keep mine": () => {} });
+      this.asked = false;
+    }
+    this.asked ||= Boolean(answer.another || answer.conflict);
     this.changed = answer.changed;
   }
 
@@ -226,9 +232,9 @@ class Workbench {
     this.say("left", `There is unsaved work from ${new Date(left.time).toLocaleString()}${count}.`, {
       Restore: () => {
         this.restoring = left;
-        this.open("the unsaved work", new TextEncoder().encode(left.text), { do: "restore", version: left.version ?? "" });
+        this.open("the unsaved work", fileOf(left), { do: "restore", version: left.version ?? "" });
       },
-      Download: () => download(this.settled.file ?? "model.toml", left.text),
+      Download: () => download(this.settled.file ?? "model.toml", fileOf(left)),
       Discard: () => {
         this.spares.forget(left.key);
         this.offer();
@@ -237,15 +243,8 @@ class Workbench {
     });
   }
 
-  // The user has given up what a box had refused.
-  settle() {
-    this.refused = "";
-    this.form.forget();
-    this.entitle();
-  }
-
   entitle() {
-    const { file, title } = this.settled, name = file ?? (title || "No file"), saved = this.settled.saved && !this.refused;
+    const { file, title } = this.settled, name = file ?? (title || "No file"), saved = this.settled.saved && !this.form.refused.size;
     this.title.replaceChildren(html("b", {}, name), saved ? "" : " · not saved");
     if (!this.embedded) document.title = `${saved ? "" : "• "}${name} – assur`;
   }
@@ -260,8 +259,6 @@ class Workbench {
     this.sheet.row = null;
     if (first) this.sheet.resize();
     this.sheet.take(this.view, earlier);
-    if (!this.refused) this.form.forget();
-    else if (answer.refusal && request.do === "set") this.form.refuse(request);
     this.form.take(this.view);
     this.results.take(this.view, earlier);
     this.showStatus(this.view);
