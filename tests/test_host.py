@@ -1,5 +1,6 @@
 """The library is a guest in the user's process."""
 
+import importlib
 import os
 import subprocess
 import sys
@@ -14,6 +15,7 @@ import pandas as pd
 import pypdf
 import pytest
 from ezdxf import bbox
+from ezdxf.tools.text import plain_text
 
 import assur
 from assur import Crank, Force, Ground, Guide, Link, Mechanism, ModelError, Motion, Table, Torque
@@ -40,6 +42,7 @@ print(units.named("cN").kind, units._registry.cache_info().misses)
 
 
 def test_a_search_in_one_thread_silences_no_other():
+    importlib.import_module("scipy.stats")  # SciPy adds filters of its own as it is first imported
     searching, warned = threading.Event(), threading.Event()
 
     def build(crank):
@@ -63,6 +66,17 @@ def test_a_search_in_one_thread_silences_no_other():
         warned.set()
         search.result()
     assert meanwhile == filters
+
+
+def test_printing_mutes_no_warning_even_for_a_moment(monkeypatch):
+    """Two threads that each mute warnings and restore the filters can leave them muted."""
+    machine, actions = four_bar(), []
+    result = machine.solve(Motion.cycle(9, 12))
+    for name in ("simplefilter", "filterwarnings"):
+        monkeypatch.setattr(warnings, name, lambda action, *_, **__: actions.append(action))
+    assert "peak" in str(result)
+    assert "mobility 1" in str(machine.structure())
+    assert "ignore" not in actions
 
 
 def test_calls_in_several_threads_give_what_they_give_in_one():
@@ -158,6 +172,8 @@ def test_letters_that_the_font_lacks_get_one_warning(tmp_path, caplog):
 
 @pytest.mark.parametrize("name", ["%%d", "50%%%c", "%%u", "x^2", "x^", "^J", "5%", "a\nb", "a\tb"])
 def test_names_stay_text_in_a_dxf(tmp_path, name):
+    if "%%" in name and plain_text("%%%d") != "%d":
+        pytest.skip('this ezdxf cannot read "%%%", which DXF defines as a per cent sign')
     drawing = ezdxf.readfile(assur.write_dxf(lever(name, name + "!", name), tmp_path / "a.dxf"))
     shown = [x.plain_text() for x in drawing.modelspace().query("TEXT")]
     assert " ".join(name.split()) + "!" in shown

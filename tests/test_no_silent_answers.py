@@ -24,7 +24,7 @@ from assur import (
     Torque,
     deg,
 )
-from assur_library import four_bar, slider_crank
+from assur_library import four_bar, geared_five_bar, slider_crank
 from tests.models import close
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -100,7 +100,12 @@ def test_a_part_of_a_loads_period(value, turns, tmp_path):
 
 def test_a_table_that_repeats_sooner_or_is_read_to_and_fro_is_no_cause():
     twice = Table([0, 90, 360, 450, 720], [0, 9, 0, 9, 0], unit="deg", period=720)
-    for value in (twice, FOUR_STROKE.against("links", "rocker", "angle")):
+    typed = Table([0, 1, 6.2832], [0, 9, 0], unit="rad", period=6.2832)
+
+    def two_cylinders(s):
+        return twice(np.add.outer([0, 100], np.degrees(s.drive["crank"].position))).sum(axis=0)
+
+    for value in (twice, typed, two_cylinders, FOUR_STROKE.against("links", "rocker", "angle")):
         result = four_bar(loads=[Torque("crank", value)]).solve(Motion.cycle(9, 24))
         assert "only a part" not in str(result)
 
@@ -125,3 +130,11 @@ def test_a_sweep_counts_the_rows_that_it_solved_singly(engine):
     designs = pd.DataFrame({"crank": [0.1, 0.25, 0.12]})
     table = assur.sweep(four_bar, designs, Motion.cycle(9), MOMENT, engine=engine)
     assert table.attrs == {"engine": engine, "solved_singly": 1}
+
+
+def test_a_sweep_doubts_the_cycle_of_any_design():
+    def build(teeth):
+        return geared_five_bar(teeth=(60 - teeth, teeth))
+
+    with pytest.warns(UserWarning, match="part of the cycle of a design.*turns=2"):
+        assur.sweep(build, pd.DataFrame({"teeth": [30, 40]}), Motion.cycle(9, 24), MOMENT)

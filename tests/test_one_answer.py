@@ -145,12 +145,14 @@ def test_sweeps_agree_with_solves(seed):
         assert_agrees(build, designs, motion, metrics, ran=any, singly=any)
 
 
-@pytest.mark.parametrize("motion", range(4))
+@pytest.mark.parametrize("motion", range(3))
 def test_those_sweeps_do_not_only_compare_solves_with_themselves(motion):
-    """Many of these machines have change points, which only an ordinary solve can judge."""
+    """Many of these machines have change points, which only an ordinary solve can judge.
+
+    Hardly any can make a whole turn, so the fourth motion compares the reasons for that alone.
+    """
     tables = (
         assur.sweep(build, designs, motions[motion], metrics, engine="numpy")
-        for build, designs, motions, metrics in map(sweep_of, range(8))
-        if motion < len(motions)
+        for build, designs, motions, metrics in map(sweep_of, SEEDS)
     )
     assert any((x.status == "ok").sum() > x.attrs["solved_singly"] for x in tables)

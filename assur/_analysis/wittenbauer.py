@@ -21,10 +21,12 @@ from assur._solver.repeating import require_return
 from assur._solver.solve import Solution
 
 STEPS_PER_TURN = 3_600
+# A fluctuation this small cannot be told from none.
+_EVEN = 1e-12
 
 
 def allowed_fluctuation(value: float, who: str) -> float:
-    if not 0 < (value := values.number(value, f"{who}: fluctuation")) < 2:
+    if not _EVEN <= (value := values.number(value, f"{who}: fluctuation")) < 2:
         raise ModelError(f"{who}: fluctuation is a ratio between 0 and 2, as 0.05 for 5%.")
     return float(value)
 
@@ -79,7 +81,7 @@ class EnergyAndInertia:
         if added is None and fluctuation and self.needed(fluctuation) > 0:
             added = self.needed(fluctuation)
         else:
-            added, least, most = added or 0.0, 1e-12, fluctuation or 2 - 1e-9
+            added, least, most = added or 0.0, _EVEN, fluctuation or 2 - 1e-9
             if self.needed(most) > added:
                 raise ModelError(
                     f"{self._who}: with so little inertia the crank stalls; give it more."

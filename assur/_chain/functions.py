@@ -14,7 +14,8 @@ from assur._errors import ModelError, suggestion
 from assur._model.card import curve_of
 from assur._model.loads import Force, Torque, kind_of_value
 from assur._model.quantities import magnitude
-from assur._model.table import Curve
+from assur._model.table import Curve, readings_of_tables
+from assur._model.table_units import doubt_direct_call
 from assur._plane import Scalar
 from assur._units import System, has_unit
 
@@ -140,7 +141,8 @@ def call(who: object, function: Function, state: State, parts: int) -> Sequence[
     # A load or an effort that is itself a table was checked when it was given.
     state._reader = None if curve_of(function) else who
     try:
-        returned = function(state)
+        with readings_of_tables() as readings:
+            returned = function(state)
     except ModelError as error:
         raise ModelError(f"{who}: {error}") from error
     except Warning:  # the user has asked for warnings to be raised
@@ -150,6 +152,8 @@ def call(who: object, function: Function, state: State, parts: int) -> Sequence[
             f"{who}: its function raised {type(error).__name__}: {error}\nIt is called once, with "
             "whole arrays: use NumPy's functions, and np.where in place of if."
         ) from error
+    for y_unit in dict.fromkeys(x.table.y_unit for x in readings if x.is_direct):
+        doubt_direct_call(who, y_unit, state._units)
     returned = _in_units(who, returned, state._units)
     if parts == 1:
         return [returned]

@@ -10,17 +10,16 @@ import pandas as pd
 from attrs import evolve
 
 from assur._design.batches import Outcome, Runner
-from assur._design.blueprint import Job, Metrics, functions_of
+from assur._design.blueprint import Job, Metrics
+from assur._design.cycles import doubt_cycles
 from assur._design.judging import IN_DOUBT, INVALID, OK, STATUSES
 from assur._design.requests import job_for
-from assur._errors import ModelError, needs, suggestion, warn, withholding
+from assur._errors import ModelError, needs, suggestion, warn
 from assur._mechanism import doubts
-from assur._mechanism.door import loading_of, plan_of, solution_for
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.motion import Motion
 from assur._progress import progress
-from assur._solver.repeating import unrepeated
 from assur._tracing.compiled import processors
 
 _TRACED_BATCH, _OTHER_BATCH = 32_768, 512
@@ -70,29 +69,13 @@ def sweep(
         found = rate(job, designs, engine, client, advance)
     if found.refusal and len(designs) > 1 and (found.codes == INVALID).all():
         warn(f"Every design is invalid. One of them: {found.refusal}")
-    if (working := np.flatnonzero(found.codes == OK)).size:
-        _doubt_cycle(job, {str(k): _cells(x)[working[:1]].tolist()[0] for k, x in designs.items()})
+    doubt_cycles(job, _columns(designs), np.flatnonzero(found.codes == OK))
     table = pd.DataFrame(found.metrics.T, designs.index, list(metrics), copy=False)
     statuses = pd.CategoricalDtype(list(STATUSES))
     table["status"] = pd.Categorical.from_codes(found.codes, dtype=statuses)
     table.attrs["engine"] = found.engine
     table.attrs["solved_singly"] = found.solved_singly
     return table
-
-
-def _doubt_cycle(job: Job, design: Mapping[str, Any]) -> None:
-    """Warn if the motion is only a part of the cycle of one design, which stands for them all."""
-    motions = job.motion.values() if isinstance(job.motion, Mapping) else [job.motion]
-    if not any(isinstance(x, Motion) and x._span for x in motions):
-        return
-    with withholding():
-        mechanism = evolve(job, fixed=design).mechanism({})
-        if not (plan_of(mechanism).couplings or functions_of(loading_of(mechanism))):
-            return
-        solution = solution_for(mechanism, job.motion)
-        sentence = unrepeated(solution)
-    if sentence:
-        warn(f"sweep has only a part of the machine's cycle: {sentence}")
 
 
 def rate(
@@ -119,7 +102,7 @@ def rate(
 
 def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) -> Iterator[Batch]:
     """Split the designs into batches; first by any columns that are not numbers."""
-    columns = {str(name): _cells(column) for name, column in designs.items()}
+    columns = _columns(designs)
     numeric = {name: x for name, x in columns.items() if x.dtype.kind in "iuf"}
     others = [name for name in columns if name not in numeric]
     for rows in _alike([columns[name] for name in others], len(designs)):
@@ -132,6 +115,10 @@ def _batches(job: Job, designs: pd.DataFrame, engine: str, workers: int | None) 
         for start in range(0, len(rows), size):
             part = rows[start : start + size]
             yield runner, part, {name: x[part] for name, x in numeric.items()}
+
+
+def _columns(designs: pd.DataFrame) -> dict[str, np.ndarray]:
+    return {str(name): _cells(column) for name, column in designs.items()}
 
 
 def _cells(column: pd.Series[Any]) -> np.ndarray:

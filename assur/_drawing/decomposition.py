@@ -75,7 +75,7 @@ def decompose(
     if unused := sorted(set(points).difference(*links.values())):
         raise ModelError(f"decompose: {', '.join(unused)} lie on no link; list or remove them.")
     # In a sweep the coordinates vary, and the structure is that of a usual design.
-    with as_usual(_numbers([sketch.points, slides, masses])):
+    with as_usual(_leaves([sketch.points, slides, masses])):
         # What the user names later is not free for the blocks that are named now.
         sketch.reserved = {
             key for key, _ in (*_items(slides, "slides"), *_items(cylinders, "cylinders"))
@@ -88,11 +88,11 @@ def decompose(
             add_cylinder(sketch, cylinder, ends)
         for link, given in _items(masses, "masses"):
             _weigh(sketch, link, given)
+        named = [*(masses or ()), *_leaves([drivers, owners])]
+        loads = join_parallel_slots(sketch, [x for x in blocks if x not in named], loads)
         sketch.motors += motors(sketch, drivers, "decompose")
         for pin, link in _items(owners, "owners"):
             _own(sketch, pin, link)
-        blocks -= {*(masses or ()), *sketch.owners.values(), *(x.link for x in sketch.motors)}
-        loads = join_parallel_slots(sketch, blocks, loads)
         sketch, releases = releasing.released(sketch) if redundant == "release" else (sketch, [])
         loads = releasing.moved(loads, releases)
         parts = compose(sketch)
@@ -125,10 +125,10 @@ def motors(sketch: Sketch, drivers: Sequence[Driver], who: str) -> list[Motor]:
     return found
 
 
-def _numbers(given: Any) -> Iterator[Any]:
+def _leaves(given: Any) -> Iterator[Any]:
     if isinstance(given, Mapping | tuple | list):
         for each in given.values() if isinstance(given, Mapping) else given:
-            yield from _numbers(each)
+            yield from _leaves(each)
     else:
         yield given
 

@@ -19,7 +19,7 @@ from assur._plane import cross, dot
 
 # In radians: how far from parallel two slots may be drawn, and from abreast their pins. Pins that
 # are further off hold the link well enough to be solved as they are.
-_PARALLEL, _ABREAST = 1e-6, 5e-4
+_PARALLEL = _ABREAST = 5e-4
 
 
 @frozen

@@ -20,8 +20,10 @@ from assur._plane import TURN, Scalar, spread
 from assur._solver.solve import Solution
 
 # In rad/s: the speeds at which the means are always taken, 11% apart. A low-slip motor has all its
-# torque within less than that, so peaks are first sought at speeds 0.1% apart, at one angle.
+# torque within less than that, so peaks are first sought at speeds 0.1% apart, at a few angles.
 _SPEEDS, _CLOSE_SPEEDS = np.geomspace(1e-4, 1e5, 200), np.geomspace(1e-4, 1e5, 20_000)
+# Those angles, as shares of the cycle. Being uneven, they do not all fall on dead centres.
+_PROBES = np.array([0.09, 0.3, 0.68])
 # Of a noisy table, only so many of the highest peaks and of the lowest dips are looked at.
 _MOST_PEAKS = 100
 # Angles in a turn and at most: at every speed, and at one speed for the loads' narrow peaks.
@@ -78,7 +80,7 @@ class MeanEfforts:
         sense, source = np.sign(self._span), self._machine.efforts[self._driver]
         own = source._landmarks() / source.ratio * sense if isinstance(source, Motor) else _SPEEDS
         close = np.union1d(_CLOSE_SPEEDS, own[own > _SPEEDS[0]])
-        close, surplus, noise = self._at_one_angle(close * sense)
+        close, surplus, noise = self._at_a_few_angles(close * sense)
         rises = np.diff(surplus)
         changes = np.flatnonzero(np.abs(rises) > noise[1:])
         turns = changes[1:][np.diff(np.sign(rises[changes])) != 0]
@@ -87,16 +89,18 @@ class MeanEfforts:
         marks = [close[:1], close[-1:], close[turns[:_MOST_PEAKS]], close[turns[-_MOST_PEAKS:]]]
         return np.asarray(np.union1d(_SPEEDS, np.abs(np.concatenate(marks))) * sense)
 
-    def _at_one_angle(self, speeds: Array) -> tuple[Array, Array, Array]:
+    def _at_a_few_angles(self, speeds: Array) -> tuple[Array, Array, Array]:
         """Return the speeds that the tables cover, and there the surplus and its rounding."""
+        angles = self._cycle.places[0] + self._span * _PROBES
         while speeds.size:
             try:
-                efforts = self._efforts(speeds, self._angles[:1])
+                efforts = self._efforts(speeds, angles)
             except ModelError as error:
-                beyond = spread(rows_beyond(error), len(speeds))
+                beyond = spread(rows_beyond(error), len(speeds) * len(angles))
+                beyond = beyond.reshape(len(speeds), -1).any(axis=1)
                 speeds = speeds[~beyond] if beyond.any() else speeds[:0]
             else:
-                given, needed, inertial, noise = map(np.ravel, efforts)
+                given, needed, inertial, noise = np.nan_to_num(efforts).mean(axis=2)
                 return speeds, (given - needed + inertial) * np.sign(self._span), noise
         return speeds, speeds, speeds
 

@@ -135,6 +135,8 @@ def _marked(text: str) -> Unit | None:
     is_unit = [bool(_UNSIZED.search(x)) or named(x).kind != "unknown" for x in words]
     for cut in range(len(words) - 1, 0, -1):
         first, rest = named(" ".join(words[:cut])), " ".join(words[cut:])
+        if first.kind == "length" and re.fullmatch(r"(?i)of (mercury|water|head|oil)", rest):
+            return unit  # a pressure, as the height of a liquid
         if first.kind != "unknown" and _REMARK.fullmatch(rest) and not re.match(r"x? ?\d", rest):
             return first
     is_prose = len(words) > 1 and not any(is_unit) and all(map(str.isalpha, words))
@@ -147,7 +149,7 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
     name = _spaced(name)
     # A condition, as in "torque at 3000 rpm", has a unit of its own.
     name = " ".join(re.sub(r"(?i)(\bat|@) ?\d[\d.,]* ?\S*|\d{3,} rpm", " ", name).split())
-    if re.match(r"(?i)p[\W_]|.*(pressure|druck)", name):
+    if re.match(r"(?i)p[\W_]|bar$|.*(press|presi|druc?k|tryck|давлен)", name):
         expected = [*expected, "pressure"]
     starts = [0, *(gap.end() for gap in re.finditer(r"[\s_,./:-]+", name))]
     tails = [(name[:i], name[i:]) for i in starts if not re.match("in (?!lb|oz)", name[i:])]
@@ -169,9 +171,7 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
         if unit.kind in expected or is_announced or text == "m" or not _DOUBTFUL.fullmatch(text):
             return unit
     # What follows "/" or "in" is meant as a unit, unless it is as in "dx/dt" or "force in rod".
-    sign = r"( /|/(?=\d)|,(?= ?\w+[/·])|\bin (?=\w+s$|\d))\s*(.+)"
-    if "time" in expected:
-        sign = r"(/|,|\bin )\s*(.+)"
+    sign = r"(/|,|\bin )\s*(.+)" if "time" in expected else r"( /|/(?=\d)|\bin (?=\w+s$|\d))\s*(.+)"
     if after := re.search(sign, name):
         return _marked(after[2])
     scaled = re.search(rf"[\s_](({_FACTOR})([^\W\d_]+))$", name)

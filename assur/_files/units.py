@@ -66,10 +66,10 @@ _PREFIXES = {
     "",
 )
 _SYMBOLS = {"turn": "rev", "pound": "lbm", "ounce": "ozm", "micron": "µm", "foot_pound": "ft·lbf"}
-# A pressure's mark for gauge or absolute says where its zero is, and leaves its size as it is.
+# A pressure's mark for gauge, absolute or differential says where its zero is, not its size.
 _GAUGE_OR_ABSOLUTE = re.compile(
     r"""(?P<unit>.*(pa|bar|psi|atm|torr|hg|h2o|(cm|mm|m|in|см|мм|м)\^?2|па|бар|атм))
-    [ ,_-]*\(?\ ?(g|ga|gauge|gage|ü|e|eff|rel|relative|изб|a|abs|absolute?|абс)\.?\ ?\)?""",
+    [ ,_-]*\(?\ ?(g|d|ga|gauge|gage|ü|e|eff|rel|relative|изб|a|abs|absolute?|абс)\.?\ ?\)?""",
     re.IGNORECASE | re.VERBOSE,
 )
 # A pressure as the height of a column of mercury or of water.
@@ -193,7 +193,7 @@ def _word(word: str) -> tuple[str, ...]:
     if len(word) > 24 or word.lower() in ("cycle", "cycles", "circle"):
         return ()
     # In "mPa" and "Mg" the letter case is meant, so they are not to be read as "MPa" and "mg".
-    for exact in (True,) if re.match("m[A-Z][a-z]|Mg$", word) else (True, False):
+    for exact in (True,) if re.match("mPa$|Mg$", word) else (True, False):
         if (one := _single(word, exact)) and (exact or word != "NM"):
             return (one,)
         for cut in range(1, len(word)):

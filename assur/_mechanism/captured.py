@@ -161,10 +161,8 @@ class FunctionWriter(ABC):
     def _held(self, function: FunctionType, key: str, value: Any, chains: list[list[str]]) -> str:
         """Write one variable of a function, from which it reads these chains of attributes."""
         try:
-            if isinstance(value, ModuleType):
-                return self._of_a_module(value, chains)
             if not isinstance(value, list | dict | set | np.ndarray) or key.startswith("__"):
-                return self.captured(value)
+                return self._as_read(value, chains)
             if id(value) not in self._shared:
                 text = self.captured(value)
                 self._shared[id(value)] = self.fresh(f"held_{key}")
@@ -177,23 +175,22 @@ class FunctionWriter(ABC):
                 "use numbers, arrays or a Table."
             ) from None
 
-    def _of_a_module(self, module: ModuleType, chains: list[list[str]]) -> str:
-        """Import a library. Of a user's module, write the values as they now are."""
-        is_installed, read = _is_installed(module.__name__), dict[str, list[list[str]]]()
-        for chain in chains:
-            if not (chain or is_installed):
-                raise Unwritable("a module of your own that is used whole")
-            if chain and hasattr(module, chain[0]):
-                read.setdefault(chain[0], []).append(chain[1:])
-        items = []
-        for name, rest in read.items():
-            value = getattr(module, name)
-            if isinstance(value, ModuleType):  # which may need an import of its own
-                items.append(f"{name}={self._of_a_module(value, rest)}")
-            elif not is_installed:
-                items.append(f"{name}={self.captured(value)}")
-        if is_installed:
-            return self._module(module.__name__)
+    def _as_read(self, value: Any, chains: list[list[str]]) -> str:
+        """Write a value whole; or else, as of the user's module, the attributes that are read."""
+        read: dict[str, list[list[str]]] = {}
+        for chain in (x for x in chains if x and hasattr(value, x[0])):
+            read.setdefault(chain[0], []).append(chain[1:])
+        if isinstance(value, ModuleType) and _is_installed(value.__name__):
+            for name, rest in read.items():
+                if isinstance(inner := getattr(value, name), ModuleType):
+                    self._as_read(inner, rest)  # it may need an import of its own
+            return self._module(value.__name__)
+        try:
+            return self.captured(value)
+        except Unwritable:
+            if not all(chains):
+                raise
+        items = (f"{x}={self._as_read(getattr(value, x), rest)}" for x, rest in read.items())
         return f"{self._module('types')}.SimpleNamespace({', '.join(items)})"
 
     def _array(self, value: Any) -> str:
@@ -251,10 +248,25 @@ def _require_installed_imports(function: FunctionType, definition: Definition) -
 
 
 def _require_unchanged(kind: Any) -> None:
-    """Refuse a user's class whose methods are no longer those in its file."""
-    file = getattr(sys.modules[kind.__module__], "__file__", None)
-    for method in vars(kind).values():
-        is_written = isinstance(method, FunctionType) and method.__code__.co_filename == file
-        # A private name is compiled into another within its class, so that none can be compared.
-        if is_written and not any("__" in x.strip("_") for x in method.__code__.co_names):
-            source.definition_of(method)
+    """Refuse a user's class that a script would import as another than it now is."""
+    module = sys.modules[kind.__module__]
+    file, seen = getattr(module, "__file__", None), set[FunctionType]()
+    waiting = [x for base in kind.__mro__ for x in vars(base).values()]
+    read = {name for name, x in vars(kind).items() if not callable(x)}
+    while waiting:
+        function = waiting.pop()
+        if not isinstance(function, FunctionType) or function.__code__.co_filename != file:
+            continue
+        if function not in seen and not source.has_private_names(function):
+            seen.add(function)
+            source.definition_of(function)  # refuses a function whose file was edited
+            variables = source.free_variables(function)
+            read |= variables.keys()
+            waiting += variables.values()
+    fields = attrs.fields_dict(kind) if attrs.has(kind) else {}
+    present = vars(module) | {k: x for k, x in vars(kind).items() if k not in fields}
+    for name, written in source.constants_in(file or "", kind.__name__).items():
+        if name in read and name not in fields and repr(present.get(name)) != repr(written):
+            raise ModelError(
+                f'{kind.__name__} reads "{name}", which differs from its file; run the file again.'
+            )

@@ -38,7 +38,7 @@ class Structure:
         return printable(self._text())
 
     def _text(self) -> str:
-        count = int((self.pairs["kind"] == "H").sum())
+        count = list(self.pairs["kind"]).count("H")
         higher = f" ({count} higher)" * bool(count)
         return (
             f"{len(self.links)} links, {counted(len(self.pairs), 'pair')}{higher}, "

@@ -10,8 +10,10 @@ import __future__
 import ast
 import dis
 import linecache
+import re
 from bisect import bisect_left
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import deepcopy
 from inspect import CO_VARARGS, CO_VARKEYWORDS
 from pathlib import Path
@@ -44,6 +46,8 @@ def definition_of(function: FunctionType) -> Definition:
         linecache.checkcache(code.co_filename)
         lines = linecache.getlines(code.co_filename, function.__globals__)
         definition = _among("".join(lines), code)
+    if definition is None and has_private_names(function):
+        raise ModelError(f"{described(function)} reads a name that begins with __; rename that.")
     if definition is None:
         raise ModelError(
             f"the file of {described(function)} has changed since it was run; run it again."
@@ -56,6 +60,32 @@ def definition_of(function: FunctionType) -> Definition:
         elif isinstance(node, ast.FunctionDef):
             node.returns = None
     return definition
+
+
+def has_private_names(function: FunctionType) -> bool:
+    """Within a class, `__name` is compiled into another name, so that no text matches the code."""
+    code = function.__code__
+    return any(re.match(r"_[^\W_]\w*__", x) for x in (*code.co_names, *code.co_freevars))
+
+
+def constants_in(file: str, kind: str) -> dict[str, Any]:
+    """Return the plain values that a file now gives to its own names, and to those of one class."""
+    linecache.checkcache(file)
+    try:
+        statements = ast.parse("".join(linecache.getlines(file))).body
+    except (SyntaxError, ValueError):
+        raise ModelError(
+            f"the file of {kind} has changed since it was run; run it again."
+        ) from None
+    classes = [x for x in statements if isinstance(x, ast.ClassDef) and x.name == kind]
+    constants: dict[str, Any] = {}
+    for statement in (*statements, *(x for each in classes for x in each.body)):
+        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
+            target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
+            constants.pop(ast.unparse(target), None)
+            with suppress(ValueError, TypeError):
+                constants[ast.unparse(target)] = ast.literal_eval(statement.value)
+    return constants
 
 
 def _among(text: str, code: CodeType) -> Definition | None:

@@ -28,6 +28,8 @@ from assur._units import SI, System, has_unit
 
 Outside = Literal["error", "hold", "zero", "extend"]
 _OUTSIDE = ("error", "hold", "zero", "extend")
+# Enough to tell how far a reading has moved on, and little to keep.
+_NOTED = 64
 
 
 class BeyondTable(ModelError):
@@ -53,20 +55,23 @@ def rows_beyond(error: BaseException | None) -> Mask:
 
 
 class Reading(NamedTuple):
-    """A table that has a period, and the first and the last x at which it was read."""
+    """A table, and the first few x at which it was read; None for a traced x.
+
+    It `is_direct` if it was called with numbers, so that no unit was converted.
+    """
 
     table: Table
-    first: float
-    last: float
+    x: Array | None
+    is_direct: bool
 
 
-_readings: ContextVar[list[Reading] | None] = ContextVar("readings", default=None)
+_readings: ContextVar[tuple[list[Reading], ...]] = ContextVar("readings", default=())
 
 
 @contextmanager
-def periodic_readings() -> Iterator[list[Reading]]:
-    """Give a list of how such tables are read meanwhile, even inside a user's function."""
-    token = _readings.set(readings := list[Reading]())
+def readings_of_tables() -> Iterator[list[Reading]]:
+    """Give a list of how tables are read meanwhile, even inside a user's function."""
+    token = _readings.set((*_readings.get(), readings := list[Reading]()))
     try:
         yield readings
     finally:
@@ -215,14 +220,16 @@ class Table:
             return Curve(self, (), None)(x)
         if has_unit(x):
             return self._at_quantity(x)
+        return self._at(x, is_direct=True)
+
+    def _at(self, x: Any, is_direct: bool = False) -> Any:
         try:
             at = x if is_traced(x) else np.asarray(x, float)
         except ValueError:
             raise ModelError(f"A table is read at numbers, not at {x!r}.") from None
+        for readings in _readings.get():
+            readings.append(Reading(self, None if is_traced(at) else at.flat[:_NOTED], is_direct))
         if self.period is not None:
-            readings = _readings.get()
-            if readings is not None and not is_traced(at) and at.size:
-                readings.append(Reading(self, at.flat[0], at.flat[-1]))
             with stepwise(at):
                 at = at - self.period * np.floor((at - self.x[0] + self._slack) / self.period)
         found = self._pieces(at)
@@ -263,7 +270,7 @@ class Table:
         if self.unit is None or not hasattr(x, "m_as"):
             raise ModelError("A table is read at one pint quantity, and only if it has a unit=.")
         of_x = units.named(self.unit)
-        y = self(magnitude(x, of_x.kind, "A table") / of_x.size)
+        y = self._at(magnitude(x, of_x.kind, "A table") / of_x.size)
         if (of_y := unit_of_y(self.y_unit)) is None:
             return y
         if not SI.knows(of_y.kind):
@@ -292,7 +299,9 @@ class Curve:
 
     def at(self, x: Scalar, system: System) -> Scalar:
         """Return the load, in a system's units, at the table's own x."""
-        return (1.0 if self.scale is None else self.scale) * self.y_factor(system) * self.table(x)
+        return (
+            (1.0 if self.scale is None else self.scale) * self.y_factor(system) * self.table._at(x)
+        )
 
     def x_factor(self, kind: str, system: System) -> float:
         """Return the table's x for a unit of the column."""

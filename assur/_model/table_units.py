@@ -41,6 +41,20 @@ def doubt_unscaled(y_unit: str | None) -> None:
         )
 
 
+def doubt_direct_call(who: object, y_unit: str | None, system: System) -> None:
+    """Warn of a table that a load's function calls with numbers, if its y is in another unit."""
+    unit = unit_of_y(y_unit)
+    if unit is None or (system.name is None and is_si(unit)):
+        return
+    is_declared = system.name and system.knows(unit.kind)
+    if not (is_declared and math.isclose(unit.size, system.size(unit.kind))):
+        warn(
+            f"{who}: its function calls a table whose y is in {unit.name}, which that does not "
+            "convert. Declare the mechanism's units= and call table.against(..., scale=1)(state); "
+            f'or give y_unit="{AS_WRITTEN}" if the function converts it.'
+        )
+
+
 @frozen
 class ScaledUnit:
     """A table's `unit`, with the `scale` that multiplies its values in a `system` of units."""
@@ -73,6 +87,8 @@ class ScaledUnit:
         """
         unit, system = self.unit, self.system
         is_another_kind = bool(kind) and unit.kind != kind and self._is_only_a_sign()
+        # Nanometres make no torque, and are a slip for N·m.
+        is_another_kind |= (unit.name, kind) == ("nm", "moment")
         if is_another_kind and (system.name or system.knows(unit.kind)):
             message = (
                 f'{who}: its table\'s y is in "{unit.name}", which is no {kind}. Correct that with '
@@ -95,7 +111,7 @@ class ScaledUnit:
                     f"already, and scale={self.scale:g} seems to do that again. Leave that factor "
                     "out."
                 )
-        elif not is_si(unit) and not self._is_converted_by_hand(kind, size):
+        elif not is_si(unit) and not self._is_converted_by_hand(kind):
             warn(
                 f"{who}: its table's y is in {unit.name}, and is applied as written. Declare the "
                 "mechanism's units= to have it converted, and leave the conversion out of any "
@@ -117,14 +133,11 @@ class ScaledUnit:
             factor > 2 and scale > self._largest_scale(kind, size or 1 / self.system.length)
         )
 
-    def _is_converted_by_hand(self, kind: str, size: float) -> bool:
-        """Tell whether the scale plainly holds the factor to SI, as 1000 does for kN."""
-        if values.varies(self.scale) or self.unit.kind == "mass":
+    def _is_converted_by_hand(self, kind: str) -> bool:
+        """Tell whether the scale is the factor to SI and no more, as 1000 is for kN."""
+        if values.varies(self.scale) or kind not in ("", self.unit.kind):
             return False
-        scale, factor = abs(self.scale), self.unit.size
-        if kind in ("", self.unit.kind):
-            return bool(abs(scale / factor - 1) < 0.01)
-        return bool(scale / factor < self._largest_scale(kind, size) < scale)
+        return bool(abs(abs(self.scale) / self.unit.size - 1) < 0.01)
 
     def _largest_scale(self, kind: str, size: float) -> float:
         """Return the largest lever or area that could make the unit's kind into this one."""

@@ -208,7 +208,9 @@ class Sheet:
         self.header = ["joint", "on link", "quantity", "peak", at, "mean", "RMS", "min", "max"]
         self.words = 3
         peaks = table["peak"].abs().groupby(table["unit"]).transform("max")
-        scales = np.fmax(peaks, table["unit"].map(sizes_by_unit(solution)).astype(float))
+        # Not `Series.map`: it mutes warnings for a moment, and threads can make that last.
+        sizes = sizes_by_unit(solution)
+        scales = np.fmax(peaks, [sizes.get(unit, np.nan) for unit in table["unit"]])
         self.rows = [
             [
                 joint,

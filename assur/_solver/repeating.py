@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
 from itertools import product
 from math import lcm
 
@@ -16,15 +15,15 @@ from assur._chain.reference import ROUNDING
 from assur._chain.schedule import Schedule
 from assur._errors import ModelError, warn
 from assur._model.loads import Spring, Torque
-from assur._model.table import Table
+from assur._model.table import Reading, Table
 from assur._model.values import Array
 from assur._plane import TURN, spread
 from assur._solver.between import states_between
 from assur._solver.solve import Solution, solve
 
 PARTIAL = "This is only a part of the cycle: "
-# Of a table's period: a cycle that misses a whole number of them by less is one of whole periods.
-_WHOLE_PERIOD = 1e-6
+# By this share a cycle may miss whole periods of a table, as where a turn is typed as 6.2832.
+_WHOLE_PERIOD = 1e-4
 
 
 def unrepeated(solution: Solution) -> str:
@@ -50,26 +49,37 @@ def _shares_of_periods(solution: Solution) -> list[tuple[object, Table, float]]:
     schedule = solution.schedule
     if not (schedule.spans and solution.actions and solution.periodic) or schedule.run:
         return []
-    # Three states, since a function's array of two values would be taken for an x and a y.
-    ends = solution.at(*states_between(solution, np.array([0.0, 0.0, len(schedule)])))
     try:
-        _ = ends.actions
+        first, last = (_periodic_readings(solution, row) for row in (0, len(schedule)))
     except ModelError:  # a load that is known at the samples only
         return []
     shares = []
-    for load, (table, first, last) in ends.periodic:
-        assert table.period
-        share = abs(last - first) / table.period
-        if abs(share - np.rint(share)) > _WHOLE_PERIOD and _differs(table, last - first):
-            shares.append((load, table, float(share)))
+    for (load, before), (_, after) in zip(first, last, strict=False):
+        table = before.table
+        assert table.period and before.x is not None and after.x is not None
+        gain = np.abs(after.x - before.x).max(initial=0) if before.x.shape == after.x.shape else 0
+        share = float(gain / table.period)
+        if not _is_whole(share) and _differs(table, gain):
+            shares.append((load, table, share))
     return shares
+
+
+def _periodic_readings(solution: Solution, row: int) -> list[tuple[object, Reading]]:
+    """Return how the loads read their periodic tables at a row, or at a cycle's end."""
+    state = solution.at(*states_between(solution, np.array([float(row)])))
+    _ = state.actions
+    return state.periodic
+
+
+def _is_whole(periods: float) -> bool:
+    return bool(abs(periods - np.rint(periods)) <= _WHOLE_PERIOD * max(periods, 1))
 
 
 def _differs(table: Table, shift: float) -> bool:
     """Tell whether a table is another after a shift. It may repeat sooner than it declares."""
     widths = np.diff(table.x)
     x = (table.x[:-1] + np.outer([0.3, 0.7], widths))[:, widths > 0]
-    change = np.abs([table(x + shift) - table(x), table(x - shift) - table(x)]).max()
+    change = np.abs([table._at(x + way * shift) - table._at(x) for way in (1, -1)]).max()
     return bool(change > _WHOLE_PERIOD * np.abs(table.y).max())
 
 
@@ -141,9 +151,9 @@ def more_turns(solution: Solution) -> str:
     turns, _ = _period(solution, MOST_TURNS)
     solved = round(abs(solution.schedule.spans.get(solution.driver, TURN)) / TURN)
     for _, _, share in _shares_of_periods(solution):
-        in_a_turn = Fraction(share / solved).limit_denominator(MOST_TURNS)
-        repeats = abs(in_a_turn * solved - share) <= _WHOLE_PERIOD
-        turns = lcm(turns, in_a_turn.denominator) if turns and repeats else None
+        counts, in_a_turn = range(1, MOST_TURNS + 1), share / solved
+        own = next((x for x in counts if x * in_a_turn > 0.5 and _is_whole(x * in_a_turn)), None)
+        turns = lcm(turns, own) if turns and own else None
     if turns is None or turns > MOST_TURNS:
         return f"The machine does not repeat within {MOST_TURNS:,} turns."
     return f"The machine repeats after {turns:,} turns; solve Motion.cycle(speed, turns={turns})."

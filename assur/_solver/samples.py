@@ -16,7 +16,7 @@ from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre
 from assur._chain.schedule import Schedule
 from assur._chain.sections import Key, Kinematics
 from assur._errors import ModelError
-from assur._model.table import Reading, periodic_readings
+from assur._model.table import Reading, readings_of_tables
 from assur._model.values import Array
 from assur._plane import Scalar, Vector, spread, wrap
 from assur._solver.strokes import Strokes
@@ -90,10 +90,10 @@ class Samples:
 
         # A function that divides by a speed, as vx / abs(vx), needs even its rounding.
         for read in (quantities.read, quantities.raw):
-            with periodic_readings() as readings:
+            with readings_of_tables() as readings:
                 found = call_on_samples(who, function, parts, state(read), count)
             if not (bad := ~np.isfinite(sum(found)) & ~unknown).any():
-                self.periodic.extend((who, reading) for reading in readings)
+                self.periodic.extend((who, x) for x in readings if x.table.period)
                 return [blank(part, unknown) for part in found] if unknown.any() else found
         raise ModelError(
             f"{who}: its function returned NaN or infinity at {self.where(int(bad.argmax()))}; "

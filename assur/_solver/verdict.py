@@ -15,6 +15,7 @@ from assur._assembly.reach import TURNS, reach, whole_way
 from assur._chain.plan import Step
 from assur._chain.run import UNTIL, Run
 from assur._errors import AssemblyError, ModelError, SelfLockingError, SingularityWarning, warn
+from assur._model.loads import Spring
 from assur._model.values import MAX_NUMBER, Array
 from assur._plane import TURN, Mask
 from assur._solver.magnitudes import absurd_number
@@ -96,10 +97,16 @@ def refuse_unexplained_nan(solution: Solution) -> None:
     """Catch what no margin foretold: an overflow, a spring of no length, a faulty group."""
     steps, links, forces = solution.plan.steps, solution.kinematics.scene.links, solution.forces
     fault = "check its dimensions, masses and speed, and its margin if the group is your own"
+    of_a_spring = "a spring's ends must not meet"
     suspects = [
         *((s.group, fault, links[x].acceleration, links[x].alpha) for s in steps for x in s.links),
         *(
-            (x.load, "a spring's ends must not meet", x.wrench.force, x.wrench.moment)
+            (
+                x.load,
+                of_a_spring if isinstance(x.load, Spring) else "check its size",
+                x.wrench.force,
+                x.wrench.moment,
+            )
             for x in solution.actions
         ),
         *(

@@ -108,7 +108,9 @@ def changed_in_place(s):
 
 def copied_first(s):
     moment = 2 * s.points["B"].x
-    for other in (+moment, np.clip(moment, None, None)):
+    # Before 2.1, NumPy refuses to clip without a limit.
+    no_limit = None if np.lib.NumpyVersion(np.__version__) >= "2.1.0" else np.inf
+    for other in (+moment, np.clip(moment, None, no_limit)):
         other *= 2
     return moment
 

@@ -87,3 +87,11 @@ def test_the_two_slots_are_said_to_be_one_guide():
         jaw(loads=[Friction("right", 0.1)])
     with pytest.raises(ModelError, match="Leave the blocks out"):
         jaw(masses={"left block": {"mass": 1}})
+
+
+def test_such_a_jaw_may_be_the_driver():
+    slides = {"left": ("B", "ground", 0), "right": ("C", "ground", 3.1416)}
+    driven = decompose(
+        {"B": (0, 0), "C": (0, 1)}, {"ground": [], "jaw": ["B", "C"]}, ["jaw"], slides=slides
+    )
+    close(place(driven, "C"), [0.5, 1])

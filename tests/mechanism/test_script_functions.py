@@ -190,3 +190,21 @@ def test_a_users_module_is_written_as_it_is_in_memory(module):
     figures.GAIN = 3
     text = four_bar(loads=[Torque("crank", lambda s: -figures.GAIN)]).script()
     assert ("my_figures" in text, "GAIN=3" in text) == (False, True)
+
+
+def test_settings_are_written_as_they_are_read():
+    class Settings:
+        gain = 2
+
+    close(moment_by_script(lambda s: -Settings.gain * s.links["crank"].omega), 20)
+
+
+def test_a_users_class_whose_constant_has_changed_is_refused(module):
+    text = (
+        "import attrs\nK = 2\n@attrs.frozen\nclass Brake:\n    def __call__(self, s): return -K\n"
+    )
+    mine = module("my_classes", text)
+    close(moment_by_script(mine.Brake()), 2)
+    mine.K = 7
+    with pytest.raises(ModelError, match='Brake reads "K", which differs from its file'):
+        moment_by_script(mine.Brake())

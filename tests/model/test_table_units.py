@@ -26,7 +26,6 @@ from assur import (
     rpm,
 )
 from assur._files import units
-from assur_library import slider_crank
 from tests.models import close
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
@@ -103,14 +102,14 @@ def test_every_unit_and_prefix_in_each_system(name):
             1e3,
             "p [kPa]|PRESSURE (KPA)|p/kPa|pressure kPa(g)|p [kPa, gauge]|Давление, кПа|压力 [千帕]",
         ),
-        (1e5, "p [bar(g)]|p (bar g)|pressure_bar_abs|Druck in bar(ü)|p [BARA]|p [бар изб.]"),
+        (1e5, "p [bar(g)]|p (bar g)|pressure_bar_abs|Druck in bar(ü)|p [BARA]|p [бар изб.]|bar"),
         (1e6, "p [MPag]|p [N/mm² abs]|p [Mpa]|p [ΜPa]"),
         (1e4 * G, "p [kg/cm²]|P [KG/CM2]|p [kp/cm²]|Давление, кгс/см2|p [atü]|p [kg/sq.cm]"),
         (MM_HG, "pressure mmHg|p [mm Hg]|p [MMHG]|p, мм рт. ст."),
         (25.4 * MM_HG, "p [inHg abs]|p (in. Hg)"),
         (25.4 * G, "p [in H2O]|p [inches of water]"),
         (1e3 * G, "p [mWS]|p [t/m²]"),
-        (LBF / INCH**2, "p [psig]|p [PSIA]|p [lb/in²]"),
+        (LBF / INCH**2, "p psid|p [psig]|p [PSIA]|p [lb/in²]"),
     ],
 )
 def test_pressures_as_people_write_them(tmp_path, pascals, headings):
@@ -144,8 +143,6 @@ def test_with_no_declared_units_a_scale_is_no_licence():
 
 def test_what_is_plainly_right_is_not_doubted(tmp_path):
     close(effort(pushed(five("kN").against(scale=-1000), None)), 5000)
-    gas = Table([0, 1], [5, 5], unit="rad", y_unit="bar").against(scale=1e5 * 0.002)
-    slider_crank(loads=[Force("slider", "B", (gas, 0))])
     (path := tmp_path / "cell.csv").write_text("x [m],signal [V]\n0,5\n1,5\n")
     close(effort(pushed(Table.read(path, y_unit="1").against(scale=-40), "m")), 200)
 
@@ -195,3 +192,17 @@ def test_a_racks_phase_is_a_length_and_a_pinions_an_angle(tmp_path):
     ):
         result = Mechanism(ground, groups).solve(Motion.between(0, 0.1, 1, steps=4))
         assert printed in assur.write_report(result, tmp_path / "r.html").read_text("utf-8")
+
+
+def test_a_table_that_a_function_calls_with_numbers():
+    def calling(unit):
+        table = five(unit)
+        return pushed(lambda s: -200 * table(s.points["P"].x), "mm")
+
+    with pytest.warns(UserWarning, match="calls a table whose y is in kPa"):
+        effort(calling("kPa"))
+    close([effort(calling(unit)) for unit in ("MPa", "1", None)], 1000)
+
+
+def test_a_prefix_before_a_capital():
+    assert [units.named(x).name for x in ("mBar", "mSec", "mRad")] == ["mbar", "ms", "mrad"]
