@@ -145,8 +145,10 @@ def test_a_sign_makes_no_force_of_something_else(unit):
 def test_a_conversion_inside_an_area_is_doubted():
     gas = Table([0, 360], [5, 5], unit="deg", y_unit="bar")
     load = Force("slider", "B", (gas.against(scale=-1e5 * 0.002), 0))
+    with pytest.warns(UserWarning, match="is in bar, and is applied as written"):
+        undeclared = slider_crank(loads=[load])
     with pytest.warns(UserWarning, match="bar are converted to Pa already"):
-        attrs.evolve(slider_crank(loads=[load]), units="m")
+        attrs.evolve(undeclared, units="m")
 
 
 def test_a_table_that_is_read_at_a_quantity_gives_one():
