@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any, TypeAlias
 
@@ -48,6 +49,8 @@ def rpm(turns_per_minute: Scalar) -> Scalar:
 def _plain(value: Scalar, who: str, unit: str) -> Scalar:
     if has_unit(value):
         raise ModelError(f'{who}() takes a plain number; convert a quantity with .m_as("{unit}").')
+    if isinstance(value, int) and abs(value) > sys.float_info.max:
+        raise ModelError(f"{who}() was given a number too large to compute with.")
     return value
 
 

@@ -61,6 +61,8 @@ def test_a_number_that_cannot_be_computed_with_is_named(tmp_path, old, new, name
 def test_in_python_too():
     with pytest.raises(ModelError, match='Link "a": mass is too large'):
         Link("a", 1, mass=10**400)
+    with pytest.raises(ModelError, match=r"rpm\(\) was given a number too large"):
+        assur.rpm(10**400)
     with pytest.raises(ModelError, match="largest y is too large"):
         Table([0, 1], [0, 1e300])
     result = four_bar(loads=[Torque("crank", -2, name="T")]).solve(Motion.at(0))
