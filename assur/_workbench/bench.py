@@ -74,8 +74,11 @@ class Bench:
         """Whether there is work to lose. An old version that the user has replaced is none."""
         if self.is_saved:
             return False
-        is_as_it_came = version_of(self.content) == self.state.origin.version
-        return not (is_as_it_came and self.keeper and self.keeper.version())
+        origin, on_disk = self.state.origin, self.keeper.version() if self.keeper else ""
+        if not (self.keeper and on_disk and version_of(self.content) == origin.version):
+            return True
+        # Work that was saved here, and that another program has written over, is nowhere else.
+        return self.content != origin.first and on_disk != self.keeper.seen
 
     def commit(self, state: State) -> None:
         earlier = self.state

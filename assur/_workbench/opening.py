@@ -20,9 +20,10 @@ from assur._plane import Pose
 from assur._workbench.alike import move_alike as _alike
 from assur._workbench.alike import pose_of
 from assur._workbench.building import build
-from assur._workbench.editing.removing import prune
+from assur._workbench.editing.removing import holds, prune
 from assur._workbench.posing import sketch_at
 from assur._workbench.state import State, heard
+from assur._workbench.unclosed import Unclosed
 
 GRAVITY = {"m": 9.81, "mm": 9810.0, "inch": 386.09}
 
@@ -58,8 +59,12 @@ def of_mechanism(draft: Draft, mechanism: Mechanism) -> State:
         group = solution.plan.steps[min(solution.failed)].group
         warn(f"{group} cannot close, so a joint is left open. Drop its two halves together.")
         _follow_open_pins(draft)
+        left_out = {i: x for i, x in enumerate(draft.loads) if not holds(draft.drawn, x)}
+        draft.load_places = [i for i in range(len(draft.loads)) if i not in left_out]
         prune(draft)
-        return build(evolve(draft, chain=None), mechanism)
+        state = build(evolve(draft, chain=None), mechanism)
+        state.origin.unclosed = Unclosed(draft.copy(), left_out)
+        return state
     state = build(draft, None)
     if _can_be_redrawn(state):
         return state

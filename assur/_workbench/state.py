@@ -19,6 +19,7 @@ from assur._modelfile.draft import Draft
 from assur._modelfile.tables import tables_of
 from assur._modelfile.text import as_typed
 from assur._workbench.thinning import thinned
+from assur._workbench.unclosed import Unclosed
 
 # What can be selected: its kind, and its name or number.
 Part = tuple[str, Any]
@@ -37,12 +38,14 @@ class Origin:
             by a motion that was made up for it, or a joint that was left open.
         version: of the workbench's file, which it came from or was last saved as; else empty.
         first: its content before any edit, unless it is restored work.
+        unclosed: the mechanism as it came, if that closes nowhere.
     """
 
     document: Document | None = None
     opened: dict[str, Any] = field(factory=dict)
     version: str = ""
     first: bytes | None = None
+    unclosed: Unclosed | None = None
     name: str = field(factory=lambda: secrets.token_hex(8))
 
 
@@ -80,15 +83,23 @@ class State:
         return thinned(self.draft.motions)
 
     def tables(self) -> dict[str, Any]:
+        return tables_of(*self._stored())
+
+    def _stored(self) -> tuple[Draft, Mechanism | None]:
+        """Return the model as its file is to have it."""
         document = self.origin.document
         is_by_name = document and document.names_its_drivers
         motion = self.draft.motions if is_by_name else self.motion
-        return tables_of(evolve(self.draft, motion=motion), self.mechanism)
+        draft, unclosed = evolve(self.draft, motion=motion), self.origin.unclosed
+        if unclosed and not self.mechanism and (stored := unclosed.stored(draft)):
+            return stored
+        return draft, self.mechanism
 
     @cached_property
     def content(self) -> bytes:
         """The model file: the user's own, with only what has been edited changed."""
-        origin, tables = self.origin, self.tables()
+        origin, (draft, mechanism) = self.origin, self._stored()
+        tables = tables_of(draft, mechanism)
         if origin.document is None:
             return files.content_of_tables(tables)
         stored, opened = origin.document.stored, origin.opened
@@ -98,7 +109,7 @@ class State:
         for key in untouched:
             tables.pop(key, None)
             tables.update({key: stored[key]} if key in stored else {})
-        return files.within_limit(origin.document.edited(tables, self.draft))
+        return files.within_limit(origin.document.edited(tables, draft))
 
     def text(self) -> str:
         return as_typed(self.content)

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from fractions import Fraction
+from math import gcd
 
 import numpy as np
 
@@ -16,11 +18,12 @@ _FEWEST_STEPS = 36
 
 def thinned(motions: Mapping[str, Motion | float]) -> dict[str, Motion | float]:
     """Return the motions as they are shown. One that is short enough is the same object."""
-    moving = [x for x in motions.values() if isinstance(x, Motion) and len(x) > 1]
-    return {
-        name: _fewer(x, is_alone=len(moving) == 1) if _is_long(x) else x
-        for name, x in motions.items()
-    }
+    if not any(map(_is_long, motions.values())):
+        return dict(motions)
+    moving = {k: x for k, x in motions.items() if isinstance(x, Motion) and len(x) > 1}
+    share = _share_of_turns([x._turns for x in moving.values()])
+    fewer = {k: _fewer(x, share) for k, x in moving.items() if _is_long(x) or share < 1}
+    return {**motions, **fewer}
 
 
 def remarks(motions: Mapping[str, Motion | float]) -> list[str]:
@@ -43,14 +46,23 @@ def _is_long(motion: Motion | float) -> bool:
     return isinstance(motion, Motion) and len(motion) > MOST_POSITIONS
 
 
-def _fewer(motion: Motion | float, is_alone: bool) -> Motion:
-    assert isinstance(motion, Motion)
+def _share_of_turns(turns: list[int]) -> Fraction:
+    """Return the share of each cycle that is shown, so that all still end together."""
+    if not all(turns):
+        return Fraction(1)
+    repeats = gcd(*turns)
+    shown = repeats * (_SHOWN // _FEWEST_STEPS) // max(turns)
+    return Fraction(min(max(shown, 1), repeats), repeats)
+
+
+def _fewer(motion: Motion, share: Fraction) -> Motion:
     if turns := motion._turns:
         steps = min(len(motion) // turns, max(_SHOWN // turns, _FEWEST_STEPS))
-        # Several cycles must still end together.
-        turns = min(turns, _SHOWN // _FEWEST_STEPS) if is_alone else turns
-        return Motion.cycle(motion.velocity[0], steps, motion.position[0], turns=turns)
-    rows = np.linspace(0, len(motion) - 1, _SHOWN + 1).round().astype(int)
+        return Motion.cycle(motion.velocity[0], steps, motion.position[0], turns=int(turns * share))
+    # Half the rows go where the speed changes, or a quick move beside a long rest would get none.
+    change = np.cumsum(np.abs(np.diff(motion.velocity, prepend=motion.velocity[0])))
+    progress = np.linspace(0, 1, len(motion)) + change / (change[-1] or 1.0)
+    rows = np.unique(np.searchsorted(progress, np.linspace(0, progress[-1], _SHOWN + 1)))
     return Motion(
         None if motion.time is None else motion.time[rows],
         motion.position[rows],

@@ -14,6 +14,7 @@ from assur import Force, Friction, Motion, Spring, Torque
 from assur._modelfile.draft import Draft
 from assur._modelfile.tables import tables_of
 from assur._modelfile.text import as_typed, comments_in
+from assur._workbench.thinning import thinned
 from tests.benches import User, four_bar, some_edit
 from tests.models import ROOT
 from tests.stored import STARTER
@@ -231,3 +232,31 @@ def test_a_file_that_cannot_close_stays_a_mechanism_until_its_shape_is_edited(pa
     user.add("bar", "A", (1, 1))
     saved(user, path)
     assert "unfinished sketch" in user.seen["notices"][0]
+
+
+@pytest.mark.parametrize(
+    "more", ["", 'type = "Friction"\njoint = "B"\ncoefficient = 0.1\nradius = 0.01']
+)
+def test_a_file_that_closes_nowhere_stays_a_mechanism_until_it_is_reshaped(path, more):
+    push = 'type = "Force"\nlink = "rocker"\nat = "B"\nfx = 3'
+    loads = "".join(f"\n[[loads]]\n{x}\n" for x in (more, push) if x)
+    path.write_text(old := STARTER.replace("length = 0.35", "length = 3.5") + loads, "utf-8")
+    user = User(path=path)
+    user.set("link coupler", "Mass", 2.5)
+    assert saved(user, path).decode() == (old := old.replace("mass = 1.2", "mass = 2.5"))
+    user.set("link crank", "Add a torque")
+    assert changed_lines(old.encode(), saved(user, path))[0] == []
+    assert len(assur.load(path)[0].loads) == 3 + bool(more)
+    user.add("pivot", "P")
+    assert b"[sketch" in saved(user, path)
+
+
+def test_a_quick_move_beside_a_very_long_rest_keeps_its_peak():
+    move, mechanism = Motion.between(0, 1.5, 0.01), assur_library.four_bar()
+    peak = mechanism.solve(move).motor_moment.abs().max()
+    assert abs(User(mechanism, move.dwell(20, 200_000)).peak()) == pytest.approx(peak, 1e-5)
+
+
+def test_cycles_of_very_many_turns_are_cut_alike():
+    shown = thinned({"a": Motion.cycle(1, 36, turns=3000), "b": Motion.cycle(2, 4, turns=6000)})
+    assert [(len(x), x._turns) for x in shown.values()] == [(3600, 100), (800, 200)]

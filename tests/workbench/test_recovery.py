@@ -186,3 +186,29 @@ def test_restored_work_keeps_the_files_encoding(run, starter):
         me.press("Restore")
         me.press("Save")
     assert starter.read_bytes() == ON_THE_MOON.encode("utf-16")
+
+
+def test_saved_work_that_another_program_wrote_over_is_kept(run, starter):
+    with run() as me:
+        me.type("Gravity y", -1.62)
+        me.press("Save")
+        starter.write_text(THEIRS, "utf-8")
+        me.press("Keep mine")
+    with run() as me:
+        me.press("Restore")
+        assert me.box("Gravity y").input_value() == "-1.62"
+
+
+def test_a_refused_box_follows_its_part(run, starter):
+    with run() as me:
+        me.box("Part").select_option(label="Link coupler")
+        me.wait().type("Mass", "5,5")
+        me.type("Name", "rod")
+        assert me.box("Mass").input_value() == "5,5"
+        me.type("Mass", 5.5)
+        me.press("Save")
+        assert "mass = 5.5" in starter.read_text("utf-8")
+        me.type("Mass", "6,5")
+        me.press("Delete")
+        me.press("Save")
+        assert me.text(".title") == "model.toml"

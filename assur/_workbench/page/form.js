@@ -20,14 +20,33 @@ class Form {
     // The same boxes stay, so that the focus and what is being typed are not lost.
     if (shape !== this.shape) this.lay(fields, selected);
     this.shape = shape;
+    this.forgetGone(selected, fields);
     fields.forEach((field, i) => this.boxes[i].show(field));
   }
 
   // A box whose text was refused keeps that text, and is marked, until it is mended or given up.
-  answered(request, refusal) {
+  answered(request, { refusal, selected }) {
     const place = placeOf(request.selected, request.section, request.name);
     if (refusal && this.sent.has(place)) this.refused.set(place, { refusal, value: request.value });
     else this.refused.delete(place);
+    if (!refusal && request.name === "Name" && selected) this.followRenaming(request.selected, selected);
+  }
+
+  followRenaming(before, after) {
+    this.refused = new Map([...this.refused].map(([place, refused]) => {
+      const [part, ...box] = JSON.parse(place);
+      return [String(part) === String(before) ? placeOf(after, ...box) : place, refused];
+    }));
+  }
+
+  // A box that is gone, as with its part, cannot be mended.
+  forgetGone(selected, fields) {
+    const shown = fields.map((field) => placeOf(selected, field.section, field.label));
+    for (const place of [...this.refused.keys()]) {
+      const part = String(JSON.parse(place)[0]);
+      const exists = part === String(selected) ? shown.includes(place) : this.parts.some(([each]) => String(each) === part);
+      if (!exists) this.refused.delete(place);
+    }
   }
 
   // Without a place, all that were refused.

@@ -193,7 +193,7 @@ class Workbench {
 
   take(answer, request) {
     if (answer.library) this.greet(answer);
-    if (request.do === "set") this.form.answered(request, answer.refusal);
+    if (request.do === "set") this.form.answered(request, answer);
     else if (answer.fit || request.do === "revert") this.form.refused.clear();
     if (answer.sheet) this.follow(answer, request);
     else if (answer.saved !== undefined && answer.saved !== this.settled?.saved) this.ask({ do: "look" });
