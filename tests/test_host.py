@@ -20,7 +20,7 @@ from ezdxf.tools.text import plain_text
 import assur
 from assur import Crank, Force, Ground, Guide, Link, Mechanism, ModelError, Motion, Table, Torque
 from assur_library import four_bar, valve_train
-from tests.models import close
+from tests.models import ROOT, close
 
 MOMENT = (lambda s: s.motor_moment, "rms")
 
@@ -202,3 +202,12 @@ def test_a_dxf_is_converted_and_states_its_extents(tmp_path, own, units, scale, 
     assert drawing.header["$INSUNITS"] == code
     with pytest.raises(ModelError, match='did you mean "inch"'):
         assur.write_dxf(lever(), tmp_path / "a.dxf", units="in")
+
+
+def test_a_script_needs_no_import_of_the_protocol_first():
+    code = (
+        "import assur\n"
+        f"mechanism, _ = assur.load({str(ROOT / 'tests/data/format_1/higher_groups.toml')!r})\n"
+        "print('assur.protocol' in mechanism.script())"
+    )
+    assert in_a_process(code) == ["True"]

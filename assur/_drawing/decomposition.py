@@ -10,7 +10,10 @@ from assur._drawing.composing import compose
 from assur._drawing.sketch import Body, Motor, Sketch, Sliding
 from assur._drawing.slots import join_parallel_slots
 from assur._elementwise import as_usual
-from assur._errors import ModelError, suggestion
+from assur._errors import ModelError, suggestion, warn
+from assur._groups.general import AssurGroup
+from assur._groups.slider import Slider
+from assur._mechanism.door import loading_of, plan_of
 from assur._mechanism.mechanism import Mechanism
 from assur._model import values
 from assur._model.links import GROUND
@@ -99,7 +102,22 @@ def decompose(
     mechanism = Mechanism(*parts, loads=loads, gravity=gravity, name=name, units=units)
     if releases:
         releasing.vouch(mechanism, releases)
+    _doubt_shoes(mechanism, links)
     return mechanism
+
+
+def _doubt_shoes(mechanism: Mechanism, links: Mapping[str, Sequence[str]]) -> None:
+    """Warn where a friction's length is centred on a point that only its name has chosen."""
+    plan = plan_of(mechanism)
+    for pair, friction in loading_of(mechanism).friction.items():
+        points = set(links.get(pair.link, ()))
+        is_chosen_by_name = isinstance(plan.step_of[pair.link].group, Slider | AssurGroup)
+        if friction.length is not None and len(points) > 1 and is_chosen_by_name:
+            warn(
+                f'decompose: the length of {friction} is centred on "{min(points)}", the first '
+                f'point of "{pair.link}" by name. For another place, add a point there whose name '
+                "sorts first."
+            )
 
 
 def motors(sketch: Sketch, drivers: Sequence[Driver], who: str) -> list[Motor]:

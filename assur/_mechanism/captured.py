@@ -13,6 +13,7 @@ import sysconfig
 from abc import ABC, abstractmethod
 from collections import OrderedDict, defaultdict, namedtuple
 from collections.abc import Sequence
+from importlib import import_module
 from importlib.util import find_spec
 from pathlib import Path
 from types import FunctionType, MappingProxyType, ModuleType
@@ -23,6 +24,7 @@ import numpy as np
 
 from assur._errors import ModelError
 from assur._mechanism import source
+from assur._mechanism.constants import constants_in
 from assur._mechanism.source import Definition, described
 from assur._model.values import Named
 
@@ -219,7 +221,7 @@ def _home_of(thing: Any, name: str) -> str | None:
     else:
         modules = [*_HAVE_UFUNCS, *(".".join(own[: i + 1]) for i in range(len(own)))]
     for module in modules:
-        loaded = sys.modules.get(module)
+        loaded = import_module(module) if module in _PUBLIC else sys.modules.get(module)
         if module != "__main__" and loaded and vars(loaded).get(name) is thing:
             return module
     return None
@@ -265,8 +267,14 @@ def _require_unchanged(kind: Any) -> None:
             waiting += variables.values()
     fields = attrs.fields_dict(kind) if attrs.has(kind) else {}
     present = vars(module) | {k: x for k, x in vars(kind).items() if k not in fields}
-    for name, written in source.constants_in(file or "", kind.__name__).items():
-        if name in read and name not in fields and repr(present.get(name)) != repr(written):
+    for name, written in constants_in(file or "", kind.__name__, vars(module)).items():
+        if name in read and name not in fields and not _is_same(present.get(name), written):
             raise ModelError(
                 f'{kind.__name__} reads "{name}", which differs from its file; run the file again.'
             )
+
+
+def _is_same(one: Any, other: Any) -> bool:
+    """Text tells 1 from 1.0. This library's tables leave their numbers out of theirs."""
+    with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
+        return repr(one) == repr(other) and not (attrs.has(type(one)) and one != other)

@@ -13,7 +13,6 @@ import linecache
 import re
 from bisect import bisect_left
 from collections.abc import Iterator
-from contextlib import suppress
 from copy import deepcopy
 from inspect import CO_VARARGS, CO_VARKEYWORDS
 from pathlib import Path
@@ -66,26 +65,6 @@ def has_private_names(function: FunctionType) -> bool:
     """Within a class, `__name` is compiled into another name, so that no text matches the code."""
     code = function.__code__
     return any(re.match(r"_[^\W_]\w*__", x) for x in (*code.co_names, *code.co_freevars))
-
-
-def constants_in(file: str, kind: str) -> dict[str, Any]:
-    """Return the plain values that a file now gives to its own names, and to those of one class."""
-    linecache.checkcache(file)
-    try:
-        statements = ast.parse("".join(linecache.getlines(file))).body
-    except (SyntaxError, ValueError):
-        raise ModelError(
-            f"the file of {kind} has changed since it was run; run it again."
-        ) from None
-    classes = [x for x in statements if isinstance(x, ast.ClassDef) and x.name == kind]
-    constants: dict[str, Any] = {}
-    for statement in (*statements, *(x for each in classes for x in each.body)):
-        if isinstance(statement, ast.Assign | ast.AnnAssign) and statement.value:
-            target = statement.targets[0] if isinstance(statement, ast.Assign) else statement.target
-            constants.pop(ast.unparse(target), None)
-            with suppress(ValueError, TypeError):
-                constants[ast.unparse(target)] = ast.literal_eval(statement.value)
-    return constants
 
 
 def _among(text: str, code: CodeType) -> Definition | None:

@@ -95,3 +95,13 @@ def test_such_a_jaw_may_be_the_driver():
         {"B": (0, 0), "C": (0, 1)}, {"ground": [], "jaw": ["B", "C"]}, ["jaw"], slides=slides
     )
     close(place(driven, "C"), [0.5, 1])
+
+
+def test_a_frictions_length_says_which_point_it_is_centred_on():
+    points = {"A": (0.6, 0.2), "B": (0.5, -0.2), "C": (0.1, 0)}
+    links, slides = {"ground": [], "jaw": ["C", "B", "A"]}, {"way": ("jaw", "ground", 0)}
+    loads = [Force("jaw", "B", (0, 30)), Friction("way", 0.2, length=0.1)]
+    with pytest.warns(UserWarning, match='centred on "A", the first point of "jaw" by name'):
+        jaw = decompose(points, links, ["jaw"], slides=slides, loads=loads)
+    result = jaw.solve(Motion.at(jaw.drawn_at["jaw"], 1))
+    close(result.drive["jaw", "effort"], 0.2 * 2 * (30 * 0.1) / 0.1)  # μ·2|M|/length

@@ -7,6 +7,7 @@ import math
 import os.path
 import subprocess
 import sys
+from pathlib import Path
 from typing import NamedTuple
 
 import attrs
@@ -206,5 +207,25 @@ def test_a_users_class_whose_constant_has_changed_is_refused(module):
     mine = module("my_classes", text)
     close(moment_by_script(mine.Brake()), 2)
     mine.K = 7
+    with pytest.raises(ModelError, match='Brake reads "K", which differs from its file'):
+        moment_by_script(mine.Brake())
+
+
+@pytest.mark.parametrize(
+    ("written", "read", "value"),
+    [
+        ("K = {} * math.pi", "K", 2 * math.pi),
+        ("K = dict(gain={})", "K['gain']", 2),
+        ("J = {}\nK = np.array([0, math.sqrt(2 * J)])", "K[1]", 2),
+    ],
+)
+def test_a_users_class_whose_computed_constant_was_edited_is_refused(module, written, read, value):
+    text = (
+        f"import attrs, math, numpy as np\n{written}\nL = np.array([1])\nL[0] = 0\n"
+        f"@attrs.frozen\nclass Brake:\n    def __call__(self, s): return L[0] - {read}\n"
+    )
+    mine = module("my_computed", text.format(2))
+    close(moment_by_script(mine.Brake()), value)
+    Path(mine.__file__).write_text(text.format(3.5))
     with pytest.raises(ModelError, match='Brake reads "K", which differs from its file'):
         moment_by_script(mine.Brake())
