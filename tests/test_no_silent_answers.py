@@ -18,7 +18,9 @@ from assur import (
     Guide,
     Link,
     Mechanism,
+    ModelError,
     Motion,
+    Motor,
     Slider,
     Table,
     Torque,
@@ -138,3 +140,71 @@ def test_a_sweep_doubts_the_cycle_of_any_design():
 
     with pytest.warns(UserWarning, match="part of the cycle of a design.*turns=2"):
         assur.sweep(build, pd.DataFrame({"teeth": [30, 40]}), Motion.cycle(9, 24), MOMENT)
+
+
+def test_capacity_where_the_driver_of_a_rubbing_joint_rests_and_another_moves():
+    def factor(friction, swing):
+        groups = [Slider("rail", "P", Link("cart")), Crank("P", "Q", Link("arm", 0.3))]
+        loads = [Force("arm", "Q", (0, -1), name="F"), friction]
+        crane = Mechanism(Ground({}, {"rail": Guide()}), groups, loads=loads)
+        result = crane.solve({"cart": Motion.at(0, 1e-6), "arm": Motion.at(0, swing)})
+        return assur.capacity(result, "F", {"arm": (-50, 50)}).factor
+
+    with pytest.warns(UserWarning, match="where friction is left out"):
+        factor(Friction("P", 0.3, 0.1), 0)
+    close(factor(Friction("P", 0.3, 0.1), 1e-6), 50 / 0.33, 1e-6)
+    close(factor(Friction("rail", 0.3), 0), 50 / 0.3, 1e-6)
+
+
+@pytest.mark.parametrize("steps", [12, 24, 36])
+def test_coarse_samples_of_a_smooth_curve_are_no_step(steps):
+    def build(crank):
+        return four_bar(crank=math.fabs(crank), gravity=(0, -9.81))
+
+    slope = assur.sensitivity(build, {"crank": 0.1}, Motion.cycle(9, steps), MOMENT)
+    assert (slope.attrs["method"], slope.crank.item()) == (
+        "differences",
+        pytest.approx(0, abs=0.01),
+    )
+
+
+def test_the_derivative_of_a_metric_that_is_only_rounding():
+    def build(inertia):
+        wheel = Link("wheel", 0.1, inertia=math.fabs(inertia))
+        return Mechanism(Ground({"O": (0, 0)}), [Crank("O", "A", wheel)])
+
+    metrics = {"M": (lambda s: s.motor_moment, "rms")}
+    close(assur.sensitivity(build, {"inertia": 1.0}, Motion.cycle(9), metrics).inertia, 0)
+
+
+@pytest.mark.parametrize("is_the_effort", [False, True])
+def test_steady_running_needs_a_period_whose_first_turns_are_alike(is_the_effort):
+    punch = Table([0, 800, 850, 900, 1440], [0, 0, -300, 0, 0], unit="deg", period=1440)
+    wheel = Crank("O", "A", Link("wheel", 0.1, inertia=1))
+    loads = [] if is_the_effort else [Torque("wheel", punch)]
+    machine, drive = Mechanism(Ground({"O": (0, 0)}), [wheel], loads=loads), Motor.dc(100, 100)
+
+    def effort(s):
+        return 100 - s.links["wheel"].omega + punch.against()(s)
+
+    with pytest.raises(ModelError, match=r"period of 1440 deg, and this cycle covers 0\.25"):
+        assur.steady(machine, effort if is_the_effort else drive)
+    if not is_the_effort:
+        close(assur.duty(assur.steady(machine, drive, turns=4)).work, 300 * deg(50), 1e-6)
+
+
+def test_a_load_that_is_known_at_the_samples_alone_hides_no_period():
+    measured = np.zeros(360)
+    loads = [Torque("crank", lambda s: measured, name="measured"), Torque("crank", FOUR_STROKE)]
+    with pytest.warns(UserWarning, match="repeats after 2 turns"):
+        slider_crank(loads=loads).solve(Motion.cycle(9))
+
+
+def test_a_sweep_doubts_a_period_that_is_no_whole_number():
+    def build(period):
+        table = Table([0, period / 2, period], [0, -90, 0], unit="rad", period=period)
+        return slider_crank(loads=[Torque("crank", table)])
+
+    designs = pd.DataFrame({"period": [2 * np.pi, 4 * np.pi]})
+    with pytest.warns(UserWarning, match="sweep has only a part of the cycle"):
+        assur.sweep(build, designs, Motion.cycle(9), MOMENT)

@@ -8,6 +8,9 @@ import numpy as np
 import pandas as pd
 from attrs import evolve
 
+from assur._chain.contacts import mate_speed
+from assur._chain.friction import sense
+from assur._chain.kinematics import Drive
 from assur._chain.passes import quietly
 from assur._errors import ModelError, suggestion, warn
 from assur._mechanism.door import solution_of
@@ -60,16 +63,36 @@ def capacity(
 
 def _doubt_rest(solution: Solution) -> None:
     """Friction opposes a motion, so at rest there is no telling which way it acts."""
-    rubs = any(x.coefficient for x in solution.loading.friction.values())
-    if solution.schedule.run or not (rubs or any(x.is_lossy for x in solution.plan.couplings)):
+    if solution.schedule.run or not (senses := _senses(solution)):
         return
-    count = len(solution.schedule)
-    if resting := int(spread(solution.kinematics.pace() == 0, count).sum()):
+    schedule, count = solution.schedule, len(solution.schedule)
+    is_left_out = spread(solution.kinematics.pace() == 0, count).copy()
+    # While some drivers move, a joint may rest that only a resting one would move.
+    for name, drive in schedule.drives.items():
+        rests = spread(drive.velocity == 0, count)
+        if (rests & ~is_left_out).any():
+            alone = {k: Drive(x, float(k == name)) for k, x in schedule.positions.items()}
+            moved = _senses(solution.unloaded(solution.places, alone))
+            is_left_out |= rests & np.any(np.equal(senses, 0) & (np.abs(moved) > 0), axis=0)
+    if resting := int(is_left_out.sum()):
         warn(
-            f"capacity: the drivers rest in {resting:,} of {counted(count, 'position')}, where "
-            "friction is left out. Give them a small speed the way that they are to go, as in "
+            f"capacity: drivers rest in {resting:,} of {counted(count, 'position')}, where "
+            "friction is left out. Give each a small speed the way that it is to go, as in "
             "Motion.at(position, 1e-6)."
         )
+
+
+@quietly
+def _senses(solution: Solution) -> list[Array]:
+    """Return the way that each joint with friction moves, and each mesh with losses; 0 at rest."""
+    kinematics, plan = solution.kinematics, solution.plan
+    speeds = [
+        kinematics.relative_speed(pair) / (plan.size if pair.slides else 1.0)
+        for pair, friction in solution.loading.friction.items()
+        if friction.coefficient
+    ]
+    speeds += [mate_speed(kinematics, x) for x in plan.couplings if x.is_lossy]
+    return [spread(sense(x, kinematics.pace()), len(solution.schedule)) for x in speeds]
 
 
 def _name_of(solution: Solution, load: object) -> str:

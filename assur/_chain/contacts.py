@@ -30,10 +30,9 @@ class Line:
 
     @classmethod
     def of(cls, kinematics: Kinematics, coupling: Coupling, flank: Scalar) -> Line:
-        contact, seat, plan = coupling.contact, coupling.seat, kinematics.plan
+        contact, seat = coupling.contact, coupling.seat
         _, mate, carrier = (kinematics.scene.links[name] for name in coupling.links)
-        x, speed = seat._coordinate(mate, carrier), seat._rates(mate, carrier)[0]
-        speed = speed / (1.0 if seat.center_axis is None else plan.size)
+        x, speed = seat._coordinate(mate, carrier), mate_speed(kinematics, coupling)
         touch = contact.touch(x, seat, flank, kinematics.sense((contact.name,), speed))
         unit, idle = (
             Wrench(x.force * carrier.direction, x.moment) for x in (touch.unit, touch.idle)
@@ -141,3 +140,10 @@ def section(pressed: Mapping[str, Pressed]) -> Section:
         (name,): each.line.coupling.contact.quantities for name, each in pressed.items()
     }
     return Section("contacts", ("contact",), list(further), (), reader, further)
+
+
+def mate_speed(kinematics: Kinematics, coupling: Coupling) -> Scalar:
+    """Return how fast a contact's mate moves on the carrier, in radians or sizes a second."""
+    _, mate, carrier = (kinematics.scene.links[name] for name in coupling.links)
+    speed = coupling.seat._rates(mate, carrier)[0]
+    return speed / (1.0 if coupling.seat.center_axis is None else kinematics.plan.size)

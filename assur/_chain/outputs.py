@@ -11,6 +11,7 @@ from attrs import frozen
 from assur._chain.kinematics import Drive, Scene, sliding
 from assur._chain.plan import Pair, Plan, Site
 from assur._errors import ModelError, suggestion
+from assur._groups.cam import Lobe
 from assur._model import values
 from assur._model.links import GROUND
 from assur._model.values import OutputName
@@ -22,6 +23,10 @@ if TYPE_CHECKING:
 _AXES = {"x": 1 + 0j, "y": 1j}
 # Of the drivers' pace: an output's rate this small is rounding.
 STILL = 1e-12
+# The links after a follower may pass on its ripple at a greater ratio than its top rate.
+_RIPPLE_MARGIN = 3
+# However coarse a table, a rate of over this share of the top one is a true move.
+_MOST_RIPPLE = 0.2
 
 
 @frozen(eq=False)
@@ -113,6 +118,12 @@ def is_dwelling(plan: Plan, slope: Scalar, bend: Scalar) -> Mask:
     """
     has_a_cam = any(not each.contact.sided for each in plan.couplings)
     return np.logical_and(slope == 0, np.logical_or(bend == 0, has_a_cam))
+
+
+def ripple_of(plan: Plan) -> float:
+    """Return the share of an output's top rate that may be a lift table's ripple on a dwell."""
+    lifts = (x.contact.lift for x in plan.couplings if isinstance(x.contact, Lobe))
+    return min(_RIPPLE_MARGIN * max((x._ripple() for x in lifts), default=0.0), _MOST_RIPPLE)
 
 
 def output_of(plan: Plan, name: OutputName, who: object) -> Output:

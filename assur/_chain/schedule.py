@@ -16,6 +16,10 @@ from assur._plane import TURN, Mask, Scalar, spread
 
 # Of a driver's fastest speed: one this small is rounding.
 _AT_REST = 1e-12
+# Of that speed too: enough to show a direction, and too little to outweigh a moving driver's.
+_CREEP = 1e-9
+# Of a measured motion's range: a shorter stroke is noise, or a fitted curve's ripple on a rest.
+_RIPPLE = 1e-3
 
 
 @frozen(eq=False)
@@ -77,7 +81,7 @@ class Schedule:
         is the way they speed up, or else forwards.
         """
         count, moving = len(self), self.moving() or list(self.drives)
-        ways = np.array([spread(x.velocity, count) for x in self.drives.values()], float)
+        ways = np.array([self._steadied_velocity(name) for name in self.drives], float)
         others: list[Scalar] = [[spread(x.acceleration, count) for x in self.drives.values()]]
         if self.continuous:
             steps = np.diff([*self.positions.values()], prepend=np.nan)
@@ -89,6 +93,21 @@ class Schedule:
             fastest = np.nan_to_num(np.abs(ways)).max(axis=1, keepdims=True) * self.continuous
             ways = np.where((np.abs(ways) > _AT_REST * fastest).any(axis=0), ways, other)
         return dict(zip(self.drives, ways, strict=True))
+
+    def _steadied_velocity(self, driver: str) -> Array:
+        """Return a driver's velocity, with the sign of its last true move where its data ripple.
+
+        A motion that follows laws is exact, and each of its reversals is a true one.
+        """
+        drive, motion = self.drives[driver], self.motions.get(driver)
+        velocity = np.asarray(spread(drive.velocity, len(self)), float)
+        if motion is None or motion._span or motion._follows_laws:
+            return velocity
+        ways = _true_ways(drive.position, velocity, _RIPPLE * np.ptp(motion.position))
+        if not (ways * velocity < 0).any():
+            return velocity
+        speed = np.abs(velocity)
+        return np.asarray(ways * np.maximum(speed, _CREEP * np.nanmax(speed)))
 
     def has_stopped(self) -> Mask:
         """Tell at which samples of a motion all drivers have come to rest, after they moved."""
@@ -136,6 +155,23 @@ def between_samples(plan: Plan, schedule: Schedule) -> tuple[Array, dict[str, Dr
         )
         for name, x in corners.items()
     }
+
+
+def _true_ways(position: Array, velocity: Array, ripple: float) -> Array:
+    """Return the sign of the latest stroke that is longer than a `ripple`; 0 if none is.
+
+    A stroke is a run of samples whose velocities have one sign. Before the first, that one counts.
+    """
+    signs = np.sign(velocity)
+    starts = np.flatnonzero(np.diff(signs, prepend=np.nan) != 0)
+    # Between coarse samples a stroke may go on, so it is measured to those on either side of it.
+    before, after = np.maximum(starts - 1, 0), np.append(starts[1:], len(signs) - 1)
+    reach = np.abs([position[starts] - position[before], position[after] - position[starts]])
+    true_starts = starts[(reach.max(axis=0) > ripple) & (np.abs(signs[starts]) == 1)]
+    if not true_starts.size:
+        return np.zeros(len(signs))
+    latest = np.searchsorted(true_starts, np.arange(len(signs)), "right") - 1
+    return np.asarray(signs[true_starts[np.maximum(latest, 0)]])
 
 
 def _turn(plan: Plan, driver: str, positions: Array) -> float:

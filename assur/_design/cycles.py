@@ -1,7 +1,7 @@
 """Whether a sweep's motion is the whole cycle of its designs.
 
-A period is set by counts and choices, such as teeth or a table, and by a belt's radii. So one
-design is solved for each value of those, and not every design.
+A period is set by counts and choices, such as teeth or a table, so one design is solved for each
+value of those. With a belt or a periodic table any number may set it, and its extremes are tried.
 """
 
 from __future__ import annotations
@@ -40,7 +40,8 @@ def doubt_cycles(job: Job, columns: Mapping[str, np.ndarray], working: np.ndarra
         if not (has_choices or _may_have_a_period(first)):
             return
         has_a_belt = any(isinstance(x.contact, Strands) for x in plan_of(first).couplings)
-        places = {0}.union(*(_telling(x[working], has_a_belt) for x in columns.values()))
+        any_number_tells = has_a_belt or _reads_a_period(first, job)
+        places = {0}.union(*(_telling(x[working], any_number_tells) for x in columns.values()))
         mechanisms = (built(working[place]) if place else first for place in sorted(places))
         solutions = (solution_for(x, job.motion) for x in mechanisms if _may_have_a_period(x))
         sentence = next(filter(None, map(unrepeated, solutions)), "")
@@ -52,10 +53,18 @@ def _may_have_a_period(mechanism: Mechanism) -> bool:
     return bool(plan_of(mechanism).couplings or functions_of(loading_of(mechanism)))
 
 
-def _telling(column: np.ndarray, has_a_belt: bool) -> list[int]:
+def _reads_a_period(mechanism: Mechanism, job: Job) -> bool:
+    """Tell whether a load reads a periodic table."""
+    if not functions_of(loading_of(mechanism)):
+        return False
+    solution = solution_for(mechanism, job.motion)
+    return bool(solution.actions and solution.periodic)
+
+
+def _telling(column: np.ndarray, any_number_tells: bool) -> list[int]:
     """Return the places of the values of a column that may each give another period."""
     if column.dtype.kind == "f" and (column != np.rint(column)).any():
-        return [int(column.argmin()), int(column.argmax())] if has_a_belt else []
+        return [int(column.argmin()), int(column.argmax())] if any_number_tells else []
     keys = (
         column if column.dtype.kind != "O" else [x if isinstance(x, str) else id(x) for x in column]
     )

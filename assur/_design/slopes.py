@@ -16,7 +16,10 @@ from assur._design.tangent import Tangent
 from assur._errors import ModelError, warn, withholding
 from assur._mechanism import doubts
 from assur._model.values import Array
+from assur._plane import spread
+from assur._solver.between import states_between
 from assur._solver.repeating import doubt_period
+from assur._solver.solve import Solution
 from assur._tracing.graph import Untraceable
 
 Design = Mapping[str, float]
@@ -67,11 +70,13 @@ class Slopes:
         shifts = np.zeros((len(design), len(schedule)))
         if self._tangent and schedule.continuous:
             shifts = self._tangent.shifts(design, trial.solution)
+        rounding = _rounding(trial.solution)
         for row, (name, series) in enumerate(found.items()):
             if schedule.continuous and not self._tangent:
                 shifts = self._shifts(design, trial, row)
             slope, (falling, rising) = series.gradient, series.sides()
-            trifling = _TRIFLING * series.magnitude / self._sizes_of(design)
+            little = rounding if series.magnitude <= rounding else _TRIFLING * series.magnitude
+            trifling = little / self._sizes_of(design)
             least = np.maximum(_OUT * np.abs(slope), trifling)
             left_out = series.by_steps(shifts, bool(schedule.spans))
             if (kinks := np.abs(rising - falling) > least).any():
@@ -101,14 +106,22 @@ class Slopes:
     def _shifts(self, design: Design, trial: Trial, row: int) -> Array:
         """Return by differences how fast the steps of one metric move on, by dimension."""
         assert trial.solution
-        repeats = bool(trial.solution.schedule.spans)
+        solution, values = trial.solution, trial.series[row]
+        repeats = bool(solution.schedule.spans)
+        metric, (function, _) = list(self._job.metrics.items())[row]
+
+        def between(rows: Array) -> Array:
+            with withholding():
+                states = solution.at(*states_between(solution, rows))
+                return np.asarray(spread(states.evaluate(metric, function), len(rows)), float)
 
         def change(name: str, step: float) -> Array:
             return np.asarray(self._change(design, trial, name, step)[row])
 
+        steps = differences.true_steps(values, repeats, between)
         return np.array(
             [
-                differences.step_shifts(partial(change, name), trial.series[row], size, repeats)
+                differences.step_shifts(partial(change, name), values, steps, size, repeats)
                 for name, size in zip(design, self._sizes_of(design), strict=True)
             ]
         )
@@ -145,9 +158,7 @@ class Slopes:
     def _exact(self, design: Design, trial: Trial) -> list[Array]:
         """Return the slopes, or none. A trace is believed only if it gives the solve's values."""
         assert trial.solution
-        # A metric may be of any kind.
-        sizes = trial.solution.sizes
-        rounding = 1e-9 + ROUNDING * max(map(sizes.of_kind, ("force", "moment", "power")))
+        rounding = _rounding(trial.solution)
         for fresh in (False, True)[self._tangent is None :] if not self.reason else ():
             try:
                 with np.errstate(all="ignore"):
@@ -195,3 +206,8 @@ class Slopes:
         if beside.code != OK:
             raise LookupError
         return np.asarray(beside.series - trial.series)
+
+
+def _rounding(solution: Solution) -> float:
+    """Return what rounding may leave of a metric that is rightly zero. It may be of any kind."""
+    return 1e-9 + ROUNDING * max(map(solution.sizes.of_kind, ("force", "moment", "power")))

@@ -15,7 +15,7 @@ import numpy as np
 
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Drive, Scene, at_rest, move, place
-from assur._chain.outputs import Output
+from assur._chain.outputs import Output, ripple_of
 from assur._chain.passes import Passes
 from assur._chain.sections import Key
 from assur._design.blueprint import Job
@@ -105,7 +105,7 @@ class Tangent(StandIns):
     def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
         """It is the solve's. Where the output turns back is still watched, as a moving step."""
         told = self._tell(lambda x: x.gauge(output.request, False).direction)
-        return np.where(slope == 0, told, np.sign(slope))
+        return told if ripple_of(self._plan) else np.where(slope == 0, told, np.sign(slope))
 
     def stroke(self, output: Output, ends: bool) -> tuple[Output, Sequence[Scalar]]:
         """An output rests at the ends of its stroke, so it does not matter that those move on."""

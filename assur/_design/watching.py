@@ -10,7 +10,7 @@ from attrs import frozen
 
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Scene, at_rest, place
-from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre
+from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre, ripple_of
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan
 from assur._chain.sections import Key
@@ -76,7 +76,7 @@ class Designs(ABC):
 
     def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
         """Only an ordinary solve knows from which side an output came to a dwell."""
-        dwelling = is_dwelling(self._plan, slope, bend)
+        dwelling = np.logical_or(is_dwelling(self._plan, slope, bend), ripple_of(self._plan) > 0)
         self.doubts.append(dwelling if self.own is None else np.logical_and(dwelling, self.own))
         return np.sign(past_a_dead_centre(slope, bend, self.has_stopped()))
 

@@ -10,7 +10,7 @@ from attrs import evolve, frozen
 
 from assur._chain.functions import Function, Quantities
 from assur._chain.kinematics import Drive, Scene, at_rest, place
-from assur._chain.outputs import Output
+from assur._chain.outputs import Output, ripple_of
 from assur._chain.passes import Passes
 from assur._chain.plan import Plan, Step
 from assur._chain.sections import Key, Kinematics
@@ -112,9 +112,14 @@ class Instant:
         return {name: drive.velocity for name, drive in self.drives.items()}
 
     def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
-        """Return the rate, whose zero can be located. At rest, a setting gives it its sign."""
-        key = "direction", output.request
-        rate = slope + TINY * self.setting(*key)
+        """Return the rate, whose zero can be located. At rest, a setting gives it its sign.
+
+        The output must go back faster than a lift table's ripple for its direction to change.
+        """
+        key, least = ("direction", output.request), TINY
+        if ripple_of(self._start.plan):
+            least = self._start.arrivals.least_change(output, self.headings())
+        rate = slope + least * self.setting(*key)
         with self.graph.stepwise():
             self.directions[key] = np.where(rate >= 0, 1.0, -1.0)
         return rate

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from functools import cached_property
 from itertools import pairwise
 
@@ -17,6 +18,7 @@ from assur._model.motor import Motor
 from assur._model.table import rows_beyond
 from assur._model.values import Array
 from assur._plane import TURN, Scalar, spread
+from assur._solver.repeating import Readings, part_of_a_period, unfinished_periods
 from assur._solver.solve import Solution
 
 # In rad/s: the speeds at which the means are always taken, 11% apart. A low-slip motor has all its
@@ -197,3 +199,22 @@ class MeanEfforts:
                 f"{self._machine.who}: the loads differ in the next cycle. Give their whole "
                 "period, as turns=2 for a four-stroke engine."
             )
+        # Two cycles may be alike and a later one not, as where a punch strikes every fourth turn.
+        first, last = (
+            self._periodic_readings(speed, self._angles[:1] + x) for x in (0, self._span)
+        )
+        if unfinished := unfinished_periods(first, last):
+            raise ModelError(
+                f"{self._machine.who}: {part_of_a_period(*unfinished[0])} Give the whole period "
+                "with turns=."
+            )
+
+    @np.errstate(all="ignore")
+    def _periodic_readings(self, speed: float, angles: Array) -> Readings:
+        """Return how the loads and the effort read their periodic tables."""
+        states = self._states(np.array([speed]), angles)
+        with suppress(ModelError):  # a load that is known at the samples only
+            _ = states.actions
+            if function := self._machine.functions().get(self._driver):
+                states.evaluate(*function)
+        return states.periodic

@@ -22,6 +22,10 @@ _POSITION = _words(
     pos position travel stroke displacement extension distance lift \w*weg hub ход"""
 )
 _LOAD = _words(r"force load torque \w*moment pressure speed velocity")
+# A "press force" or a "Druckkraft" is none.
+_PRESSURE = re.compile(
+    r"(?i)(?!.*(force|kraft|torque|moment))(p[\W_]|bar$|.*(press|presi|druc?k|tryck|давлен))"
+)
 _COUNTER = re.compile(
     r"((frame|sample|step|scan|row|record|point|line|item|reading|seq|sequence|index|idx|id|count"
     r"|counter|number|num|no|nr|unnamed|image|bild|messpunkt|punkt|zeile|lfd|кадр|номер|序号|番号)s?"
@@ -43,7 +47,7 @@ _REMARK = re.compile(
     re.I,
 )
 # In "kPa(g)" the brackets hold a mark for gauge pressure, and no unit of their own.
-_PRESSURE_MARK = re.compile(r"(?i)(pa|bar|psi|m2|hg|h2o) ?\((g|a|ü|e|abs)\)")
+_PRESSURE_MARK = re.compile(r"(?i)(pa|bar|psi|m2|hg|h2o)([\])]?) ?[\[(](g|a|ü|e|abs)[\])]")
 _LABEL = re.compile(r"(?i)(joint|link|marker|point|sensor|channel) \d+ $")
 # Outside brackets, these are more often a symbol or a plain word than a unit.
 _DOUBTFUL = re.compile(r"[^°%]|(?!Nm|Hz|Pa)[A-Z][a-z]|(?i:min|in|us|bar|foot|turn|second|day)")
@@ -83,7 +87,7 @@ def stated(headings: Sequence[str], expected: Collection[str]) -> Unit | None:
 
     A word that may as well be a symbol, as in "travel s", counts only for an `expected` kind.
     """
-    texts = [_PRESSURE_MARK.sub(r"\1", normal(each)).lstrip("# ") for each in headings]
+    texts = [_PRESSURE_MARK.sub(r"\1\2", normal(each)).lstrip("# ") for each in headings]
     whole = " ".join(texts)
     # After a symbol, "(t)" is the time; after a load's name it may be tonnes.
     if "force" in expected and re.search(r"(?i:load|force|weight).*[\s\[(_,]t[\])]?$", whole):
@@ -149,7 +153,7 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
     name = _spaced(name)
     # A condition, as in "torque at 3000 rpm", has a unit of its own.
     name = " ".join(re.sub(r"(?i)(\bat|@) ?\d[\d.,]* ?\S*|\d{3,} rpm", " ", name).split())
-    if re.match(r"(?i)p[\W_]|bar$|.*(press|presi|druc?k|tryck|давлен)", name):
+    if _PRESSURE.match(name):
         expected = [*expected, "pressure"]
     starts = [0, *(gap.end() for gap in re.finditer(r"[\s_,./:-]+", name))]
     tails = [(name[:i], name[i:]) for i in starts if not re.match("in (?!lb|oz)", name[i:])]

@@ -22,6 +22,8 @@ from assur._plane import TURN, Scalar, wrap
 _JITTER = 0.02
 # A card within this share of a turn, as one to 6.2832 rad, is one of a whole turn.
 _WHOLE_TURN = 1e-4
+# In radians: how far rounding may put an angle past the end of its card.
+_AT_AN_END = 1e-12
 
 
 @frozen(repr=False)
@@ -200,7 +202,9 @@ class CardValue:
         if turns > 1 + _WHOLE_TURN:
             return angle
         middle = (covered[0] + covered[-1]) / 2
-        within = middle + wrap(angle - middle)
+        # The two ends of a whole turn are different places on the card.
+        is_on_it = np.abs(angle - middle) <= np.pi + _AT_AN_END
+        within = np.where(is_on_it, angle, middle + wrap(angle - middle))
         if is_a_wheel and turns < 1 - _WHOLE_TURN:
             is_off = np.abs(within - angle) > np.pi
             if is_traced(is_off):

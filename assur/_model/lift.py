@@ -25,6 +25,8 @@ Segment = tuple[str, float] | tuple[str, float, float]
 _RAMP = 1 / 3
 # Rounding must not pick the side of a segment's start.
 _SLACK = 1e-12
+# Of a table's height: rows that differ by less are level, but for rounding.
+_LEVEL = 1e-9
 
 
 @frozen
@@ -98,6 +100,19 @@ class Lift:
         """Return the lift above its lowest, and its two derivatives by the angle."""
         with stepwise(angle):
             return self._by_laws(angle) if self._pieces is None else self._by_spline(angle)
+
+    def _ripple(self) -> float:
+        """Return the steepest slope of the spline on the table's dwells, over its steepest of all.
+
+        A dwell is three or more level rows. The spline is not quite flat between them.
+        """
+        if self._spline is None:
+            return 0.0
+        knots = self._spline.x
+        is_level = np.abs(np.diff(self._spline(knots))) <= _LEVEL * self._height
+        is_dwell = is_level & (np.roll(is_level, 1) | np.roll(is_level, -1))
+        slopes = np.abs(self._spline(np.linspace(knots[:-1], knots[1:], 5), 1))
+        return float(slopes[:, is_dwell].max(initial=0.0) / (slopes.max() or 1.0))
 
     def _by_spline(self, angle: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         assert self._pieces is not None

@@ -290,6 +290,11 @@ class Motion:
 
     __reduce__ = values.reduce_read_only
 
+    @property
+    def _follows_laws(self) -> bool:
+        """Whether every stretch of it is a move or a dwell, and none is from data."""
+        return sum(move.steps for move in self._moves) == len(self) - 1
+
     def __len__(self) -> int:
         return len(self.position)
 

@@ -18,6 +18,8 @@ AS_WRITTEN = "1"
 
 # Each is the one before times a length, so a scale between two of them is a lever or an area.
 _BY_LENGTHS = ("pressure", "stiffness", "force", "moment")
+# Only in SI is a mass times an acceleration a force with no further factor.
+_INERTIAL = ("mass", "inertia", "acceleration")
 # A lever, or the side of an area, is taken to be at most this many times the mechanism's size.
 _LONGEST = 5
 
@@ -105,7 +107,14 @@ class ScaledUnit:
                 f'one of them, give y_unit="{AS_WRITTEN}".'
             )
         elif system.name:
-            if kind and self._seems_converted_twice(kind, size):
+            if kind and self._is_far_fetched(kind):
+                warn(
+                    f'{who}: its table\'s y is in "{unit.name}", a unit of {unit.kind}, so it is '
+                    f"taken in {system.label(unit.kind)} and times the scale as a {kind} in "
+                    f"{system.label(kind)}. Say what it is with y_unit=; or, if the scale is the "
+                    f'load for one of them, give y_unit="{AS_WRITTEN}".'
+                )
+            elif kind and self._seems_converted_twice(kind, size):
                 warn(
                     f"{who}: its table's {unit.name} are converted to {system.label(unit.kind)} "
                     f"already, and scale={self.scale:g} seems to do that again. Leave that factor "
@@ -120,6 +129,19 @@ class ScaledUnit:
 
     def _is_only_a_sign(self) -> bool:
         return not values.varies(self.scale) and abs(self.scale) == 1
+
+    def _is_far_fetched(self, kind: str) -> bool:
+        """Tell whether the unit is more likely a slip than a quantity that the scale makes a load.
+
+        "F (min)" is no time, "lb/ft" for a torque no stiffness, and "kg" is often a weight.
+        """
+        own = self.unit.kind
+        if own == kind:
+            return False
+        if own in _INERTIAL and not self.system.is_si:
+            return True
+        is_unlikely = own in ("time", *_INERTIAL) or (own, kind) == ("stiffness", "moment")
+        return is_unlikely and not math.isclose(self.factor(), 1)
 
     def _seems_converted_twice(self, kind: str, size: float) -> bool:
         if values.varies(self.scale):

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from assur._chain.outputs import STILL, Output
+from assur._chain.outputs import STILL, Output, ripple_of
 from assur._chain.schedule import Schedule, between_samples
 from assur._model.values import Array
-from assur._plane import spread
+from assur._plane import Mask, Scalar, spread
 from assur._solver.between import states_between
 from assur._solver.course import Course
 
@@ -47,6 +47,44 @@ class Arrivals:
             directions = np.where(directions == 0, behind, directions)
         return np.where(directions == 0, 1.0, directions)
 
+    def only_ripples(self, output: Output, schedule: Schedule) -> Mask:
+        """Tell at which states no driver moves the output by more than a lift table's ripple."""
+        is_still = np.ones(len(schedule), bool)
+        for driver in self._moving():
+            rate = self._course(driver).rate(output, self._places(driver, schedule))
+            is_still &= np.abs(rate) <= self._least_rate(output, driver)
+        return is_still
+
+    def _moving(self) -> list[str]:
+        return self._motion.schedule.moving() or list(self._motion.schedule.drives)
+
+    def _course(self, driver: str) -> Course:
+        if driver not in self._courses:
+            self._courses[driver] = self._motion.whole_courses(driver, "its card")[0]
+        return self._courses[driver]
+
+    def _places(self, driver: str, schedule: Schedule) -> Array:
+        """Return where some states lie on a driver's course."""
+        course = self._course(driver)
+        return course.nearest(schedule.positions[driver] / course.solution.plan.unit(driver))
+
+    def _least_rate(self, output: Output, driver: str) -> float:
+        """Return the rate on a driver's course up to which the output counts as still."""
+        if not (ripple := ripple_of(self._motion.plan)):
+            return STILL
+        course = self._course(driver)
+        top_rate = np.nanmax(np.abs(course.rate(output, course.scan)), initial=0.0)
+        return STILL + ripple * float(top_rate)
+
+    def least_change(self, output: Output, travels: Mapping[str, Array]) -> Scalar:
+        """Return the change up to which the output counts as still, as the drivers go so far."""
+        plan = self._motion.plan
+        ripples = (
+            self._least_rate(output, driver) * np.abs(travel) / plan.unit(driver)
+            for driver, travel in travels.items()
+        )
+        return (STILL + sum(ripples)) * output.unit(plan)
+
     @cached_property
     def _motion(self) -> Solution:
         return self._unloaded()
@@ -73,22 +111,22 @@ class Arrivals:
         else:
             before = np.searchsorted(fine.places, places, "right") - 1
         before = np.clip(before, 0, len(past) - 1)
-        rounding = STILL * output.unit(fine.plan)
-        steps = _signs(np.diff(past, prepend=past[0], append=past[-1]), rounding)
+        passed = {name: fine.schedule.positions[name] for name in self._moving()}
+        travels = {name: _changes(x) for name, x in passed.items()}
+        steps = _signs(_changes(past), self.least_change(output, travels))
         arrivals = _carried_on(steps[:-1], repeats=bool(self._motion.schedule.spans))
-        since = _signs(now - past[before], rounding)
+        travels = {name: schedule.positions[name] - x[before] for name, x in passed.items()}
+        since = _signs(now - past[before], self.least_change(output, travels))
         arrived = np.where(since == 0, arrivals[before], since)
         turns_back = (way != 0) & (steps[before + 1] != 0)
         return np.where(turns_back, way, arrived)
 
     def _from_a_course(self, output: Output, driver: str, schedule: Schedule) -> Array:
         """Return the direction on one driver's own way; 0 if that driver never moves the output."""
-        if driver not in self._courses:
-            self._courses[driver] = self._motion.whole_courses(driver, "its card")[0]
-        course, senses = self._courses[driver], self._senses(driver, schedule)
-        s = course.nearest(schedule.positions[driver] / course.solution.plan.unit(driver))
+        course, senses = self._course(driver), self._senses(driver, schedule)
+        s, least = self._places(driver, schedule), self._least_rate(output, driver)
         scan = course.scan[(course.scan >= course.low) & (course.scan < course.high)]
-        rates = _signs(course.rate(output, scan), STILL)
+        rates = _signs(course.rate(output, scan), least)
         if not rates.any():
             return np.zeros(len(s))
         forwards = _carried_on(rates, course.repeats)
@@ -97,7 +135,7 @@ class Arrivals:
         row = np.searchsorted(scan, s) - (senses > 0)
         row = row % len(scan) if course.repeats else np.clip(row, 0, len(scan) - 1)
         arrived = np.where(senses > 0, forwards[row], backwards[row])
-        ahead = senses * _signs(course.rate(output, s + senses * _JUST_AHEAD), STILL)
+        ahead = senses * _signs(course.rate(output, s + senses * _JUST_AHEAD), least)
         return np.where(ahead == 0, arrived, ahead)
 
     def _senses(self, driver: str, schedule: Schedule) -> Array:
@@ -112,7 +150,12 @@ class Arrivals:
         return senses
 
 
-def _signs(values: Array, rounding: float) -> Array:
+def _changes(values: Array) -> Array:
+    """Return the change up to each value, and none after the last."""
+    return np.diff(values, prepend=values[0], append=values[-1])
+
+
+def _signs(values: Array, rounding: Scalar) -> Array:
     """Return −1, 1, or 0 for rounding and for NaN."""
     return np.where(np.abs(values) > rounding, np.sign(values), 0.0)
 

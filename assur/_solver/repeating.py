@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from itertools import product
 from math import lcm
 
 import numpy as np
+from attrs import evolve
 
 from assur._assembly.period import MOST_TURNS
 from assur._assembly.reach import period_of
@@ -20,6 +22,8 @@ from assur._model.values import Array
 from assur._plane import TURN, spread
 from assur._solver.between import states_between
 from assur._solver.solve import Solution, solve
+
+Readings = list[tuple[object, Reading]]
 
 PARTIAL = "This is only a part of the cycle: "
 # By this share a cycle may miss whole periods of a table, as where a turn is typed as 6.2832.
@@ -36,11 +40,13 @@ def unrepeated_load(solution: Solution) -> str:
     shares = _shares_of_periods(solution)
     if not shares:
         return ""
-    load, table, share = shares[0]
+    return f"{part_of_a_period(*shares[0])} {more_turns(solution)}"
+
+
+def part_of_a_period(load: object, table: Table, share: float) -> str:
     period = f"{table.period:g} {table.unit or ''}".strip()
     return (
-        f"{load} has a table with a period of {period}, and this cycle covers {share:.4g} of "
-        f"that. {more_turns(solution)}"
+        f"{load} has a table with a period of {period}, and this cycle covers {share:.4g} of that."
     )
 
 
@@ -49,10 +55,20 @@ def _shares_of_periods(solution: Solution) -> list[tuple[object, Table, float]]:
     schedule = solution.schedule
     if not (schedule.spans and solution.actions and solution.periodic) or schedule.run:
         return []
-    try:
-        first, last = (_periodic_readings(solution, row) for row in (0, len(schedule)))
-    except ModelError:  # a load that is known at the samples only
-        return []
+    shares = []
+    periodic = {id(load) for load, _ in solution.periodic}
+    for name, applied in solution.loading.applied.items():
+        if id(applied[0]) not in periodic:
+            continue
+        alone = solution.loaded(evolve(solution.loading, applied={name: applied}))
+        with suppress(ModelError):  # a load that is known at the samples only
+            first, last = (_periodic_readings(alone, row) for row in (0, len(schedule)))
+            shares += unfinished_periods(first, last)
+    return shares
+
+
+def unfinished_periods(first: Readings, last: Readings) -> list[tuple[object, Table, float]]:
+    """Return each load whose table is read elsewhere at `last`, with the periods since `first`."""
     shares = []
     for (load, before), (_, after) in zip(first, last, strict=False):
         table = before.table
@@ -64,7 +80,7 @@ def _shares_of_periods(solution: Solution) -> list[tuple[object, Table, float]]:
     return shares
 
 
-def _periodic_readings(solution: Solution, row: int) -> list[tuple[object, Reading]]:
+def _periodic_readings(solution: Solution, row: int) -> Readings:
     """Return how the loads read their periodic tables at a row, or at a cycle's end."""
     state = solution.at(*states_between(solution, np.array([float(row)])))
     _ = state.actions

@@ -12,7 +12,7 @@ from assur._assembly.assembly import Assembly
 from assur._assembly.layout import Layout
 from assur._chain.functions import Function, Quantities, State, call_on_samples
 from assur._chain.kinematics import blank, move
-from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre
+from assur._chain.outputs import Output, is_dwelling, past_a_dead_centre, ripple_of
 from assur._chain.schedule import Schedule
 from assur._chain.sections import Key, Kinematics
 from assur._errors import ModelError
@@ -61,11 +61,13 @@ class Samples:
     def direction(self, output: Output, slope: Scalar, bend: Scalar) -> Scalar:
         has_stopped = self.schedule.has_stopped()
         direction = np.sign(past_a_dead_centre(slope, bend, has_stopped))
-        dwelling = is_dwelling(self.layout.scene.plan, slope, bend)
+        plan, arrivals = self.layout.scene.plan, self.strokes.arrivals
+        rippling = bool(ripple_of(plan)) and arrivals.only_ripples(output, self.schedule)
+        dwelling = is_dwelling(plan, slope, bend) | rippling
         if not np.any(dwelling):
             return direction
-        way = np.where(has_stopped, 0.0, direction)
-        arrived = self.strokes.arrivals.directions(output, self.places, self.schedule, way)
+        way = np.where(has_stopped | rippling, 0.0, direction)
+        arrived = arrivals.directions(output, self.places, self.schedule, way)
         return np.where(dwelling, arrived, direction)
 
     def wound(self, angle: Scalar) -> Scalar:

@@ -70,7 +70,7 @@ class Solution(Passes):
         )
         samples = Samples(assembly, self.places, layout, schedule, self._strokes)
         self.where, self.stroke, self.wound = samples.where, samples.stroke, samples.wound
-        self.periodic = samples.periodic
+        self.periodic, self.arrivals = samples.periodic, self._strokes.arrivals
         drives, undefined = schedule.compact(), layout.undefined()
         # Outputs that are followed leave a driver without rates at their dead centres.
         for step in self.path.plan.steps:

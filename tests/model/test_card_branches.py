@@ -20,6 +20,7 @@ from assur import (
     Mechanism,
     Motion,
     Slider,
+    Table,
     Torque,
     deg,
 )
@@ -32,9 +33,9 @@ LOOP = Card([0, 1, 1, 0], [RISING, RISING, FALLING, FALLING])
 WIDE = Card([-9, 9, 9, -9], LOOP.y)
 
 
-def cam(law="cycloidal", card=None, *more, height=0.01):
+def cam(law="cycloidal", card=None, *more, height=0.01, lift=None):
     """It rises to 90°, dwells to 180°, falls to 270°, and dwells again."""
-    lift = Lift(
+    lift = lift or Lift(
         [(law, deg(90), height), ("dwell", deg(90)), (law, deg(90), -height), ("dwell", deg(90))]
     )
     follower = Link("follower", mass=1, points={"T": (0, 0)})
@@ -151,3 +152,87 @@ def test_a_wheel_that_is_turns_away_from_its_card():
     card = Card([angle - 1, angle + 1, angle + 1], [0, 1, 0], unit="rad").against("wheel")
     with pytest.warns(UserWarning, match="whole turns away from its card"):
         attrs.evolve(machine, loads=[Torque("wheel", card)]).solve(Motion.at(1))
+
+
+def cycloid(u):
+    u = np.clip(u, 0, 1)
+    return u - np.sin(2 * np.pi * u) / (2 * np.pi)
+
+
+def harmonic(u):
+    return (1 - np.cos(np.pi * np.clip(u, 0, 1))) / 2
+
+
+def tabulated(law, step, height=0.01):
+    """The lift of `cam`, as a table. Its spline ripples on the dwells."""
+    angle = np.arange(0, 360, step)
+    lift = height * (law(angle / 90) - law(angle / 90 - 2))
+    return Lift(Table(angle, lift, unit="deg", period=360))
+
+
+@pytest.mark.parametrize(("law", "step"), [(cycloid, 2), (cycloid, 0.5), (harmonic, 5)])
+def test_a_dwell_in_a_lift_table_keeps_the_branch(law, step):
+    machine = cam(lift=tabulated(law, step))
+    for sense, motion in (
+        (1, Motion.cycle(9, 720)),
+        (-1, Motion.cycle(-9, 72)),
+        (1, Motion.at(deg(np.array([93, 135, 177, 273, 357])), 9)),
+        (1, Motion.between(deg(95), deg(175), 1)),
+        (1, Motion.between(deg(300), deg(900), 1, steps=200)),
+    ):
+        angle = np.degrees(motion.position) % 360
+        rises = angle < 180 if sense > 0 else (angle > 90) & (angle < 270)
+        # A table tells where a move begins only to within a row.
+        is_clear = np.abs((angle + 45) % 90 - 45) > step / 2 + 1
+        close(force(machine.solve(motion))[is_clear], np.where(rises, RISING, FALLING)[is_clear])
+
+
+def test_a_lift_tables_dwell_in_sweeps_derivatives_and_runs():
+    def build(gain):
+        card = WIDE.against("follower", scale=gain)
+        return cam("", card, lift=tabulated(cycloid, 2))
+
+    metrics, motion = {"F": (lambda s: s.loads["F", "fx"], "mean")}, Motion.cycle(9, 360, deg(0.5))
+    assert_agrees(build, {"gain": [1.0, 2.0]}, motion, metrics, singly=2)
+    close(assur.sensitivity(build, {"gain": 1.0}, motion, metrics).gain, (RISING + FALLING) / 2)
+    rubbing = Friction("O", 0.1, 0.01)
+    runs = [
+        assur.simulate(
+            cam("cycloidal", None, rubbing, lift=lift), Motion.at(deg(95), 9), 0.8, steps=30
+        )
+        for lift in (None, tabulated(cycloid, 2))
+    ]
+    close(force(runs[1]), force(runs[0]))
+    close(*(x.drive["cam", "velocity"] for x in runs), 1e-4)
+    assert runs[1].check().passed.all()
+
+
+@pytest.mark.parametrize("noise", [0, 1e-5])
+def test_a_rest_in_a_measured_motion_keeps_the_branch(tmp_path, noise):
+    time = np.linspace(0, 4, 401)  # it falls, rests, falls again, and rises
+    x = 0.9 - 0.4 * (cycloid(time) + cycloid(time - 2) - cycloid(time - 3))
+    x += noise * np.random.default_rng(1).normal(size=len(time))
+    rows = "".join(f"{a:.2f},{b:.6f}\n" for a, b in zip(time, x, strict=True))
+    (path := tmp_path / "ram.csv").write_text(f"t [s],x [m]\n{rows}")
+
+    def build(mass):
+        load = Force("ram", "P", (WIDE.against("ram"), 0), name="F")
+        ram = Slider("rail", "P", Link("ram", mass=mass))
+        return Mechanism(Ground({}, {"rail": Guide()}), [ram], loads=[load])
+
+    motion = Motion.read(path)
+    found = force(build(1).solve(motion))
+    close(found[time < 2.95], FALLING)
+    close(found[time > 3.05], RISING)
+    assert_agrees(
+        build, {"mass": [1.0, 2.0]}, motion, {"F": (lambda s: s.loads["F", "fx"], "mean")}
+    )
+
+
+def test_the_two_ends_of_a_card_of_one_turn():
+    card = Card([0, 360, 360, 0], [0, -360, 180, 0], unit="deg").against("wheel")
+    wheel = Crank("O", "A", Link("wheel", 0.1))
+    machine = Mechanism(Ground({"O": (0, 0)}), [wheel], loads=[Torque("wheel", card, name="T")])
+    for start, end, per_degree in ((0, 360, -1), (360, 0, 0.5)):
+        motion = Motion.between(deg(start), deg(end), 1, steps=4)
+        close(machine.solve(motion).loads["T", "moment"], per_degree * np.degrees(motion.position))

@@ -103,6 +103,7 @@ def test_every_unit_and_prefix_in_each_system(name):
             "p [kPa]|PRESSURE (KPA)|p/kPa|pressure kPa(g)|p [kPa, gauge]|Давление, кПа|压力 [千帕]",
         ),
         (1e5, "p [bar(g)]|p (bar g)|pressure_bar_abs|Druck in bar(ü)|p [BARA]|p [бар изб.]|bar"),
+        (1e5, "p [bar] [g]|p (bar) (g)|p bar [a]"),
         (1e6, "p [MPag]|p [N/mm² abs]|p [Mpa]|p [ΜPa]"),
         (1e4 * G, "p [kg/cm²]|P [KG/CM2]|p [kp/cm²]|Давление, кгс/см2|p [atü]|p [kg/sq.cm]"),
         (MM_HG, "pressure mmHg|p [mm Hg]|p [MMHG]|p, мм рт. ст."),
@@ -206,3 +207,29 @@ def test_a_table_that_a_function_calls_with_numbers():
 
 def test_a_prefix_before_a_capital():
     assert [units.named(x).name for x in ("mBar", "mSec", "mRad")] == ["mbar", "ms", "mrad"]
+
+
+@pytest.mark.parametrize(
+    ("unit", "system"), [("min", "m"), ("h", "mm"), ("t", "m"), ("kg", "mm"), ("lbm", "inch")]
+)
+def test_a_scale_does_not_make_any_unit_a_force(unit, system):
+    with pytest.warns(UserWarning, match=f'is in "{unit}", a unit of (time|mass)'):
+        pushed(five(unit).against(scale=3), system)
+
+
+def test_a_torque_written_as_a_stiffness_is_doubted_and_a_weight_in_si_is_not():
+    value = five("lb/ft").against("links", "w", "omega", scale=3)
+    with pytest.warns(UserWarning, match="a unit of stiffness"):
+        Mechanism(
+            Ground({"O": (0, 0)}),
+            [Crank("O", "A", Link("w", 4))],
+            loads=[Torque("w", value)],
+            units="inch",
+        )
+    close(effort(pushed(five("kg").against(scale=-G), "m")), 5 * G)
+    close(effort(pushed(five("mm").against(scale=-2000), "m")), 10)  # a deflection, times N/m
+
+
+def test_a_press_bar_is_no_pressure(tmp_path):
+    (path := tmp_path / "press.csv").write_text("x [m];Press force bar\n0;5\n1;5\n", "utf-8")
+    assert Table.read(path).y_unit is None
