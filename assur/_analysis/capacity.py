@@ -72,8 +72,9 @@ def _doubt_rest(solution: Solution) -> None:
         rests = spread(drive.velocity == 0, count)
         if (rests & ~is_left_out).any():
             alone = {k: Drive(x, float(k == name)) for k, x in schedule.positions.items()}
-            moved = _senses(solution.unloaded(solution.places, alone))
-            is_left_out |= rests & np.any(np.equal(senses, 0) & (np.abs(moved) > 0), axis=0)
+            would_move = np.abs(_senses(solution.unloaded(solution.places, alone))) > 0
+            moves_a_resting_joint = np.any(np.equal(senses, 0) & would_move, axis=0)
+            is_left_out |= rests & moves_a_resting_joint
     if resting := int(is_left_out.sum()):
         warn(
             f"capacity: drivers rest in {resting:,} of {counted(count, 'position')}, where "
@@ -87,7 +88,7 @@ def _senses(solution: Solution) -> list[Array]:
     """Return the way that each joint with friction moves, and each mesh with losses; 0 at rest."""
     kinematics, plan = solution.kinematics, solution.plan
     speeds = [
-        kinematics.relative_speed(pair) / (plan.size if pair.slides else 1.0)
+        kinematics.joint_speed(pair)
         for pair, friction in solution.loading.friction.items()
         if friction.coefficient
     ]

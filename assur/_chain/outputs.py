@@ -123,7 +123,7 @@ def is_dwelling(plan: Plan, slope: Scalar, bend: Scalar) -> Mask:
 def ripple_of(plan: Plan) -> float:
     """Return the share of an output's top rate that may be a lift table's ripple on a dwell."""
     lifts = (x.contact.lift for x in plan.couplings if isinstance(x.contact, Lobe))
-    return min(_RIPPLE_MARGIN * max((x._ripple() for x in lifts), default=0.0), _MOST_RIPPLE)
+    return min(_RIPPLE_MARGIN * max((x._ripple for x in lifts), default=0.0), _MOST_RIPPLE)
 
 
 def output_of(plan: Plan, name: OutputName, who: object) -> Output:

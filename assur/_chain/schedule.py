@@ -166,8 +166,10 @@ def _true_ways(position: Array, velocity: Array, ripple: float) -> Array:
     starts = np.flatnonzero(np.diff(signs, prepend=np.nan) != 0)
     # Between coarse samples a stroke may go on, so it is measured to those on either side of it.
     before, after = np.maximum(starts - 1, 0), np.append(starts[1:], len(signs) - 1)
-    reach = np.abs([position[starts] - position[before], position[after] - position[starts]])
-    true_starts = starts[(reach.max(axis=0) > ripple) & (np.abs(signs[starts]) == 1)]
+    way_in = np.abs(position[starts] - position[before])
+    way_on = np.abs(position[after] - position[starts])
+    is_moving = np.abs(signs[starts]) == 1
+    true_starts = starts[is_moving & (np.maximum(way_in, way_on) > ripple)]
     if not true_starts.size:
         return np.zeros(len(signs))
     latest = np.searchsorted(true_starts, np.arange(len(signs)), "right") - 1

@@ -86,6 +86,10 @@ class Kinematics:
             return self.sliding(pair).velocity
         return self.scene.links[pair.link].omega - self.scene.links[pair.owner].omega
 
+    def joint_speed(self, pair: Pair) -> Scalar:
+        """Return that relative speed in radians or sizes a second, as `sense` takes it."""
+        return self.relative_speed(pair) / (self.plan.size if pair.slides else 1.0)
+
     @property
     def sections(self) -> dict[str, Section]:
         plan = self.plan

@@ -259,7 +259,7 @@ def _rubbed(
     if not (loading.friction and any(pair in loading.friction for pair in step.pairs)):
         return smooth
     kinematics = forces.kinematics
-    scene, size = kinematics.scene, kinematics.plan.size
+    scene = kinematics.scene
     rows = [i for i, pair in enumerate(step.pairs) if pair in loading.friction]
     rubbing, responses = [], []
     for row in rows:
@@ -270,7 +270,7 @@ def _rubbed(
         if pair.owner in loads:
             loads[pair.owner] = on_owner(scene, pair, along)
         responses.append(react(list(loads.values())))
-        speed = kinematics.relative_speed(pair) / (size if pair.slides else 1.0)
+        speed = kinematics.joint_speed(pair)
         axis = along.force if pair.slides else None
         sense = kinematics.sense((pair.name, pair.link), speed)
         rubbing.append(friction.Contact.of(loading.friction[pair], axis, sense))

@@ -26,6 +26,8 @@ _ROWS = [
 # Near a singularity rounding grows as this power of the condition number, in either method.
 _SENSITIVITY = np.array([1, 2, 3, 4, 3, 3])
 _STRICTEST, _LOOSEST = 1e-9, 1e-2
+# Of the inertia and the loads: with the strictest tolerance, this still lies above their rounding.
+_LEAST_FORCE = 1e-4
 _LINKS_AT_ONCE = 100_000
 
 
@@ -164,8 +166,8 @@ class Comparison:
             misses.append(_largest(claimed[..., 0] * self._units - efforts, power))
         # Where no force is left at all, rounding is judged by a small part of inertia and loads.
         size, links = self._plan.size, self._plan.bodies.values()
-        floor = 1e-4 * scales[2] * sum(link.mass * size + link.inertia / size for link in links)
-        floor = floor + 1e-4 * self._solution.sizes.force
+        inertial = scales[2] * sum(link.mass * size + link.inertia / size for link in links)
+        floor = _LEAST_FORCE * (inertial + self._solution.sizes.force)
         scales += [_largest(found, reactions, equations.loads, floor[:, None])] * 3
         return np.column_stack(misses), np.column_stack(scales), jacobian.condition()
 

@@ -175,7 +175,9 @@ def _unmarked(name: str, expected: Collection[str]) -> Unit | None:
         if unit.kind in expected or is_announced or text == "m" or not _DOUBTFUL.fullmatch(text):
             return unit
     # What follows "/" or "in" is meant as a unit, unless it is as in "dx/dt" or "force in rod".
-    sign = r"(/|,|\bin )\s*(.+)" if "time" in expected else r"( /|/(?=\d)|\bin (?=\w+s$|\d))\s*(.+)"
+    sign = r"( /|/(?=\d)|\bin (?=\w+s$|\d))\s*(.+)"
+    if "time" in expected:
+        sign = r"(/|,|\bin )\s*(.+)"
     if after := re.search(sign, name):
         return _marked(after[2])
     scaled = re.search(rf"[\s_](({_FACTOR})([^\W\d_]+))$", name)

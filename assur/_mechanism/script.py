@@ -96,8 +96,10 @@ class _Writer(FunctionWriter):
         try:
             return self.code(part)
         except ModelError as error:
-            lack = " has no source form; use numbers or a Table." * isinstance(error, Unwritable)
-            raise ModelError(f"{part} cannot be written out: {error}{lack}") from None
+            reason = str(error)
+            if isinstance(error, Unwritable):
+                reason += " has no source form; use numbers or a Table."
+            raise ModelError(f"{part} cannot be written out: {reason}") from None
 
     def part(self, value: Any) -> str:
         """What a function holds is written before the links, and may only be named like one."""

@@ -56,6 +56,8 @@ class Lift:
     # The lift's lowest value and its height above that.
     _lowest: Scalar = field(init=False, eq=False, repr=False)
     _height: Scalar = field(init=False, eq=False, repr=False)
+    # A table's steepest slope on its dwells, as a share of its steepest of all.
+    _ripple: float = field(init=False, default=0.0, eq=False, repr=False)
 
     def __attrs_post_init__(self) -> None:
         if isinstance(self.segments, Table):
@@ -63,6 +65,7 @@ class Lift:
             turns = spline.derivative().roots(extrapolate=False)
             levels = spline(np.append(turns[np.isfinite(turns)], spline.x[0]))
             values.settle(self, _spline=spline, _pieces=Pieces.of_spline(spline))
+            values.settle(self, _ripple=_ripple_on_dwells(spline, np.ptp(levels)))
         else:
             values.instance(self.segments, (list, tuple), "Lift: segments", "a list, or a Table")
             segments = tuple(map(_checked, self.segments))
@@ -100,19 +103,6 @@ class Lift:
         """Return the lift above its lowest, and its two derivatives by the angle."""
         with stepwise(angle):
             return self._by_laws(angle) if self._pieces is None else self._by_spline(angle)
-
-    def _ripple(self) -> float:
-        """Return the steepest slope of the spline on the table's dwells, over its steepest of all.
-
-        A dwell is three or more level rows. The spline is not quite flat between them.
-        """
-        if self._spline is None:
-            return 0.0
-        knots = self._spline.x
-        is_level = np.abs(np.diff(self._spline(knots))) <= _LEVEL * self._height
-        is_dwell = is_level & (np.roll(is_level, 1) | np.roll(is_level, -1))
-        slopes = np.abs(self._spline(np.linspace(knots[:-1], knots[1:], 5), 1))
-        return float(slopes[:, is_dwell].max(initial=0.0) / (slopes.max() or 1.0))
 
     def _by_spline(self, angle: Scalar) -> tuple[Scalar, Scalar, Scalar]:
         assert self._pieces is not None
@@ -178,6 +168,19 @@ def _checked(segment: Any) -> tuple[str, Scalar, Scalar]:
     if change is None:
         raise ModelError(f'Lift: the segment "{law}" needs its change; write {form}.')
     return law, span, change
+
+
+def _ripple_on_dwells(spline: Any, height: float) -> float:
+    """Return the spline's steepest slope on its table's dwells, over its steepest of all.
+
+    A dwell is three or more level rows. The spline is not quite flat between them.
+    """
+    knots = spline.x
+    is_level = np.abs(np.diff(spline(knots))) <= _LEVEL * height
+    is_dwell = is_level & (np.roll(is_level, 1) | np.roll(is_level, -1))
+    # A cubic's slope is a parabola, so five points show its extreme closely enough.
+    slopes = np.abs(spline(np.linspace(knots[:-1], knots[1:], 5), 1))
+    return float(slopes[:, is_dwell].max(initial=0.0) / (slopes.max() or 1.0))
 
 
 def _spline(table: Table) -> Any:

@@ -1,4 +1,8 @@
-"""Where each table, key and value stands in a TOML text. The text is known to be valid."""
+"""Where each table, key and value stands in a TOML text. The text is known to be valid.
+
+tomlkit's document does not serve here: to it, the comments above a heading end the table before,
+so they would not go with their own table when that is moved or deleted.
+"""
 
 from __future__ import annotations
 

@@ -1,4 +1,8 @@
-"""The direction in which an output last moved, where it stands still."""
+"""The direction in which an output last moved, where it stands still.
+
+The spline through a lift table ripples on a dwell. So there is a dead band: an output whose rate
+lies within that ripple counts as still.
+"""
 
 from __future__ import annotations
 
@@ -28,6 +32,7 @@ class Arrivals:
     def __init__(self, unloaded: Callable[[], Solution]) -> None:
         self._unloaded = unloaded
         self._courses: dict[str, Course] = {}
+        self._top_rates: dict[tuple[str, str], float] = {}
 
     def directions(self, output: Output, places: Array, schedule: Schedule, way: Array) -> Array:
         """Return −1 or 1 at some states of this motion.
@@ -72,9 +77,11 @@ class Arrivals:
         """Return the rate on a driver's course up to which the output counts as still."""
         if not (ripple := ripple_of(self._motion.plan)):
             return STILL
-        course = self._course(driver)
-        top_rate = np.nanmax(np.abs(course.rate(output, course.scan)), initial=0.0)
-        return STILL + ripple * float(top_rate)
+        if (key := (output.name, driver)) not in self._top_rates:
+            course = self._course(driver)
+            rates = np.abs(course.rate(output, course.scan))
+            self._top_rates[key] = float(np.nanmax(rates, initial=0.0))
+        return STILL + ripple * self._top_rates[key]
 
     def least_change(self, output: Output, travels: Mapping[str, Array]) -> Scalar:
         """Return the change up to which the output counts as still, as the drivers go so far."""

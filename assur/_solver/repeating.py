@@ -167,12 +167,20 @@ def more_turns(solution: Solution) -> str:
     turns, _ = _period(solution, MOST_TURNS)
     solved = round(abs(solution.schedule.spans.get(solution.driver, TURN)) / TURN)
     for _, _, share in _shares_of_periods(solution):
-        counts, in_a_turn = range(1, MOST_TURNS + 1), share / solved
-        own = next((x for x in counts if x * in_a_turn > 0.5 and _is_whole(x * in_a_turn)), None)
+        own = _turns_for_whole_periods(share / solved)
         turns = lcm(turns, own) if turns and own else None
     if turns is None or turns > MOST_TURNS:
         return f"The machine does not repeat within {MOST_TURNS:,} turns."
     return f"The machine repeats after {turns:,} turns; solve Motion.cycle(speed, turns={turns})."
+
+
+def _turns_for_whole_periods(periods_in_a_turn: float) -> int | None:
+    """Return the fewest turns that cover one or more whole periods, if not too many."""
+    for turns in range(1, MOST_TURNS + 1):
+        periods = turns * periods_in_a_turn
+        if round(periods) >= 1 and _is_whole(periods):
+            return turns
+    return None
 
 
 def doubt_period(solution: Solution, who: str) -> None:

@@ -93,22 +93,17 @@ def locking_error(solution: Solution) -> SelfLockingError | None:
     )
 
 
+def _remedy_for(load: object) -> str:
+    return "a spring's ends must not meet" if isinstance(load, Spring) else "check its size"
+
+
 def refuse_unexplained_nan(solution: Solution) -> None:
     """Catch what no margin foretold: an overflow, a spring of no length, a faulty group."""
     steps, links, forces = solution.plan.steps, solution.kinematics.scene.links, solution.forces
     fault = "check its dimensions, masses and speed, and its margin if the group is your own"
-    of_a_spring = "a spring's ends must not meet"
     suspects = [
         *((s.group, fault, links[x].acceleration, links[x].alpha) for s in steps for x in s.links),
-        *(
-            (
-                x.load,
-                of_a_spring if isinstance(x.load, Spring) else "check its size",
-                x.wrench.force,
-                x.wrench.moment,
-            )
-            for x in solution.actions
-        ),
+        *((x.load, _remedy_for(x.load), x.wrench.force, x.wrench.moment) for x in solution.actions),
         *(
             (s.group, fault, forces.passed[x].force, forces.passed[x].moment)
             for s in reversed(steps)

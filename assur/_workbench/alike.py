@@ -27,6 +27,8 @@ _ASSEMBLY = ("branch", "near", "drawing", "drawn_at")
 _SAME_PLACE = 1e-5
 # The same for a driver, which gives a little as a typed length pulls the sketch about.
 _SAME_POSITION = 1e-3
+# Of the motion's widest margin: nearer to locking than this, a sketch hardly shows its assembly.
+_CLEAR = 0.05
 
 
 def pose_of(mechanism: Mechanism, motion: Motions | None) -> tuple[Solution, int]:
@@ -40,7 +42,7 @@ def pose_of(mechanism: Mechanism, motion: Motions | None) -> tuple[Solution, int
         solution = solution_for(mechanism, candidate)
         least = np.min([spread(x, len(solution.schedule)) for x in solution.margins()], axis=0)
         if (least := np.where(solution.undefined(), 0, least)).max() > 0:
-            return solution, int((least >= 0.05 * least.max()).argmax())
+            return solution, int((least >= _CLEAR * least.max()).argmax())
     return some_state(mechanism), 0
 
 

@@ -59,22 +59,28 @@ class Bench:
     @property
     def is_saved(self) -> bool:
         """Whether the file, as it is now, holds what is on the sheet."""
-        if self.keeper and (self.keeper.seen or self.keeper.version()):
-            return self.content is not None and self.keeper.version() == version_of(self.content)
+        return self._is_saved_as(self._version_on_disk())
+
+    def _version_on_disk(self) -> str:
+        return self.keeper.version() if self.keeper else ""
+
+    def _is_saved_as(self, on_disk: str) -> bool:
+        if self.keeper and (self.keeper.seen or on_disk):
+            return self.content is not None and on_disk == version_of(self.content)
         state, content = self._saved
         return self.state is state or (content is not None and self.content == content)
 
     @property
     def is_another(self) -> bool:
         """Whether the sheet's model has not come from the file."""
-        return bool(self.keeper and self.keeper.version() and not self.state.origin.version)
+        return bool(self._version_on_disk() and not self.state.origin.version)
 
     @property
     def needs_a_spare(self) -> bool:
         """Whether there is work to lose. An old version that the user has replaced is none."""
-        if self.is_saved:
+        origin, on_disk = self.state.origin, self._version_on_disk()
+        if self._is_saved_as(on_disk):
             return False
-        origin, on_disk = self.state.origin, self.keeper.version() if self.keeper else ""
         if not (self.keeper and on_disk and version_of(self.content) == origin.version):
             return True
         # Work that was saved here, and that another program has written over, is nowhere else.
@@ -151,13 +157,15 @@ def _load_places(draft: Draft, old: Draft) -> list[int | None]:
     places = list(range(len(old.loads)) if old.load_places is None else old.load_places)
     if len(draft.loads) >= len(old.loads):
         return places + [None] * (len(draft.loads) - len(old.loads))
-    earlier, kept = iter(zip(old.loads, places, strict=True)), []
+    # The loads keep their order, so each search goes on from where the last one ended.
+    earlier = iter(zip(old.loads, places, strict=True))
+    kept = []
     for load in draft.loads:
-        is_untouched = any(load is x for x in old.loads)
-        alike = (
-            place for x, place in earlier if x is load or (not is_untouched and str(x) == str(load))
-        )
-        kept.append(next(alike, None))
+        if any(load is x for x in old.loads):
+            matches = (place for x, place in earlier if x is load)
+        else:
+            matches = (place for x, place in earlier if str(x) == str(load))
+        kept.append(next(matches, None))
     return kept
 
 

@@ -17,8 +17,7 @@ from assur._modelfile.document import Document
 from assur._modelfile.draft import Draft
 from assur._modelfile.tables import tables_of
 from assur._plane import Pose
-from assur._workbench.alike import move_alike as _alike
-from assur._workbench.alike import pose_of
+from assur._workbench.alike import move_alike, pose_of
 from assur._workbench.building import build
 from assur._workbench.editing.removing import holds, prune
 from assur._workbench.posing import sketch_at
@@ -95,5 +94,5 @@ def _can_be_redrawn(state: State) -> bool:
         twin = build(evolve(state.draft, chain=None), None)
         if state.mechanism and twin.mechanism:
             both = (solution_for(x, state.shown_motions) for x in (state.mechanism, twin.mechanism))
-            return _alike(*both)
+            return move_alike(*both)
     return state.mechanism is None

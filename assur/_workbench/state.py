@@ -35,7 +35,7 @@ class Origin:
     Attributes:
         document: the file that it was read from, if any, whose comments and spelling it keeps.
         opened: its tables as they first stood on the sheet. They may differ from its file's, as
-            by a motion that was made up for it, or a joint that was left open.
+            by a motion that was made up for it.
         version: of the workbench's file, which it came from or was last saved as; else empty.
         first: its content before any edit, unless it is restored work.
         unclosed: the mechanism as it came, if that closes nowhere.
@@ -103,12 +103,15 @@ class State:
         if origin.document is None:
             return files.content_of_tables(tables)
         stored, opened = origin.document.stored, origin.opened
+        # A table that no edit has touched stays as the file has it, or stays out of the file.
         untouched = [x for x in {*opened, *stored} if tables.get(x) == opened.get(x)]
-        if any(tables.get(x) != opened.get(x) for x in _OF_THE_SHAPE):
+        is_reshaped = any(tables.get(x) != opened.get(x) for x in _OF_THE_SHAPE)
+        if is_reshaped:  # then only a motion that was made up stays out
             untouched = [x for x in untouched if x in ("motion", "motions") and x not in stored]
         for key in untouched:
             tables.pop(key, None)
-            tables.update({key: stored[key]} if key in stored else {})
+            if key in stored:
+                tables[key] = stored[key]
         return files.within_limit(origin.document.edited(tables, draft))
 
     def text(self) -> str:

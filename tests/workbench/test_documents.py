@@ -237,7 +237,7 @@ def test_a_file_that_cannot_close_stays_a_mechanism_until_its_shape_is_edited(pa
 @pytest.mark.parametrize(
     "more", ["", 'type = "Friction"\njoint = "B"\ncoefficient = 0.1\nradius = 0.01']
 )
-def test_a_file_that_closes_nowhere_stays_a_mechanism_until_it_is_reshaped(path, more):
+def test_a_mass_or_a_load_is_edited_in_place_in_a_file_that_closes_nowhere(path, more):
     push = 'type = "Force"\nlink = "rocker"\nat = "B"\nfx = 3'
     loads = "".join(f"\n[[loads]]\n{x}\n" for x in (more, push) if x)
     path.write_text(old := STARTER.replace("length = 0.35", "length = 3.5") + loads, "utf-8")

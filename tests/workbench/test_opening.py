@@ -128,7 +128,7 @@ def test_a_mechanism_that_closes_nowhere_is_opened_at_a_joint():
 
 
 def test_what_a_sketch_would_change_keeps_its_shape(monkeypatch):
-    monkeypatch.setattr(opening, "_alike", lambda *_: False)
+    monkeypatch.setattr(opening, "move_alike", lambda *_: False)
     user = User(mechanism := assur_library.four_bar(), Motion.cycle(1))
     assert "stay as they are" in user.move("B", (0.3, 0.5))
     user.set("link rocker", "Add a torque")
